@@ -1,4 +1,4 @@
-"""Write reference.md from the docstrings of the public names. `make reference` runs this."""
+"""Write using/reference.md from the docstrings of the public names. `make reference` runs this."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -7,7 +7,7 @@ import griffe
 
 import roadfront
 
-PAGE = Path(__file__).with_name("reference.md")
+PAGE = Path(__file__).parent / "using" / "reference.md"
 
 _OPENING = """\
 # Python reference
@@ -27,12 +27,12 @@ _OWN = {
     "Pricer": {"solve_within"},
 }
 _LINE_LENGTH = 100
-_LISTS = {"parameters": "Arguments", "raises": "Raises", "returns": "Returns"}
+_LISTS = {"parameters": "Arguments", "raises": "Raises"}
 
 
 def render() -> str:
     """Return the page's text: the functions first, and then the classes."""
-    package = griffe.load("roadfront", search_paths=[PAGE.parents[1]], docstring_parser="google")
+    package = griffe.load("roadfront", search_paths=[PAGE.parents[2]], docstring_parser="google")
     names = sorted(roadfront.__all__, key=lambda name: (name[0].isupper(), name))
     blocks = [_OPENING.rstrip(), ",\n".join(f"[`{name}`](#{name.lower()})" for name in names)]
     for name in names:
@@ -95,6 +95,8 @@ def _prose(found: griffe.Object) -> Iterator[str]:
     for section in _sections(found):
         if section.kind.value == "text":
             yield section.value
+        elif section.kind.value == "returns":  # griffe takes each line for a value of its own
+            yield "Returns: " + " ".join(each.description for each in section.value)
         elif title := _LISTS.get(section.kind.value):
             items = [
                 _item(f"`{getattr(each, 'name', '') or each.annotation}`", each.description)

@@ -1,10 +1,12 @@
 """The manual's examples run, and its tables match the product."""
 
+import json
 import re
 import subprocess
 import sys
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 import roadfront
@@ -13,37 +15,68 @@ from roadfront.service.settings import PREFIX, Settings
 from tests.support.service import clean_environment
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+README = ROOT / "README.md"
+USING = ROOT / "docs" / "using"
+TUTORIAL = USING / "tutorial.md"
+PAGES = [README, *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```$", page.read_text(), re.DOTALL | re.MULTILINE)
 
 
-@pytest.mark.parametrize(
-    ("page", "language"),
-    [(page, language) for page in PAGES for language in ("python", "sh") if blocks(page, language)],
-    ids=lambda value: getattr(value, "name", value),
-)
-def test_a_page_s_examples_run_in_order(page, language, service, program, tmp_path):
-    (tmp_path / "examples").symlink_to(ROOT / "examples")
-    (tmp_path / ".venv").symlink_to(sys.prefix)
-    script = "".join(blocks(page, language)).replace("http://127.0.0.1:8000", service.url)
-    if "curl" in script:
-        program("curl")
-    command = [sys.executable] if language == "python" else [program("bash"), "-eo", "pipefail"]
+def run_in(folder, command, script):
+    """Run a script as if in an installed checkout, and return what it prints."""
+    (folder / "examples").symlink_to(ROOT / "examples")
+    (folder / ".venv").symlink_to(sys.prefix)
     done = subprocess.run(
         [*command, "-c", script],
-        cwd=tmp_path,
+        cwd=folder,
         env=clean_environment(),
         capture_output=True,
         text=True,
         check=False,
     )
     assert done.returncode == 0, done.stdout[-2000:] + done.stderr
-    if (page.name, language) == ("README.md", "sh"):
+    return done.stdout
+
+
+@pytest.mark.parametrize(
+    ("page", "language"),
+    [
+        (page, language)
+        for page in PAGES
+        for language in ("python", "sh")
+        if blocks(page, language) and (page, language) != (TUTORIAL, "sh")
+    ],
+    ids=lambda value: getattr(value, "name", value),
+)
+def test_a_page_s_examples_run_in_order(page, language, service, program, tmp_path):
+    script = "".join(blocks(page, language)).replace("http://127.0.0.1:8000", service.url)
+    if "curl" in script:
+        program("curl")
+    command = [sys.executable] if language == "python" else [program("bash"), "-eo", "pipefail"]
+    printed = run_in(tmp_path, command, script)
+    if (page, language) == (README, "sh"):
         [shown] = blocks(page, "text")
-        assert shown in done.stdout
+        assert shown in printed
+
+
+def test_the_tutorial_leads_from_an_extract_to_a_sheet_and_a_map(shared, program, tmp_path):
+    extract = "liechtenstein-latest.osm.pbf"
+    (tmp_path / extract).symlink_to(shared / "data" / "osm" / extract)
+    script = "".join(blocks(TUTORIAL, "sh"))
+    printed = run_in(tmp_path, [program("bash"), "-eo", "pipefail"], script)
+    for shown in blocks(TUTORIAL, "text"):
+        assert without_measures(shown) in without_measures(printed)
+    assert "Routes" in openpyxl.load_workbook(tmp_path / "routes.xlsx").sheetnames
+    features = json.loads((tmp_path / "routes.geojson").read_text())["features"]
+    assert [each["geometry"]["type"] for each in features].count("LineString") == 2
+
+
+def without_measures(text):
+    """Mask the distances and times, which differ from one day's extract to the next."""
+    return re.sub(r"\d+(\.\d+)?(?= km| min|%)|\d+\.\d+", "#", text)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -57,7 +90,7 @@ def test_links_lead_somewhere(page):
 
 
 def test_every_setting_is_listed_with_its_default():
-    table = (ROOT / "docs" / "operations.md").read_text()
+    table = (USING / "operations.md").read_text()
     for name, field in Settings.model_fields.items():
         default = f"{field.default:,} |" if type(field.default) is int and name != "port" else ""
         assert f"| `{PREFIX}{name.upper()}` | {default}" in table
@@ -75,12 +108,12 @@ def test_the_reference_has_every_public_name_and_no_other():
 
 
 def test_the_readme_lists_every_page():
-    readme = PAGES[0].read_text()
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+    listed = re.findall(r"^\| \[.+?\]\((.+?)\)", README.read_text(), re.MULTILINE)
+    assert sorted(ROOT / path for path in listed) == PAGES[1:]
 
 
 def test_every_endpoint_is_listed(service):
-    api = (ROOT / "docs" / "api.md").read_text()
+    api = (USING / "api.md").read_text()
     paths = service.http.get("/openapi.json").json()["paths"]
     results = {f"/v1/{kind}/{{id}}" for kind in ("pareto-paths", "constrained-paths", "pricing")}
     assert {path for path in paths if path not in api} <= results
