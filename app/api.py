@@ -20,8 +20,8 @@ from app.http.metrics import CountRequests, new_registry
 from app.http.prefix import Prefix
 from app.http.protocol import LongUrls
 from app.osrm.endpoint import Osrm
+from app.processes.lanes import new_lanes
 from app.processes.parent import Parent
-from app.processes.pool import Pool
 from roadfront.service.logs import start_logging
 from roadfront.service.processes import die_with_parent
 from roadfront.service.settings import Settings
@@ -41,7 +41,7 @@ def create_app(settings: Settings) -> FastAPI:
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
-        app.state.background = Background(store, app.state.pool.parent)
+        app.state.background = Background(store, app.state.parent)
         yield
         app.state.background.stop()
 
@@ -59,7 +59,6 @@ def create_app(settings: Settings) -> FastAPI:
         generate_unique_id_function=lambda endpoint: endpoint.name,
     )
     app.state.store, app.state.metrics = store, new_registry(store)
-    app.state.pool = app.state.background = None  # and so they stay in request processes
     for resource in (networks, multigraphs, plans, queries, jobs):
         app.include_router(resource.router, responses=errors)
     app.include_router(service.router, responses={503: errors[503]})
@@ -78,7 +77,8 @@ def _serve(parent: int, listener: int) -> None:
     start_logging(settings.log_format)
     app, listening = create_app(settings), socket.socket(fileno=listener)
     gc.freeze()  # a full collection over the libraries' objects would pause every request
-    app.state.pool = Pool(Parent(app, listening))
+    app.state.parent = Parent(app, listening)
+    app.state.lanes = new_lanes(app.state.parent)
     die_with_parent(parent)
     config = uvicorn.Config(
         app,

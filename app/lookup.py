@@ -5,7 +5,6 @@ runs as it stands.
 """
 
 import asyncio
-import time
 from collections.abc import Awaitable, Callable
 from contextlib import nullcontext, suppress
 from typing import Annotated, Any
@@ -14,10 +13,12 @@ from fastapi import Depends, Path, Request
 from fastapi.concurrency import run_in_threadpool
 
 from app.http.keys import Asker, Caller
-from app.processes.pool import LaneName
+from app.processes.lanes import LaneName
+from app.processes.role import in_request_process
 from app.schemas.requests import JobRequest
 from app.submitting import EXAMPLE, Submission, submit
 from roadfront import example
+from roadfront.deadlines import Deadline
 from roadfront.readers.read_network import read_network
 from roadfront.service.kinds import KINDS
 from roadfront.service.store.errors import ConflictError, NotFoundError
@@ -58,17 +59,18 @@ def _network(caller: Asker, network_id: Annotated[str, id_in_path()]) -> Network
 
 async def wait_for(request: Request, caller: Caller, job_id: str, seconds: float) -> Job:
     """Return a job as soon as it has ended, or after `seconds`."""
-    deadline = time.monotonic() + seconds
-    background = request.app.state.background
-    pause = _RECHECK_SECONDS if background else _POLL_SECONDS
-    with background.ending_of(job_id) if background else nullcontext(asyncio.Event()) as ended:
+    deadline = Deadline(seconds)
+    if in_request_process(request.scope):
+        pause, ending = _POLL_SECONDS, nullcontext(asyncio.Event())
+    else:
+        pause, ending = _RECHECK_SECONDS, request.app.state.background.ending_of(job_id)
+    with ending as ended:
         while True:
             job = await run_in_threadpool(caller.store.jobs.get, caller.owner, job_id)
-            left = deadline - time.monotonic()
-            if not job.active or left <= 0 or await request.is_disconnected():
+            if not job.active or deadline.has_passed or await request.is_disconnected():
                 return job
             with suppress(TimeoutError):
-                await asyncio.wait_for(ended.wait(), min(left, pause))
+                await asyncio.wait_for(ended.wait(), min(deadline.left, pause))
             ended.clear()
 
 

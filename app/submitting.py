@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 from redis.exceptions import RedisError
 
 from app.http.keys import Caller
-from app.inputs.inline_network import read_inline
 from app.schemas.requests import JobRequest
 from roadfront import example
 from roadfront.limits import past_limit
 from roadfront.network.model import Network
+from roadfront.readers.read_network import read_network
+from roadfront.readers.tables.table import Table
 from roadfront.service.kinds import KINDS, Checked
 from roadfront.service.store.errors import NotFoundError
 from roadfront.service.store.jobs import Job, NewJob
@@ -59,7 +60,10 @@ def _roads(caller: Caller, given: str | dict[str, Any]) -> _Roads:
         ref = NetworkRef(caller.owner, given)
         return _Roads(ref, caller.store.networks.load(ref), None)
     node_link = example.network() if isinstance(given, str) else given
-    network = read_inline(node_link, caller.store.settings.limits)
+    network = read_network(node_link, limits=caller.store.settings.limits)
+    for value in node_link.values():
+        if isinstance(value, Table):  # the request holds it, and what follows needs the memory
+            value.columns.clear()
     encoded = Encoded.of(network)
     return _Roads(NetworkRef(caller.owner, encoded.summary["id"]), network, encoded)
 

@@ -12,14 +12,16 @@ from typing import Any
 
 
 def has_data() -> bool:
-    """Return whether the folder of public data is named. docs/data.md describes it."""
+    """Return whether the folder of public data is named. docs/how-it-works/data.md describes it."""
     return bool(os.environ.get("ROADFRONT_DATA"))
 
 
 def shared() -> Path:
     """Return the folder that holds the public `data/`, `cases/` and `tools/`, or skip the run."""
     if not has_data():
-        print("Skipped: ROADFRONT_DATA does not name the folder of public data; see docs/data.md.")
+        print(
+            "Skipped: ROADFRONT_DATA does not name the public data. See docs/how-it-works/data.md."
+        )
         sys.exit(0)
     return Path(os.environ["ROADFRONT_DATA"])
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from roadfront import read_network
 from roadfront.arrays import Int32s, Records
-from roadfront.query.hierarchies import road_graph
+from roadfront.hierarchies import road_graph
 from roadfront.search.base.graph import CostGraph
 from roadfront.search.base.heap import ENTRY, pop, push
 

@@ -5,8 +5,8 @@ import statistics
 import time
 
 from benchmarks.data import baseline_seconds, shared
+from roadfront.hierarchies import prepare
 from roadfront.network.model import Network
-from roadfront.query.hierarchies import prepare
 from roadfront.query.pareto import ALGORITHMS, pareto_paths, warm_up
 from roadfront.readers.read_network import read_network
 

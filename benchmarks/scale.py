@@ -7,7 +7,7 @@ import time
 from benchmarks.data import read_case, shared
 from benchmarks.jobs import forget, timed, with_hierarchy
 from benchmarks.memory import MB, peaks_of
-from roadfront.multigraph.exports import MEDIA_TYPES
+from roadfront.multigraph.exports.files import MEDIA_TYPES
 from tests.support.service import Service
 
 

@@ -11,20 +11,20 @@ if TYPE_CHECKING:
     from roadfront import example
     from roadfront.client import Client, Job, ServiceError
     from roadfront.errors import InputError, LimitError, RoadfrontError
+    from roadfront.hierarchies import prepare
     from roadfront.limits import Limits
-    from roadfront.multigraph.compute import compute_multigraph
+    from roadfront.multigraph.computing.compute import compute_multigraph
     from roadfront.multigraph.result import Multigraph
     from roadfront.network.model import Network
     from roadfront.query.constrained import constrained_paths
-    from roadfront.query.hierarchies import prepare
     from roadfront.query.pareto import pareto_paths
     from roadfront.query.result import Path, PathResult
     from roadfront.readers.archives import Upload
     from roadfront.readers.read_network import read_network
-    from roadfront.readers.read_terminals import TerminalFile, read_terminals
-    from roadfront.routing.plan_files import save_plan
-    from roadfront.routing.plans import plan_routes
+    from roadfront.routing.plans.outputs.save import save_plan
+    from roadfront.routing.plans.plan import plan_routes
     from roadfront.routing.pricing import Pricer, PricingResult, Route
+    from roadfront.terminals.files.read_terminals import TerminalFile, read_terminals
     from roadfront.terminals.model import Terminal
 
 __all__ = [
@@ -60,18 +60,18 @@ _HOMES = {
     "client": ["Client", "Job", "ServiceError"],
     "errors": ["InputError", "LimitError", "RoadfrontError"],
     "limits": ["Limits"],
-    "multigraph.compute": ["compute_multigraph"],
+    "multigraph.computing.compute": ["compute_multigraph"],
     "multigraph.result": ["Multigraph"],
     "network.model": ["Network"],
     "query.constrained": ["constrained_paths"],
-    "query.hierarchies": ["prepare"],
+    "hierarchies": ["prepare"],
     "query.pareto": ["pareto_paths"],
     "query.result": ["Path", "PathResult"],
     "readers.archives": ["Upload"],
     "readers.read_network": ["read_network"],
-    "readers.read_terminals": ["TerminalFile", "read_terminals"],
-    "routing.plan_files": ["save_plan"],
-    "routing.plans": ["plan_routes"],
+    "terminals.files.read_terminals": ["TerminalFile", "read_terminals"],
+    "routing.plans.outputs.save": ["save_plan"],
+    "routing.plans.plan": ["plan_routes"],
     "routing.pricing": ["Pricer", "PricingResult", "Route"],
     "terminals.model": ["Terminal"],
 }

@@ -13,10 +13,11 @@ from typing import Any, Literal, TypedDict, TypeVar, cast
 
 import httpx
 
+from roadfront.deadlines import Deadline
 from roadfront.errors import Fault, RoadfrontError
 from roadfront.network.ids import Id
 from roadfront.readers.archives import sidecar_paths
-from roadfront.routing.plan_formats import plan_format_of
+from roadfront.routing.plans.outputs.media_types import plan_format_of
 from roadfront.saving import format_of, write_whole
 from roadfront.terminals.model import Terminal, given_fields
 
@@ -224,11 +225,9 @@ class Client:
                 return attempt()
             except ServiceError as error:
                 if deadline is None:
-                    deadline = time.monotonic() + (
-                        _PATIENCE_SECONDS if patience is None else patience
-                    )
+                    deadline = Deadline(_PATIENCE_SECONDS if patience is None else patience)
                 passing = error.status in _PASSING or (error.status is None and self._reached)
-                if not (passing and is_safe()) or time.monotonic() >= deadline:
+                if not (passing and is_safe()) or deadline.has_passed:
                     raise
             time.sleep(_PAUSE_SECONDS)
 

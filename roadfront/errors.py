@@ -15,7 +15,7 @@ class RoadfrontError(Exception):
     """The base of Roadfront's errors.
 
     Attributes:
-        detail: The cause and the mend.
+        detail: The cause and the remedy.
         errors: Every bad row, field or terminal, up to 100.
     """
 

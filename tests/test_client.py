@@ -127,6 +127,7 @@ def test_behind_a_prefix_that_a_result_has_or_lacks(service, prefix):
             assert client.matrix(job | {"result": path})["distances"]
 
 
+@pytest.mark.slow
 def test_redis_restarting_during_a_download(redis_server, tmp_path):
     terminals = [{"node": node} for node in range(400)]
     with (

@@ -41,6 +41,7 @@ def run_in(folder, command, script):
     return done.stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("page", "language"),
     [

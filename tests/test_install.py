@@ -18,6 +18,8 @@ import yaml
 
 from tests.support.service import ROADFRONT, Service, clean_environment, until
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[1]
 COMPOSE = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
 DOCKERFILE = (ROOT / "Dockerfile").read_text()

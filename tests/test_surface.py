@@ -46,4 +46,4 @@ def test_all_that_was_released_is_still_there(release):
 )
 def test_a_change_is_a_break_and_an_addition_is_not(monkeypatch, replacement, is_a_break):
     monkeypatch.setitem(vars(roadfront), "prepare", replacement)
-    assert bool(breaks(RELEASES[0])) == is_a_break
+    assert bool(breaks(RELEASES[0].with_stem("63d4fa9"))) == is_a_break

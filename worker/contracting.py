@@ -7,7 +7,7 @@ from contextlib import suppress
 
 from redis.exceptions import RedisError
 
-from roadfront.query.hierarchies import Progress, build_hierarchy
+from roadfront.hierarchies import Progress, build_hierarchy
 from roadfront.search.base.budget import Budget
 from roadfront.service.store.jobs import Job
 from roadfront.service.store.store import Store

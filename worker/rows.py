@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from functools import cached_property, partial
 
+from roadfront.multigraph.computing.row_search import RowSearch, is_thinned
 from roadfront.multigraph.row import Row
-from roadfront.multigraph.row_search import RowSearch, is_thinned
 from roadfront.multigraph.spec import Spec
 from roadfront.multigraph.warnings import tally_rows
 from roadfront.network.model import Network
@@ -19,7 +19,7 @@ _SELECTION_WAIT_SECONDS = 0.3
 
 
 class StoredWork:
-    """The `policy.Work` of one time slice.
+    """The `row_loop.Work` of one time slice.
 
     Attributes:
         ended: Whether it has stored the job's last row.

@@ -8,12 +8,12 @@ not make a job seem long.
 """
 
 import signal
-import threading
 import time
 from contextlib import suppress
 
 from redis.exceptions import RedisError
 
+from roadfront.deadlines import Deadline, watching
 from roadfront.service.store.jobs import Trial
 from roadfront.service.store.store import Store
 from worker.tasks import SliceBudget, TimeSlices
@@ -61,32 +61,22 @@ def _gives_way(trial: Trial, other: Trial | None) -> bool:
 
 def _run_trial(store: Store, slices: TimeSlices, name: str, trial: Trial) -> None:
     seconds = _FIRST_TRIAL_SECONDS if _is_new(trial) else _LATER_TRIAL_SECONDS
-    budget, is_over = SliceBudget(store.settings.limits), threading.Event()
-    start = time.process_time()
+    budget, deadline = SliceBudget(store.settings.limits), Deadline(seconds, time.process_time)
 
-    def is_due() -> bool:
-        """Return whether the time is up, or another job should come first."""
-        used = time.process_time() - start
-        if _LEAST_SECONDS < used < seconds:
-            with suppress(RedisError):
-                return _gives_way(trial, _next_trial(store))
-        return used >= seconds
+    def another_comes_first() -> bool:
+        with suppress(RedisError):
+            return deadline.spent > _LEAST_SECONDS and _gives_way(trial, _next_trial(store))
+        return False
 
-    def watch() -> None:
-        while not is_over.wait(_POLL_SECONDS / 2):
-            if is_due():
-                budget.abandon()
-                signal.setitimer(signal.ITIMER_PROF, _HALT_SECONDS)
-                return
+    def abandon() -> None:
+        budget.abandon()
+        signal.setitimer(signal.ITIMER_PROF, _HALT_SECONDS)
 
     store.jobs.begin_trial(trial.job_id, seconds)
-    # The system's timer also stops work that holds the GIL, and so keeps `watch` from running.
+    # The system's timer also stops work that holds the GIL, and so keeps the watch from running.
     signal.setitimer(signal.ITIMER_PROF, seconds + _HALT_SECONDS)
-    watcher = threading.Thread(target=watch, daemon=True)
-    watcher.start()
-    slices.run(trial.job_id, budget)
-    is_over.set()
-    watcher.join()
+    with watching(deadline, abandon, another_comes_first):
+        slices.run(trial.job_id, budget)
     signal.setitimer(signal.ITIMER_PROF, 0)
-    if store.jobs.end_trial(trial.job_id, name, seconds - (time.process_time() - start)):
+    if store.jobs.end_trial(trial.job_id, name, deadline.left):
         store.tickets.ensure(trial.job_id)

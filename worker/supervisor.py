@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from types import FrameType
 from typing import Protocol
 
+from roadfront.deadlines import Deadline
+
 logger = logging.getLogger(__name__)
 
 _POLL_SECONDS = 0.05
@@ -62,9 +64,9 @@ class Supervisor:
         for child in reversed(self._children):
             if child.process is not None:
                 child.process.send_signal(signal.SIGTERM)
-                deadline = time.monotonic() + _STOP_SECONDS
+                deadline = Deadline(_STOP_SECONDS)
                 while child.process.poll() is None:
-                    if time.monotonic() > deadline:
+                    if deadline.has_passed:
                         child.process.send_signal(signal.SIGKILL)
                     time.sleep(_POLL_SECONDS / 5)
 

@@ -7,7 +7,7 @@ from orjson import dumps
 from redis.exceptions import OutOfMemoryError, RedisError
 
 from roadfront.errors import LimitError, RoadfrontError
-from roadfront.multigraph.policy import RowLoop
+from roadfront.multigraph.computing.row_loop import RowLoop
 from roadfront.search.base.budget import Budget, HaltedError
 from roadfront.service.kinds import KINDS
 from roadfront.service.store.encoding import decode_spec

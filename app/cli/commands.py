@@ -24,7 +24,7 @@ from roadfront.service.logs import start_logging
 from roadfront.service.settings import PREFIX, Settings
 
 if TYPE_CHECKING:
-    from app.cli.order import Order
+    from app.cli.pipeline import Pipeline
 
 cli = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
@@ -86,7 +86,7 @@ def serve(
 @cli.command()
 def worker(redis_url: RedisUrl = None, workers: Workers = None) -> None:
     """Run workers alone, on any machine that reaches Redis."""
-    from worker.pool import run_workers
+    from worker.parent import run_workers
 
     settings = _settings(redis_url=redis_url, workers=workers)
     if settings.redis_url is None or not settings.workers:
@@ -95,7 +95,7 @@ def worker(redis_url: RedisUrl = None, workers: Workers = None) -> None:
 
 
 @offering(NETWORK_OPTIONS, _reader_option)
-def _order(
+def _pipeline(
     network_files: Annotated[
         list[Path], typer.Argument(help="The road network in any format, and any measured speeds.")
     ],
@@ -123,9 +123,9 @@ def _order(
     terminal_layer: Annotated[str | None, _reader_option(Option("The layer of terminals."))] = None,
     time_format: Annotated[str | None, _reader_option(TERMINAL_OPTIONS["time_format"])] = None,
     **options: Any,
-) -> "Order":
+) -> "Pipeline":
     """Gather what every command takes that computes a multigraph from files."""
-    from app.cli.order import Order
+    from app.cli.pipeline import Pipeline
 
     shared = {name: options[name] for name in SHARED_OPTIONS}
     own = {"columns": terminal_columns, "layer": terminal_layer, "time_format": time_format}
@@ -137,7 +137,7 @@ def _order(
         keep=keep,
         max_snap_distance=max_snap_distance,
     )
-    return Order(
+    return Pipeline(
         network_files=network_files,
         network_options=reader_options(options),
         terminals_file=terminals,
@@ -151,8 +151,8 @@ def _order(
 
 
 def _from_files(command: Callable[..., None]) -> Callable[..., None]:
-    """Spell out a command's ``**`` parameter as those of `_order` that it does not describe."""
-    own, shared = (list(signature(each).parameters.values()) for each in (command, _order))
+    """Spell out a command's ``**`` parameter as those of `_pipeline` that it does not describe."""
+    own, shared = (list(signature(each).parameters.values()) for each in (command, _pipeline))
     files, rest = shared[:2], [each for each in shared[2:] if each.name != "out"]
     listed = [each.replace(kind=each.KEYWORD_ONLY) for each in (*files, *own[:-1], *rest)]
     vars(command)["__signature__"] = Signature(listed)
@@ -171,7 +171,7 @@ def build(
     """Convert a network and a terminals file into a multigraph file."""
     from app.cli.build import build_multigraph
 
-    build_multigraph(_order(out=out, **options), paths=paths)
+    build_multigraph(_pipeline(out=out, **options), paths=paths)
 
 
 @cli.command()
@@ -197,7 +197,7 @@ def plan(
     kind = _given(count=vehicles, capacity=capacity, depot=depot, end=end, fixed_cost=fixed_cost)
     kind |= _given(earliest=earliest, latest=latest)
     request = _given(vehicles=[kind], time_limit=time_limit, seed=seed)
-    plan_from_files(_order(out=out, **options), request)
+    plan_from_files(_pipeline(out=out, **options), request)
 
 
 @cli.command("example")

@@ -2,7 +2,7 @@
 
 from roadfront import example
 from roadfront.client import Client
-from roadfront.routing.plan_summary import measures, summarise
+from roadfront.routing.plans.outputs.summary import measures, summarise
 
 _START_SECONDS = 900
 _VEHICLES = [{"depot": "depot", "count": 2, "capacity": 12}]

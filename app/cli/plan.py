@@ -8,48 +8,52 @@ from typing import Any
 from rich.console import Console
 from rich.progress import Progress
 
-from app.cli.order import Order, wait_or_cancel, warn
+from app.cli.pipeline import Pipeline, wait_or_cancel, warn
 from roadfront.client import Client, Json
-from roadfront.readers.read_terminals import TerminalFile
-from roadfront.routing.plan_formats import check_format, plan_format_of
-from roadfront.routing.plan_summary import measures, summarise
+from roadfront.routing.plans.outputs.media_types import check_format, plan_format_of
+from roadfront.routing.plans.outputs.summary import measures, summarise
+from roadfront.terminals.files.read_terminals import TerminalFile
 
 
-def plan_from_files(order: Order, request: dict[str, Any]) -> None:
-    """Plan, save and summarise, in this process or through the service at the order's URL."""
-    plan_format_of(order.out)
-    file = order.start()
+def plan_from_files(pipeline: Pipeline, request: dict[str, Any]) -> None:
+    """Plan, save and summarise, in this process or through the service at the pipeline's URL."""
+    plan_format_of(pipeline.out)
+    file = pipeline.start()
     if "capacity" in request["vehicles"][0] and not any(each.demand for each in file.terminals):
         warn(["No terminal has a demand, so --capacity changes nothing. Add a column `demand`."])
-    plan, units = (_plan_remotely if order.url else _plan_here)(order, file, request)
-    lines = summarise(plan, measures(order.search_options["objectives"], units))
-    is_piped = order.out.is_symlink() or not order.out.is_file()  # as /dev/stdout is
+    plan, units = (_plan_remotely if pipeline.url else _plan_here)(pipeline, file, request)
+    lines = summarise(plan, measures(pipeline.search_options["objectives"], units))
+    is_piped = pipeline.out.is_symlink() or not pipeline.out.is_file()  # as /dev/stdout is
     print(*lines, sep="\n", file=sys.stderr if is_piped else sys.stdout, flush=True)
-    print(f"Wrote the plan to {order.out}.", file=sys.stderr)
+    print(f"Wrote the plan to {pipeline.out}.", file=sys.stderr)
 
 
-def _plan_here(order: Order, file: TerminalFile, request: Json) -> tuple[Json, dict[str, str]]:
-    from roadfront.routing.plan_files import save_plan
-    from roadfront.routing.plans import plan_routes
+def _plan_here(
+    pipeline: Pipeline, file: TerminalFile, request: Json
+) -> tuple[Json, dict[str, str]]:
+    from roadfront.routing.plans.outputs.save import save_plan
+    from roadfront.routing.plans.plan import plan_routes
 
-    network = order.read()
-    check_format(plan_format_of(order.out), has_coordinates=network.coordinates is not None)
-    multigraph = order.compute(network, file)
+    network = pipeline.read()
+    check_format(plan_format_of(pipeline.out), has_coordinates=network.coordinates is not None)
+    multigraph = pipeline.compute(network, file)
     with _planning() as progress:
         plan = plan_routes(multigraph, **request, progress=progress)
-    save_plan(multigraph, plan, order.out)
+    save_plan(multigraph, plan, pipeline.out)
     return plan, dict(network.units)
 
 
-def _plan_remotely(order: Order, file: TerminalFile, request: Json) -> tuple[Json, dict[str, str]]:
-    assert order.url is not None
-    with Client(order.url, api_key=order.api_key) as client:
-        network = order.upload(client)
-        check_format(plan_format_of(order.out), has_coordinates=network["coordinates"])
-        job = client.submit_plan(order.compute_through(client, network["id"], file), **request)
+def _plan_remotely(
+    pipeline: Pipeline, file: TerminalFile, request: Json
+) -> tuple[Json, dict[str, str]]:
+    assert pipeline.url is not None
+    with Client(pipeline.url, api_key=pipeline.api_key) as client:
+        network = pipeline.upload(client)
+        check_format(plan_format_of(pipeline.out), has_coordinates=network["coordinates"])
+        job = client.submit_plan(pipeline.compute_through(client, network["id"], file), **request)
         with _planning() as progress:
             job = wait_or_cancel(client, job, progress=progress)
-        client.download(job, order.out)
+        client.download(job, pipeline.out)
         return client.result(job), network["units"]
 
 

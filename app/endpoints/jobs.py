@@ -7,7 +7,7 @@ from fastapi import APIRouter, Depends, Header, Query, Request, Response
 from app.http.endpoint import StrictEndpoint, apart
 from app.http.keys import Asker, Caller
 from app.lookup import JobIdInPath, find_network, wait_for
-from app.processes.pool import LaneName
+from app.processes.lanes import LaneName
 from app.schemas import replies
 from app.submitting import Submission
 from roadfront.service.store.jobs import Job

@@ -7,19 +7,19 @@ from fastapi import APIRouter, Query, Request, Response
 from app.endpoints.jobs import Submitter, accepted
 from app.endpoints.networks import as_json, terminals_in
 from app.http.bodies import is_form, read_form
+from app.http.bounds import check_route_stops
 from app.http.endpoint import StrictEndpoint, apart
 from app.http.keys import Asker
 from app.http.options import TERMINAL_OPTIONS
 from app.http.streaming import download
-from app.inputs.bounds import check_route_stops
 from app.lookup import MultigraphInPath, result_lane
 from app.schemas import replies
 from app.schemas.requests import MultigraphRequest, RoutesRequest
 from app.submitting import submit
 from roadfront.errors import InputError
-from roadfront.multigraph.exports import MEDIA_TYPES, export
-from roadfront.multigraph.matrix import matrix_json
-from roadfront.multigraph.summary import summary_json
+from roadfront.multigraph.exports.files import MEDIA_TYPES, export
+from roadfront.multigraph.exports.matrix import matrix_json
+from roadfront.multigraph.exports.summary import summary_json
 from roadfront.readers.option_values import from_json
 from roadfront.routing.legs import routes_json
 

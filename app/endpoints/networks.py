@@ -5,10 +5,10 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Request, Response
 
 from app.http.bodies import read_uploads
+from app.http.bounds import check_terminals_file
 from app.http.endpoint import StrictEndpoint, apart
 from app.http.keys import Asker
 from app.http.options import NETWORK_OPTIONS, TERMINAL_OPTIONS, Option, offering, reader_options
-from app.inputs.bounds import check_terminals_file, check_unpacked_size
 from app.lookup import SPARE, TINY_NETWORK, NetworkInPath, find_network, id_in_path, network_lane
 from app.osrm.tokens import osrm_url
 from app.schemas import replies
@@ -17,9 +17,9 @@ from roadfront.errors import MAX_LISTED, InputError
 from roadfront.network.drawing import road_lines
 from roadfront.readers.archives import Upload
 from roadfront.readers.read_network import read_network
-from roadfront.readers.read_terminals import TerminalFile, read_terminals
 from roadfront.service.settings import Settings
 from roadfront.service.store.networks import Encoded
+from roadfront.terminals.files.read_terminals import TerminalFile, read_terminals
 from roadfront.terminals.model import given_fields
 from roadfront.terminals.placing import try_placing
 
@@ -64,8 +64,6 @@ async def upload_network(
     body, the options may be form fields.
     """
     uploads, limits = await read_uploads(request, options), caller.store.settings.limits
-    for upload in uploads:
-        check_unpacked_size(upload.content, limits)
     network = Encoded.of(read_network(*uploads, **reader_options(options), limits=limits))
     if not caller.store.networks.add(caller.owner, network, kept=True):
         response.status_code = 200

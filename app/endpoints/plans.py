@@ -10,11 +10,11 @@ from app.http.endpoint import StrictEndpoint, apart
 from app.http.keys import Asker, Caller
 from app.http.streaming import download
 from app.lookup import MultigraphInPath, finished
-from app.processes.pool import LaneName
+from app.processes.lanes import LaneName
 from app.schemas import plans, replies
 from app.submitting import submit
-from roadfront.routing.plan_files import export_plan
-from roadfront.routing.plan_formats import MEDIA_TYPES
+from roadfront.routing.plans.outputs.media_types import MEDIA_TYPES
+from roadfront.routing.plans.outputs.save import export_plan
 from roadfront.service.store.errors import ConflictError, NotFoundError
 from roadfront.service.store.jobs import Job
 

@@ -7,14 +7,14 @@ from typing import IO, Any
 from fastapi import Request
 from starlette.datastructures import UploadFile
 
+from app.http.bounds import check_body
 from app.http.options import REPEATABLE
-from app.inputs.bounds import DAMAGE, check_body, check_unpacked_size, unpacking
-from app.inputs.inline_network import parse_network
-from app.inputs.json_stream import CHUNK_BYTES, IrregularError, JsonStream
-from app.processes.child import BODY
+from app.processes.role import BODY
 from roadfront.errors import InputError, input_error
 from roadfront.limits import Limits
-from roadfront.readers.archives import File, unpack
+from roadfront.readers.archives import DAMAGE, File, unpack, unpacking
+from roadfront.readers.formats.node_link import parse_node_link
+from roadfront.readers.json_stream import CHUNK_BYTES, IrregularError, JsonStream
 from roadfront.readers.read_network import Upload
 from roadfront.readers.reading import Reading
 from roadfront.readers.text import read_json
@@ -47,7 +47,7 @@ def _read_large(file: IO[bytes], fields: Container[str], settings: Settings) -> 
             body[key] = None
             stream.skip()
         elif key == "network" and stream.peek() == b"{":
-            body[key] = parse_network(stream, settings.limits)
+            body[key] = parse_node_link(stream, settings.limits)
         else:
             body[key] = stream.value()
     if stream.peek():
@@ -57,7 +57,6 @@ def _read_large(file: IO[bytes], fields: Container[str], settings: Settings) -> 
 
 def _read_whole(content: bytes, limits: Limits) -> Any:
     if content.startswith(b"\x1f\x8b"):
-        check_unpacked_size(content, limits)
         content = unpack([Upload("the body", content)], limits)[0].content
     return read_json(File("the body", content), Reading(limits), strict=True)
 

@@ -8,8 +8,9 @@ from fastapi.routing import APIRoute
 
 from app.http.bodies import is_form, read_json_body
 from app.http.keys import Caller, identify
-from app.processes.pool import LaneName
+from app.processes.lanes import LaneName
 from app.processes.relay import Relay
+from app.processes.role import in_request_process
 from roadfront.errors import InputError
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -70,13 +71,12 @@ class StrictEndpoint(APIRoute):
         choose_lane = getattr(self.endpoint, "choose_lane", _small if self.body_field else None)
 
         async def handler(request: Request) -> Response:
-            caller, pool = await identify(request), request.app.state.pool
+            caller = await identify(request)
             _refuse_unknown(request, known)
-            if pool and choose_lane and (lane := await choose_lane(request, caller)):
+            is_api = not in_request_process(request.scope)
+            if is_api and choose_lane and (lane := await choose_lane(request, caller)):
                 is_file = request.method == "POST" and (not self.body_field or is_form(request))
-                return Relay(
-                    pool, lane, caller.store.settings.max_read_seconds if is_file else None
-                )
+                return Relay(lane, caller.store.settings.max_read_seconds if is_file else None)
             if self.body_field is not None:
                 request = _Parsed(request, await self.parse(request))
             return await handle(request)

@@ -21,9 +21,10 @@ from app.osrm.route import route
 from app.osrm.table import table
 from app.osrm.tokens import FOLDER, redeem_token
 from app.processes.relay import Relay
+from app.processes.role import in_request_process
 from roadfront.errors import RoadfrontError
-from roadfront.multigraph.trade_off import OBJECTIVES
 from roadfront.network.model import Network
+from roadfront.routing.trade_off import OBJECTIVES
 from roadfront.service.settings import Settings
 from roadfront.service.store.jobs import NewJob
 from roadfront.service.store.networks import NetworkRef
@@ -53,10 +54,10 @@ class Osrm:
         """Answer a request, or pass it on."""
         if scope["type"] != "http" or not scope["path"].startswith(_folder(scope)):
             await self._app(scope, receive, send)
-        elif scope["app"].state.pool:
-            await self._for_browsers(scope, receive, send)
-        else:
+        elif in_request_process(scope):
             await _serve(scope, receive, send)
+        else:
+            await self._for_browsers(scope, receive, send)
 
 
 def _folder(scope: Scope) -> str:
@@ -86,8 +87,8 @@ async def _reply(scope: Scope) -> Response:
     caller = await identify(request)
     if request.method != "GET":
         raise OsrmError("InvalidUrl", "OSRM's services take only GET requests.")
-    if pool := request.app.state.pool:
-        return Relay(pool, "small" if len(rest) <= _SHORT_PATH else "results", None)
+    if not in_request_process(scope):
+        return Relay("small" if len(rest) <= _SHORT_PATH else "results")
     return _answer(caller, network_id, f"{rest}?{unquote(scope['query_string'])}")
 
 

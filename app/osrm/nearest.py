@@ -1,21 +1,19 @@
 """The service `nearest`: where a coordinate snaps to, and the next nearest roads."""
 
 import math
-from typing import Any
 
 import numpy as np
-import shapely
 from fastapi import Response
 
 from app.osrm.errors import OsrmError
 from app.osrm.places import Json, snap, waypoint
 from app.osrm.query import Query, as_whole, check_count
 from app.schemas.replies import json_response
-from roadfront.arrays import Floats, Int64s
-from roadfront.network.lines import lines_of
+from roadfront.arrays import Floats
 from roadfront.network.model import Network
 from roadfront.network.sphere import EARTH_RADIUS, metres_between
 from roadfront.service.settings import Settings
+from roadfront.terminals.snapping import road_index
 
 _FIRST_REACH = 100.0
 """The metres within which further roads are sought first. It doubles until there are enough."""
@@ -60,31 +58,16 @@ def _further(
 
     A point is given once, whichever roads share it, and the `snapped` one is left out.
     """
-    known, tree = network.derived("lines by place", lambda: _lines_by_place(network))
-    flatten = np.array([math.cos(math.radians(point[1])), 1])
-    centre, reach = shapely.points(point * flatten), span[0] + _FIRST_REACH
+    reach = span[0] + _FIRST_REACH
     while True:
         reach = min(reach, span[1])
-        half = np.minimum(math.degrees(reach / EARTH_RADIUS) / flatten, 360)
-        near = np.sort(tree.query(shapely.box(*(point - half), *(point + half))))
-        flat = shapely.transform(tree.geometries[near], lambda points: points * flatten)
-        feet = shapely.get_coordinates(shapely.shortest_line(flat, centre))[::2] / flatten
+        edges, feet = road_index(network).within(point, reach)
         metres = metres_between(point, feet).round(2)
         is_new = metres_between(snapped, feet) > _SAME_PLACE
         kept = np.flatnonzero(is_new & (span[0] <= metres) & (metres <= reach))
         kept = kept[np.unique(feet[kept].round(7), axis=0, return_index=True)[1]]
         if len(kept) >= count or reach >= min(span[1], math.pi * EARTH_RADIUS):
             kept = kept[np.argsort(metres[kept], kind="stable")[:count]]
-            columns = known[near[kept]], feet[kept].round(7), metres[kept]
+            columns = edges[kept], feet[kept].round(7), metres[kept]
             return list(zip(*(column.tolist() for column in columns), strict=True))
         reach *= 2
-
-
-def _lines_by_place(network: Network) -> tuple[Int64s, Any]:
-    """Return the edges whose ends have coordinates, and an R-tree of their lines."""
-    assert network.coordinates is not None
-    is_placed = ~np.isnan(network.coordinates[:, 0])
-    known = np.flatnonzero(is_placed[network.tail] & is_placed[network.head])
-    first, points = lines_of(network, known)
-    lines = shapely.linestrings(points, indices=np.arange(len(known)).repeat(np.diff(first)))
-    return known, shapely.STRtree(lines)

@@ -10,10 +10,10 @@ from app.osrm.query import Query
 from roadfront.arrays import Floats, Int64s
 from roadfront.errors import InputError
 from roadfront.limits import Limits
-from roadfront.multigraph.trade_off import OBJECTIVES, TradeOff
 from roadfront.network.model import Network
 from roadfront.network.units import METRES, SECONDS, known_unit
 from roadfront.network.weights import MAX_DECIMALS
+from roadfront.routing.trade_off import OBJECTIVES, TradeOff
 from roadfront.search.base.budget import Budget
 from roadfront.terminals.model import Stop
 from roadfront.terminals.placing import DEFAULT_MAX_SNAP_DISTANCE

@@ -64,7 +64,8 @@ class Options:
 
     def flag(self, name: str, *, default: bool = False) -> bool:
         """Return an option that is true or false."""
-        return self.choice(name, *("false", "true")[:: -1 if default else 1]) == "true"
+        values = ("true", "false") if default else ("false", "true")
+        return self.choice(name, *values) == "true"
 
     def positive(self, name: str) -> float | None:
         """Return a number above 0, if it is given."""
@@ -94,7 +95,8 @@ class Options:
 
     def refuse_the_rest(self) -> None:
         """Refuse an option that nothing has read."""
-        for name in self._unread:
+        if self._unread:
+            name = next(iter(self._unread))
             raise OsrmError("InvalidQuery", f"{quoted(name)} is not an option of this service.")
 
 

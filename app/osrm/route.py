@@ -14,7 +14,7 @@ from app.osrm.places import Json, Search
 from app.osrm.query import Options, Profile, Query, as_whole, lacking
 from app.schemas.replies import json_response
 from roadfront.arrays import Floats, Int64s
-from roadfront.multigraph.geometry import PathLines
+from roadfront.multigraph.exports.geometry import PathLines
 from roadfront.network.model import Network
 from roadfront.network.sphere import wrapped
 from roadfront.service.settings import Settings

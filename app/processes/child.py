@@ -16,11 +16,10 @@ from typing import Any
 from starlette.types import ASGIApp, Message
 
 from app.processes.messages import PIECE_BYTES, packed, read_blocking
+from app.processes.role import BODY
 
 logger = logging.getLogger(__name__)
 
-BODY = "roadfront.body"
-"""The key under which a request's scope holds its body, as a file, in a request process."""
 _GROWN_BYTES = 100 << 20
 """Allocators seldom give memory back, so a process that once took this much more has grown."""
 _MALLOC_PARAMETERS = {-3: 4 << 20, -1: 16 << 20}

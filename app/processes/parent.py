@@ -23,7 +23,7 @@ from starlette.types import ASGIApp
 
 from app.processes import child
 from roadfront import compute_multigraph, example, read_network
-from roadfront.multigraph import trade_off
+from roadfront.routing import trade_off
 from roadfront.service.processes import die_with_parent
 from roadfront.service.store.row_encoding import decode_row, encode_row
 
@@ -89,7 +89,7 @@ class Parent:
                     if received[0] == _FORK:
                         _fork(partial(_be_a_child, app, channel, commands, os.getpid()))
                     else:
-                        _load_kernels()
+                        load_request_kernels()
                         channel.sendall(b"1")
                 except ConnectionError:  # the API has gone, as the next command will show
                     continue
@@ -110,7 +110,7 @@ class Parent:
             shutil.rmtree(folder, ignore_errors=True)
 
 
-def _load_kernels() -> None:
+def load_request_kernels() -> None:
     """Load what placing terminals, reading rows, finding paths and choosing legs need.
 
     The kernels that write paths as text come with polars, so a child loads those for itself.

@@ -13,8 +13,8 @@ from typing import Any
 from fastapi import Request, Response
 from starlette.types import Message, Receive, Scope, Send
 
+from app.processes.lanes import Lane, LaneName, Process
 from app.processes.messages import PIECE_BYTES
-from app.processes.pool import Lane, LaneName, Pool, Process
 from roadfront.errors import InputError, RoadfrontError
 from roadfront.limits import past_limit
 
@@ -36,21 +36,21 @@ class Relay(Response):
     """The reply that a request process will give.
 
     Args:
-        pool: The request processes.
         lane: The lane to take, unless the body is large.
         read_seconds: If the body is a file, how long reading it may take.
     """
 
-    def __init__(self, pool: Pool, lane: LaneName, read_seconds: float | None) -> None:
+    def __init__(self, lane: LaneName, read_seconds: float | None = None) -> None:
         super().__init__()
-        self._pool, self._lane, self._read_seconds = pool, lane, read_seconds
+        self._lane, self._read_seconds = lane, read_seconds
         self._has_started = False
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         """Take in the whole body, so that a slow sender holds no process, and then relay."""
-        async with _temporary(self._pool.parent.new_folder()) as folder:
+        state = scope["app"].state
+        async with _temporary(state.parent.new_folder()) as folder:
             body = await _spooled(Request(scope, receive), folder)
-            lane = self._pool.lanes[self._lane if _is_small(body) else "inputs"]
+            lane = state.lanes[self._lane if _is_small(body) else "inputs"]
             request = {
                 "scope": {name: scope[name] for name in _SCOPE if name in scope},
                 "body": body,

@@ -6,7 +6,7 @@ from pydantic import BaseModel, Field, SkipValidation
 
 from app.schemas.replies import Route
 from app.schemas.requests import Body, Id, JobRequest, Moment, Number, with_example
-from roadfront.routing.plan_request import DEFAULT_SEED, DEFAULT_TIME_LIMIT
+from roadfront.routing.plans.request import DEFAULT_SEED, DEFAULT_TIME_LIMIT
 
 
 class Vehicle(Body):

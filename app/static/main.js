@@ -183,7 +183,7 @@ const start = reporting(jobNotes, async () => {
   const job = await post("/v1/multigraphs", body).catch((error) => {
     if (!error.errors?.length || list.showFaults(error.errors).length) throw error;
     list.revealFault();
-    throw new Error("Mend the terminals that are marked.");
+    throw new Error("Correct the terminals that are marked.");
   });
   history.pushState(null, "", `#job=${job.id}`);
   await openMultigraph(job, { request });

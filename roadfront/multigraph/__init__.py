@@ -1,1 +1,1 @@
-"""The multigraph: its spec, its rows, the result and its exports."""
+"""The multigraph: its spec, its rows, and the result that users hold."""

@@ -6,8 +6,8 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 
 from roadfront.limits import DEFAULT_LIMITS, Limits
-from roadfront.multigraph.exports import export
-from roadfront.multigraph.matrix import matrix
+from roadfront.multigraph.exports.files import export
+from roadfront.multigraph.exports.matrix import matrix
 from roadfront.multigraph.row import Row
 from roadfront.multigraph.spec import Spec
 from roadfront.multigraph.view import Json, View

@@ -13,8 +13,8 @@ from roadfront.network.model import Network
 from roadfront.network.values import quoted
 from roadfront.network.weights import INFINITE, MAX_DECIMALS, MAX_TOTAL, scaled
 from roadfront.query.checks import is_number
+from roadfront.readers.times.plain_numbers import doubt_windows
 from roadfront.terminals.model import Stop
-from roadfront.terminals.time_formats import doubt_windows
 
 ALGORITHMS = ("auto", "mda", "sweep")
 KEEPS = ("all", "extremes")
@@ -132,8 +132,9 @@ def make_spec(
     if len(objectives) != 2 or objectives[0] == objectives[1]:
         raise InputError(f"A multigraph has two different objectives, not {list(objectives)}.")
     first, second = objectives
-    for name in set(objectives).intersection(_EDGE_FIELDS):
-        raise InputError(f"{name!r} is a field of every result edge. Rename that attribute.")
+    if taken := [name for name in objectives if name in _EDGE_FIELDS]:
+        raise InputError(f"{taken[0]!r} is a field of every result edge. Rename that attribute.")
+    windows = [window for stop in stops for window in stop.open_during]
     snapped = any(stop.node is None for stop in stops)
     decimals = _decimals(network, first, snapped), _decimals(network, second, snapped)
     if "time" not in objectives and any(stop.latest is not None for stop in stops):
@@ -158,7 +159,9 @@ def make_spec(
         algorithm=algorithm,
         tolerance=float(tolerance) or 0,
         keep=keep,
-        doubts=doubt_windows(network, stops) if "time" in objectives else (),
+        doubts=doubt_windows(network, windows, [stop.point for stop in stops])
+        if "time" in objectives
+        else (),
     )
 
 

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from roadfront.arrays import Int32s, Int64s
 from roadfront.errors import input_error
 from roadfront.limits import Limits
+from roadfront.multigraph.computing.row_paths import Paths, RowPaths
 from roadfront.multigraph.row import Row
-from roadfront.multigraph.row_paths import Paths, RowPaths
 from roadfront.multigraph.spec import Spec
 from roadfront.multigraph.warnings import missing_targets
 from roadfront.network.ids import Id, Ids

@@ -76,7 +76,7 @@ def constrained_paths(
             then have no negative values.
         max_paths: How many paths to return at most. The first is the optimum; the others are
             distinct, feasible and cheap.
-        algorithm: ``auto``, or a method to compare with; see docs/single-queries.md.
+        algorithm: ``auto``, or a method to compare with; see docs/how-it-works/query-algorithms.md.
         time_limit: Seconds, after which the answer is the best path so far, with its lower bound
             and the status ``limit``.
         search_limits: Bounds on the labels, past which the status is ``limit`` too.

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from roadfront.arrays import Int32s
+from roadfront.hierarchies import known_hierarchy, search_order
 from roadfront.limits import DEFAULT_LIMITS, Limits
 from roadfront.network.ids import Id
 from roadfront.network.model import Network
 from roadfront.network.weights import MAX_TOTAL
 from roadfront.query.checks import NetworkChecker
-from roadfront.query.hierarchies import known_hierarchy, search_order
 from roadfront.query.paths import build_paths, end_to_end, limit_stats
 from roadfront.query.result import PathResult, Status
 from roadfront.query.toy import toy_network

@@ -1,1 +1,1 @@
-"""From users' files to networks and terminals."""
+"""From users' files to networks, and the text, tables and times that such files hold."""

@@ -6,6 +6,7 @@ import io
 import lzma
 import os
 import re
+import shutil
 import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator
@@ -28,10 +29,11 @@ _SHAPEFILE = b"\0\0\x27\x0a"
 _SIDECARS = ("shx", "dbf", "prj", "cpg")
 _UNUSED_SIDECARS = ("sbn", "sbx", "qix", "qpj", "qmd", "qml", "fix", "shp.xml")
 _ZIP = (b"PK\3\4", b"PK\5\6")
-_DAMAGE = (
-    *(OSError, EOFError, ValueError, RuntimeError, OverflowError, MemoryError),
-    *(zlib.error, lzma.LZMAError, zipfile.BadZipFile),
-)
+DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+"""What a damaged stream raises. `unpack` says best what is wrong with it."""
+_ODD_ARCHIVE = (ValueError, RuntimeError, OverflowError, MemoryError)
+_USUAL_RATIO = 50
+"""A file that unpacks to more than this many times its size is measured before it is held."""
 
 
 class Upload(NamedTuple):
@@ -76,9 +78,13 @@ def unpack(sources: Iterable[str | os.PathLike[str] | Upload], limits: Limits) -
     return _with_sidecars(files)
 
 
-def is_packed(content: bytes) -> bool:
-    """Return whether `unpack` would take a file for a compressed one, an archive or a workbook."""
-    return content.startswith(_ZIP) or any(re.match(magic, content) for magic in _COMPRESSIONS)
+def unpacking(file: IO[bytes]) -> IO[bytes]:
+    """Return a stream of a file's content from its start, unpacked if it is compressed."""
+    file.seek(0)
+    start = file.read(16)
+    file.seek(0)
+    opener = next((each for magic, each in _COMPRESSIONS.items() if re.match(magic, start)), None)
+    return opener(file) if opener else file
 
 
 def _load(source: str | os.PathLike[str] | Upload) -> Iterator[File]:
@@ -142,7 +148,7 @@ class _Unpacker:
         """Return the plain files within a file."""
         try:
             inner = self._inside(file)
-        except _DAMAGE as error:
+        except (*DAMAGE, *_ODD_ARCHIVE) as error:
             if isinstance(error, InputError):
                 raise
             raise file.error(
@@ -162,30 +168,51 @@ class _Unpacker:
 
     def _inside(self, file: File) -> list[File] | None:
         packed = io.BytesIO(file.content)
-        for magic, opener in _COMPRESSIONS.items():
-            if re.match(magic, file.content):
-                return [file._replace(content=self._drain(opener(packed)))]
-        if file.content.startswith(_ZIP):
-            with zipfile.ZipFile(packed) as archive:
-                members = sorted(archive.infolist(), key=lambda member: member.filename)
-                if len(members) > _MAX_MEMBERS:
-                    raise file.error(f"holds over {_MAX_MEMBERS:,} files. Pack only those needed.")
-                return [
-                    File(member.filename, self._drain(archive.open(member)), bundled=True)
-                    for member in members
-                    if not re.search(r"^__MACOSX/|(^|/)(\.[^/]*)?$", member.filename)
-                    or member.filename.endswith(".rels")
-                ]
-        return None
+        if (stream := unpacking(packed)) is not packed:
+            return [file._replace(content=self._decompressed(stream, packed))]
+        if not file.content.startswith(_ZIP):
+            return None
+        with zipfile.ZipFile(packed) as archive:
+            if len(archive.infolist()) > _MAX_MEMBERS:
+                raise file.error(f"holds over {_MAX_MEMBERS:,} files. Pack only those needed.")
+            members = [
+                member
+                for member in sorted(archive.infolist(), key=lambda member: member.filename)
+                if not re.search(r"^__MACOSX/|(^|/)(\.[^/]*)?$", member.filename)
+                or member.filename.endswith(".rels")
+            ]
+            self._count(sum(member.file_size for member in members))  # none gives more than that
+            return [File(each.filename, _member(archive, each), bundled=True) for each in members]
 
-    def _drain(self, stream: IO[bytes]) -> bytes:
-        content = io.BytesIO()
-        with stream:
-            while chunk := stream.read(_CHUNK):
-                self._count(len(chunk))
-                content.write(chunk)
+    def _decompressed(self, stream: IO[bytes], packed: io.BytesIO) -> bytes:
+        content, is_measured = io.BytesIO(), False
+        while chunk := stream.read(_CHUNK):
+            content.write(chunk)
+            self._check(content.tell())
+            if not is_measured and content.tell() > max(2 * _CHUNK, _USUAL_RATIO * packed.tell()):
+                self._measure(unpacking(io.BytesIO(packed.getvalue())))
+                is_measured = True
+        self._count(content.tell())
         return content.getvalue()
 
+    def _measure(self, stream: IO[bytes]) -> None:
+        """Refuse a stream that is too long, without holding it."""
+        size = 0
+        while chunk := stream.read(_CHUNK):
+            size += len(chunk)
+            self._check(size)
+
     def _count(self, size: int) -> None:
+        self._check(size)
         self._total += size
-        self._limits.check("max_unpacked_bytes", self._total, "bytes or more once unpacked")
+
+    def _check(self, more: int) -> None:
+        self._limits.check("max_unpacked_bytes", self._total + more, "bytes or more once unpacked")
+
+
+def _member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
+    """Read in chunks, since one read would inflate all that a member holds, whatever it states."""
+    content = io.BytesIO()
+    with archive.open(member) as stream:
+        shutil.copyfileobj(stream, content, _CHUNK)
+    return content.getvalue()

@@ -6,7 +6,7 @@ from roadfront.errors import InputError
 from roadfront.network.values import listed
 from roadfront.readers.archives import File
 from roadfront.readers.detection import Format, format_of
-from roadfront.readers.edges.ends import ENDS
+from roadfront.readers.edges.geometry.node_columns import ENDS
 from roadfront.readers.reading import Reading
 from roadfront.readers.tables.header import Header
 from roadfront.readers.text import opening

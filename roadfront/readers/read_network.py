@@ -10,11 +10,10 @@ from roadfront.network.model import Network
 from roadfront.readers.archives import File, Upload, unpack
 from roadfront.readers.edges.build import Tables, build_network
 from roadfront.readers.formats.geojson import is_geojson, read_geojson
-from roadfront.readers.formats.node_link import read_node_link
+from roadfront.readers.formats.node_link import parse_network_json, read_node_link
 from roadfront.readers.network_files import choose_files
 from roadfront.readers.prices import with_cost
 from roadfront.readers.reading import Reading
-from roadfront.readers.text import read_json
 
 if TYPE_CHECKING:
     from roadfront.readers.osm.extract import Extract
@@ -75,9 +74,22 @@ def read_network(
         InputError: Naming the cause and listing the bad values.
         LimitError: If the input is past one of the limits.
     """
-    options = dict(locals())  # every argument, since nothing else has been named yet
-    del options["sources"]
-    reading = Reading(**options)
+    reading = Reading(
+        limits,
+        profile=profile,
+        vehicle=vehicle,
+        avoid=avoid,
+        driving_side=driving_side,
+        prices=prices,
+        speeds=speeds,
+        units=units,
+        columns=columns,
+        directed=directed,
+        encoding=encoding,
+        decimal=decimal,
+        crs=crs,
+        layer=layer,
+    )
     paths = [source for source in sources if not isinstance(source, Mapping)]
     if len(paths) < len(sources):
         if len(sources) > 1:
@@ -87,7 +99,7 @@ def read_network(
     # Each reader is imported when it is needed: osmium, polars and GDAL are slow to import.
     kind, files = choose_files(unpack(paths, limits), reading)
     if kind == "json":
-        return _from_json(files[0], read_json(files[0], reading), reading)
+        return _from_json(files[0], parse_network_json(files[0], reading), reading)
     if kind in {"pbf", "osm"}:
         from roadfront.readers.osm.extract import read_extract
 

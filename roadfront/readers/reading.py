@@ -13,7 +13,7 @@ from roadfront.readers.archives import File
 from roadfront.readers.coordinate_systems import is_known, system_name
 from roadfront.readers.option_values import choice, choices, flag, numbers, option_error, texts
 from roadfront.readers.osm.profiles import AVOIDABLE, DIMENSIONS, DRIVING_SIDES, PROFILES, Profile
-from roadfront.terminals.time_formats import TIME_FORMATS
+from roadfront.readers.times.plain_numbers import TIME_FORMATS
 
 __all__ = ["FASTEST", "Reading", "character_set", "checked_units", "option_error"]
 

@@ -76,11 +76,11 @@ def read_json(file: File, reading: Reading, *, strict: bool = False) -> Any:
         except orjson.JSONDecodeError:
             near = error.doc[error.pos : error.pos + 20]
             if re.match(r"-?(NaN|Infinity)", near) or "infinity" in error.msg:
-                mend = "Numbers must be finite: correct it, or write null"
+                remedy = "Numbers must be finite: correct it, or write null"
             else:
-                mend = "Correct it" if near.strip() else "The file seems to be cut short"
+                remedy = "Correct it" if near.strip() else "The file seems to be cut short"
             finding = f"is not valid JSON at column {error.colno}, {quoted(near)}: {error.msg}."
-            raise file.error(f"{finding} {mend}.", error.lineno) from error
+            raise file.error(f"{finding} {remedy}.", error.lineno) from error
 
 
 def _lenient_loads(content: bytes) -> Any:
@@ -125,15 +125,15 @@ def _marked_encoding(content: bytes) -> str | None:
 def _decode_western(file: File, line: int, reading: Reading) -> str:
     """Read the bytes that are not UTF-8 as Windows-1252, unless that gives no Western words."""
     text = file.content.decode("utf-8", "surrogateescape").translate(_AS_WINDOWS_1252)
-    mend = "set encoding (such as cp1250, cp1251 or gbk), or save the file as UTF-8."
+    remedy = "set encoding (such as cp1250, cp1251 or gbk), or save the file as UTF-8."
     if foreign := _NOT_WESTERN.search(text):
         raise file.error(
-            f"is not UTF-8, and its code page cannot be told: {mend}",
+            f"is not UTF-8, and its code page cannot be told: {remedy}",
             text.count("\n", 0, foreign.start()) + 1,
         )
     sample = quoted(text.split("\n", line)[line - 1].strip())
     reading.warn(
         f"{file.name or 'The file'} is not UTF-8 and was read as Windows-1252, so line {line} is "
-        f"{sample}. If that is wrong, {mend}"
+        f"{sample}. If that is wrong, {remedy}"
     )
     return text

@@ -1,1 +1,1 @@
-"""Vehicles' routes on a multigraph: choosing their legs, and pricing them."""
+"""Driving between stops: a route's legs, one trade-off, plans and pricing."""

@@ -1,6 +1,6 @@
 """Choosing the parallel edge for each leg of given routes."""
 
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import chain, pairwise
 from typing import NamedTuple
 
@@ -8,14 +8,14 @@ import numpy as np
 
 from roadfront.arrays import Bools, Int64s, offsets, ranges
 from roadfront.errors import InputError
-from roadfront.multigraph.documents import pieces
+from roadfront.multigraph.exports.json_pieces import pieces
 from roadfront.multigraph.spec import Spec, find_terminals
 from roadfront.multigraph.view import Json, View
 from roadfront.network.ids import Id
 from roadfront.network.weights import INFINITE, MAX_DECIMALS, unscaled
 from roadfront.search.base.budget import DONE, HALTED, Budget
 from roadfront.search.base.interrupts import interruptibly
-from roadfront.search.pareto.legs import TOO_LONG, Legs, Timetable, choose_legs
+from roadfront.search.routes.leg_choice import TOO_LONG, Legs, Timetable, choose_legs
 
 _MOST_EDGES = 4_000_000
 """Routes whose fronts hold more edges than this (64 MB) are answered in several passes."""
@@ -52,48 +52,39 @@ def best_routes(view: View, routes: Sequence[Sequence[Id]]) -> list[Json]:
     Each states the multigraph's `tolerance` and `keep`, since it is the least only among its edges.
     """
     checked, budget = _check(view, routes), Budget(view.limits)
-    found = interruptibly(budget, lambda: list(filter(None, _answer(view, checked, budget))))
+    found = interruptibly(budget, lambda: list(_answer(view, checked, budget)))
     return [route for answers in found for route in _describe(view.spec, answers)]
 
 
 def routes_json(view: View, routes: Sequence[Sequence[Id]]) -> Iterator[bytes]:
-    """Return `best_routes` as JSON. An empty piece means that work goes on.
+    """Return `best_routes` as JSON.
 
     All routes are answered before any is written, so no error can cut the text short.
     """
-    checked = _check(view, routes)
-
-    def write() -> Iterator[bytes]:
-        found = []
-        for answers in _answer(view, checked, Budget(view.limits)):
-            found += [answers] if answers else []
-            yield b""
-        yield from pieces({"routes": (_describe(view.spec, answers) for answers in found)})
-
-    return write()
+    found = list(_answer(view, _check(view, routes), Budget(view.limits)))
+    return pieces({"routes": (_describe(view.spec, answers) for answers in found)})
 
 
 def _check(view: View, routes: Sequence[Sequence[Id]]) -> _Routes:
     spec, names = view.spec, list(chain.from_iterable(routes))
     stops = np.array(find_terminals(spec.positions, names, "routes"), np.int64)
     sizes = np.fromiter(map(len, routes), np.int64, len(routes))
-    for number in np.flatnonzero(sizes < 2):
+    if (sizes < 2).any():
+        number = np.argmax(sizes < 2)
         raise InputError(f"Route {number} has fewer than two stops; list where it starts and ends.")
     starts = ranges(offsets(sizes)[:-1], sizes - 1)
     for role, ends, known in ("source", starts, spec.sources), ("target", starts + 1, spec.targets):
-        for at in ends[~np.isin(stops[ends], known)]:
-            view.position(names[at], role)  # raises
+        if len(unknown := ends[~np.isin(stops[ends], known)]):
+            view.position(names[unknown[0]], role)  # raises
     return _Routes(offsets(sizes - 1), stops[starts], stops[starts + 1])
 
 
-def _answer(
-    view: View, routes: _Routes, budget: Budget, number: int = 0
-) -> Iterator[_Answers | None]:
-    """Yield the answers in order, and None after each row read. The first route has `number`."""
+def _answer(view: View, routes: _Routes, budget: Budget, number: int = 0) -> Iterator[_Answers]:
+    """Yield the answers in order. The first route has `number`."""
     count = len(routes.first) - 1
     if not count:
         return
-    gathered = yield from _gather(view, routes, budget)
+    gathered = _gather(view, routes, budget)
     if gathered is None:
         yield from _answer(view, routes.part(0, count // 2), budget, number)
         yield from _answer(view, routes.part(count // 2, count), budget, number + count // 2)
@@ -104,14 +95,13 @@ def _answer(
         part, own = routes.part(begin, end), slice(routes.first[begin], routes.first[end])
         some = Legs(*part, legs.start[own], legs.end[own], legs.distance, legs.time)
         missed, chosen = choose_legs(some, timetable, budget)
-        for at in np.flatnonzero(missed == TOO_LONG) + number + begin:
+        if TOO_LONG in missed:
+            at = number + begin + np.argmax(missed == TOO_LONG)
             raise InputError(f"Route {at} is too long for its costs to be added exactly.")
         yield _Answers(part, missed, chosen, has_road[own])
 
 
-def _gather(
-    view: View, routes: _Routes, budget: Budget
-) -> Generator[None, None, tuple[Legs, Bools] | None]:
+def _gather(view: View, routes: _Routes, budget: Budget) -> tuple[Legs, Bools] | None:
     """Read each row once and keep the fronts that the legs need, unless those are too many."""
     spec, time, terminals = view.spec, view.spec.time_column, len(view.spec.stops)
     pairs, pair_of = np.unique(routes.source * terminals + routes.target, return_inverse=True)
@@ -126,7 +116,6 @@ def _gather(
         held += len(fronts[-1])
         if held > _MOST_EDGES and len(routes.first) > 2:
             return None
-        yield None
     first, stays = offsets(sizes) + 1, routes.source == routes.target
     start, stop = np.where(stays, 0, first[pair_of]), np.where(stays, 1, first[pair_of + 1])
     distance, ticks = (np.concatenate([each[:, at] for each in fronts]) for at in (1 - time, time))

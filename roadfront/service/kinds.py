@@ -8,15 +8,15 @@ import dataclasses
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
+from roadfront.hierarchies import check_objectives, known_hierarchy
 from roadfront.multigraph.spec import make_spec
 from roadfront.multigraph.warnings import request_warnings
 from roadfront.network.model import Network
 from roadfront.query.constrained import check_constrained, solve_constrained
-from roadfront.query.hierarchies import check_objectives, known_hierarchy
 from roadfront.query.pareto import check_pareto, solve_pareto
 from roadfront.query.result import PathResult
-from roadfront.routing.plan_request import check_plan
-from roadfront.routing.plans import run_plan
+from roadfront.routing.plans.plan import run_plan
+from roadfront.routing.plans.request import check_plan
 from roadfront.routing.pricing import Pricer, check_pricing
 from roadfront.search.base.budget import Budget
 from roadfront.service.store.encoding import decode_spec, encode_spec

@@ -10,14 +10,14 @@ from collections.abc import Callable
 
 from roadfront import example
 from roadfront.cores import core_count
-from roadfront.multigraph.compute import compute_multigraph
-from roadfront.multigraph.row_search import SOURCES_TO_THIN
-from roadfront.multigraph.trade_off import warm_up as load_trade_off_kernels
+from roadfront.hierarchies import road_graph
+from roadfront.multigraph.computing.compute import compute_multigraph
+from roadfront.multigraph.computing.row_search import SOURCES_TO_THIN
 from roadfront.query.constrained import warm_up as load_constrained_kernels
 from roadfront.query.elementary import warm_up as load_elementary_kernels
-from roadfront.query.hierarchies import road_graph
 from roadfront.query.pareto import warm_up as load_pareto_kernels
 from roadfront.readers.read_network import read_network
+from roadfront.routing.trade_off import warm_up as load_trade_off_kernels
 from roadfront.search.base import cache_folder
 from roadfront.search.base.budget import Budget
 from roadfront.search.base.compiler import cache_entry
@@ -28,7 +28,7 @@ from roadfront.service.store.row_encoding import decode_row, encode_row
 logger = logging.getLogger(__name__)
 
 
-def load_multigraph_kernels() -> None:
+def _load_multigraph_kernels() -> None:
     """Run what multigraphs, their paths and their stored rows need."""
     network = read_network(example.network())
     terminals = [{"node": node} for node in range(SOURCES_TO_THIN)]
@@ -47,7 +47,7 @@ def load_multigraph_kernels() -> None:
 
 
 _GROUPS: dict[str, Callable[[], None]] = {
-    "multigraph": load_multigraph_kernels,
+    "multigraph": _load_multigraph_kernels,
     "elementary": load_elementary_kernels,
     "pareto": load_pareto_kernels,
     "constrained": load_constrained_kernels,

@@ -1,1 +1,1 @@
-"""Depots and customers: their model, their clock times, and their places on the roads."""
+"""Depots and customers: their files, their checks, and their places on the roads."""

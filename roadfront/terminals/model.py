@@ -5,9 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from roadfront.network.ids import Id, Ids
-
-Window = tuple[float, float | None]
-"""When a stop opens, and when it closes, if it does."""
+from roadfront.readers.times.windows import Window
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -13,7 +13,7 @@ from roadfront.limits import DEFAULT_LIMITS, Limits
 from roadfront.network.ids import Id
 from roadfront.network.model import Network
 from roadfront.network.values import as_id, as_number, quoted
-from roadfront.terminals.calendar import Calendar
+from roadfront.readers.times.calendar import Calendar
 from roadfront.terminals.model import Stop, Terminal, metres_text
 from roadfront.terminals.visit import Visit, calendar_of
 
@@ -123,8 +123,8 @@ class _Entry:
         for name, _ in pairs:
             if name not in _FIELDS:
                 close = difflib.get_close_matches(str(name).lower()[:50], _FIELDS, 1)
-                mend = f"Write {close[0]!r} if that is meant" if close else f"Use only {_FIELDS}"
-                self.fault(str(name), f"has the unknown field {quoted(name)}. {mend}")
+                remedy = f"Write {close[0]!r} if that is meant" if close else f"Use only {_FIELDS}"
+                self.fault(str(name), f"has the unknown field {quoted(name)}. {remedy}")
 
     def fault(self, field: str, finding: str) -> None:
         """Record that something is wrong with a field."""
@@ -196,15 +196,15 @@ class _Entry:
                 f"is {metres_text(metres)} from the nearest connected road, "
                 f"past the max_snap_distance of {most:,g} m"
             )
-            mend = "Correct the point, or raise max_snap_distance"
+            remedy = "Correct the point, or raise max_snap_distance"
         else:
             finding = f"has lon {lon:.10g} and lat {lat:.10g}, which are not degrees"
-            mend = "Give WGS84 coordinates, or set crs for a file of projected ones"
+            remedy = "Give WGS84 coordinates, or set crs for a file of projected ones"
         if abs(lat) <= 180 and abs(lon) <= 90:
             [(_, swapped)] = roads.nearest(np.array([[lat, lon]]), most)
             if swapped <= most:
-                mend = f"With lon and lat swapped it would fit, {swapped:,.0f} m from a road"
-        self.fault("lon", f"{finding}. {mend}")
+                remedy = f"With lon and lat swapped it would fit, {swapped:,.0f} m from a road"
+        self.fault("lon", f"{finding}. {remedy}")
         return None
 
     def _coordinate(self, field: str) -> float:

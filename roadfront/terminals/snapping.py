@@ -67,6 +67,18 @@ class RoadIndex:
                     found[at] = other
         return found
 
+    def within(self, point: Floats, reach: float) -> tuple[Int64s, Floats]:
+        """Return in order the edges within `reach` metres of a point, and where each is nearest.
+
+        Roads that are not connected or allow no stopping count too. Some may be a little farther.
+        """
+        parts = (self._streets, self._others, *self._unconnected)
+        found = [part.within(point, reach) for part in parts if len(part)]
+        edges, feet = (np.concatenate(column) for column in zip(*found, strict=True))
+        order = np.lexsort((metres_between(point, feet), edges))
+        nearest = order[np.unique(edges[order], return_index=True)[1]]
+        return edges[nearest], feet[nearest]
+
     def passed_over(self, points: Floats, snapped: Floats) -> list[float | None]:
         """Return per point the metres to a road that would have been chosen, were it connected.
 
@@ -127,6 +139,21 @@ class _SegmentIndex:
             metres[start : start + len(some)] = metres_between(some, self._feet(some)[2])
         return metres
 
+    def within(self, point: Floats, reach: float) -> tuple[Int64s, Floats]:
+        """Return the edge and the nearest point of each segment that may be within `reach`."""
+        [samples] = self._tree.query_ball_point(in_space(point[None]), reach + self._spacing)
+        near = np.unique(self._segment[samples])
+        return self._edge[near], self._project(np.tile(point, (len(near), 1)), near)[1]
+
+    def _project(self, points: Floats, segments: Int64s) -> tuple[Floats, Floats]:
+        """Return the share and the point at which each segment is nearest to its own point."""
+        starts, spans = self._starts[segments], self._spans[segments]
+        flatten = np.column_stack([np.cos(np.radians(points[:, 1])), np.ones(len(points))])
+        toward, flat = wrapped(points - starts) * flatten, spans * flatten
+        squares = np.maximum((flat**2).sum(axis=1), 1e-30)
+        shares = np.clip((toward * flat).sum(axis=1) / squares, 0, 1)
+        return shares, wrapped(starts + shares[:, None] * spans)
+
     def _feet(self, points: Floats) -> tuple[Int64s, Floats, Floats]:
         """Return each point's nearest segment, and the share and the point where it is nearest."""
         centres = in_space(points)
@@ -134,13 +161,8 @@ class _SegmentIndex:
         samples = self._tree.query_ball_point(centres, reach, return_sorted=True)
         counts = np.fromiter(map(len, samples), np.int64, len(samples))
         near = self._segment[np.fromiter(chain.from_iterable(samples), np.int64, counts.sum())]
-        own, starts, spans = points.repeat(counts, axis=0), self._starts[near], self._spans[near]
-
-        flatten = np.column_stack([np.cos(np.radians(own[:, 1])), np.ones(len(own))])
-        toward, flat = wrapped(own - starts) * flatten, spans * flatten
-        squares = np.maximum((flat**2).sum(axis=1), 1e-30)
-        shares = np.clip((toward * flat).sum(axis=1) / squares, 0, 1)
-        feet = wrapped(starts + shares[:, None] * spans)
+        own = points.repeat(counts, axis=0)
+        shares, feet = self._project(own, near)
         # Rounding makes the two directions of a road tie, so that the first edge always wins.
         metres, first = metres_between(own, feet).round(6), offsets(counts)[:-1]
         least = np.flatnonzero(metres == np.minimum.reduceat(metres, first).repeat(counts))

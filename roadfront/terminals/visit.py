@@ -6,9 +6,9 @@ from typing import Any
 
 from roadfront.network.units import SECONDS
 from roadfront.network.values import as_number, quoted
-from roadfront.terminals.calendar import Calendar
-from roadfront.terminals.clock import seconds_in
-from roadfront.terminals.windows import MAX_WINDOWS, merged, pairs_in
+from roadfront.readers.times.calendar import Calendar
+from roadfront.readers.times.clock import seconds_in
+from roadfront.readers.times.windows import MAX_WINDOWS, merged, pairs_in
 
 MAX_AMOUNT = 1e11
 """The largest time or demand of a terminal, which keeps sums of millionths far from overflow."""
@@ -67,8 +67,8 @@ class Visit:
         start, end = self._calendar.window(opens, closes)
         earliest, latest = self._time(fields[0], start), self._time(fields[1], end)
         if latest is not None and (earliest or 0) > latest:
-            mend = ". Write a time after midnight as 25:30" if isinstance(closes, str) else ""
-            finding = f"has earliest {quoted(opens or 0)} after latest {quoted(closes)}{mend}"
+            remedy = ". Write a time after midnight as 25:30" if isinstance(closes, str) else ""
+            finding = f"has earliest {quoted(opens or 0)} after latest {quoted(closes)}{remedy}"
             self._fault(fields[1], finding)
         return earliest, latest
 

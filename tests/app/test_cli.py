@@ -8,7 +8,8 @@ from functools import partial
 import psutil
 import pytest
 
-from tests.support.http import long_job
+from app.cli import commands
+from tests.support.http import let_finish, long_job
 from tests.support.service import ROADFRONT, Service, clean_environment, free_port, is_gone, until
 from tests.support.terminals import ISLAND, LATE_ISLAND_STOPS
 
@@ -24,15 +25,24 @@ def roadfront(*arguments, cwd=None, **settings):
 
 
 @pytest.fixture(params=["here", "through the service"])
-def from_files(request, tmp_path):
+def from_files(request, tmp_path, monkeypatch, capsys):
+    """Runs a command in this process, which has the kernels loaded already."""
     (tmp_path / "roads.csv").write_text(EDGES)
     remote = ["--url", request.getfixturevalue("service").url] if request.param != "here" else []
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("os.environ", clean_environment())
+    monkeypatch.setattr(commands, "start_logging", lambda _: None)
 
-    def run(command, terminals, *arguments):
+    def run(command, terminals, *options):
         (tmp_path / "stops.csv").write_text(terminals)
-        return roadfront(
-            command, "roads.csv", "--terminals", "stops.csv", *arguments, *remote, cwd=tmp_path
-        )
+        arguments = [command, "roads.csv", "--terminals", "stops.csv", *map(str, options), *remote]
+        monkeypatch.setattr("sys.argv", ["roadfront", *arguments])
+        with pytest.raises(SystemExit) as exited:
+            commands.main()
+        (out, err), code = capsys.readouterr(), exited.value.code
+        if isinstance(code, str):  # Python prints such a code, and exits with 1
+            err, code = err + code, 1
+        return subprocess.CompletedProcess(arguments, code, out, err)
 
     return run
 
@@ -128,6 +138,7 @@ def test_the_embedded_valkey_is_private(service):
     assert service.redis.config_get("port") == {"port": "0"}
 
 
+@pytest.mark.slow
 def test_ctrl_c_leaves_no_process_and_loses_nothing():
     with Service(host="0.0.0.0") as service:
         assert "NO API KEYS" in service.log()
@@ -143,9 +154,11 @@ def test_ctrl_c_leaves_no_process_and_loses_nothing():
         service.wait_until_ready()
         assert service.get(finished).json() == expected
         done = service.job(running)["progress"]["done"]
+        let_finish(service, running)
         until(lambda: service.job(running)["progress"]["done"] > done > 0)
 
 
+@pytest.mark.slow
 def test_a_worker_joins_through_redis_alone(redis_server, tmp_path):
     with Service(workers=0, server=redis_server) as service:
         job = service.submit(network="example", terminals=[{"node": 1}, {"node": 50}])

@@ -168,5 +168,5 @@ def test_an_example_is_refused_with_its_cause(build, name):
 
 
 @pytest.mark.parametrize("name", TIME_FORMATS)
-def test_the_option_that_a_message_names_mends_the_times(build, name):
+def test_the_option_that_a_message_names_corrects_the_times(build, name):
     assert_right(each_way(*BOTH_ROADS), *build(name, time_format=TIME_FORMATS[name]))

@@ -7,8 +7,8 @@ import pytest
 
 from roadfront import constrained_paths, pareto_paths, prepare
 from roadfront.errors import InputError
-from roadfront.multigraph.row_paths import RowPaths
-from roadfront.multigraph.row_search import RowSearch
+from roadfront.multigraph.computing.row_paths import RowPaths
+from roadfront.multigraph.computing.row_search import RowSearch
 from roadfront.multigraph.spec import make_spec
 from roadfront.query import constrained, pareto
 from roadfront.search.base.budget import Budget

@@ -5,8 +5,8 @@ import time
 import pytest
 
 from roadfront.errors import InputError
+from roadfront.hierarchies import prepare, road_graph
 from roadfront.limits import Limits
-from roadfront.query.hierarchies import prepare, road_graph
 from roadfront.query.pareto import (
     ALGORITHMS,
     MAX_PATHS_AT_LIMIT,

@@ -14,7 +14,7 @@ import pytest
 
 from roadfront.errors import LimitError, RoadfrontError
 from roadfront.limits import Limits
-from roadfront.readers.read_terminals import read_terminals
+from roadfront.terminals.files.read_terminals import read_terminals
 from roadfront.terminals.placing import place_terminals
 from tests.support import samples
 from tests.support.samples import collection, osm, packed, pbf, read, refusal, upload, workbook

@@ -14,7 +14,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from roadfront.errors import InputError
-from roadfront.readers.read_terminals import read_terminals
+from roadfront.terminals.files.read_terminals import read_terminals
 from tests.support.samples import (
     EDGES,
     NODES,

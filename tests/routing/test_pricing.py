@@ -7,7 +7,7 @@ import pytest
 from roadfront import example
 from roadfront.errors import InputError
 from roadfront.limits import Limits
-from roadfront.multigraph.compute import compute_multigraph
+from roadfront.multigraph.computing.compute import compute_multigraph
 from roadfront.readers.read_network import read_network
 from roadfront.routing.pricing import Pricer, check_pricing
 from roadfront.search.base.budget import Budget

@@ -1,4 +1,4 @@
-"""After the warm-up, no task and no request compiles a kernel, or loads one.
+"""After the warm-up, no task and no request compiles a kernel, and hardly any loads one.
 
 Each check runs this file in a new process, since other tests have loaded kernels into this one.
 """
@@ -8,15 +8,18 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
 from numba.core.dispatcher import Dispatcher
 
 from app.http.keys import Caller
+from app.processes.parent import load_request_kernels
 from app.schemas.plans import PlanRequest
 from app.schemas.requests import JobRequest, MultigraphRequest
 from app.submitting import Submission, submit
 from roadfront import example
-from roadfront.multigraph.exports import MEDIA_TYPES, export
-from roadfront.multigraph.row_search import SOURCES_TO_THIN
+from roadfront.multigraph.computing.row_search import SOURCES_TO_THIN
+from roadfront.multigraph.exports import concatenation
+from roadfront.multigraph.exports.files import MEDIA_TYPES, export
 from roadfront.service import warm_up
 from roadfront.service.kinds import KINDS
 from roadfront.service.settings import Settings
@@ -24,6 +27,8 @@ from roadfront.service.store.store import Store
 from tests.support.http import noisy_grid
 from tests.support.service import PATIENCE, clean_environment
 from worker.tasks import TimeSlices
+
+pytestmark = pytest.mark.slow
 
 SEARCHES = [
     {"algorithm": algorithm, "objectives": objectives, **smaller}
@@ -33,13 +38,17 @@ SEARCHES = [
 ]
 
 
-def signatures():
+def kernels():
     return {
-        f"{name}.{kernel.__name__}": len(kernel.signatures)
+        f"{kernel.py_func.__module__}.{kernel.__name__}": kernel
         for name, module in list(sys.modules.items())
         for kernel in vars(module).values()
         if name.startswith("roadfront.") and isinstance(kernel, Dispatcher)
     }
+
+
+def signatures():
+    return {name: len(kernel.signatures) for name, kernel in kernels().items()}
 
 
 def run_tasks(store):
@@ -87,17 +96,22 @@ def test_the_warm_up_leaves_nothing_to_compile(store):
             check=False,
         )
         assert done.returncode == 0, done.stderr
-        before, after = json.loads(done.stdout)
+        before, after, compiled = json.loads(done.stdout)
         assert sum(before.values())
-        assert {name: count for name, count in after.items() if count > before.get(name, 0)} == {}
+        loaded = {name for name, count in after.items() if count > before.get(name, 0)}
+        # Paths are written with polars, which the parent of the request processes must not run.
+        allowed = (concatenation.__name__,) if role == "api" else ()
+        assert [name for name in loaded if not name.startswith(allowed)] == []
+        assert compiled == []
 
 
 if __name__ == "__main__":
     load, work = {
         "worker": (warm_up.load_all_kernels, run_tasks),
-        "api": (warm_up.load_multigraph_kernels, answer_requests),
+        "api": (load_request_kernels, answer_requests),
     }[sys.argv[1]]
     load()
     before = signatures()
     work(Store(Settings(redis_url=sys.argv[2]), PATIENCE))
-    print(json.dumps([before, signatures()]))
+    compiled = [name for name, kernel in kernels().items() if kernel.stats.cache_misses]
+    print(json.dumps([before, signatures(), compiled]))

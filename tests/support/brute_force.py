@@ -9,6 +9,8 @@ import math
 from collections import defaultdict
 from itertools import pairwise
 
+from tests.support.graphs import undominated
+
 
 def amounts(network, edges, name):
     """Return what each edge of a path and the turn onto it add, in the attribute's last decimal."""
@@ -95,11 +97,8 @@ def all_feasible_paths(network, source, target, limits, windows):
 
 def pareto_front(network, source, target, objectives):
     """Return the cost vectors that no path dominates, in rising order."""
-    paths, front = all_paths(network, source, target), []
-    for costs in sorted({tuple(total(network, p, name) for name in objectives) for p in paths}):
-        if not any(all(a <= b for a, b in zip(kept, costs, strict=True)) for kept in front):
-            front.append(costs)
-    return front
+    paths = all_paths(network, source, target)
+    return undominated(tuple(total(network, p, name) for name in objectives) for p in paths)
 
 
 def all_fronts(network, terminals):

@@ -30,16 +30,27 @@ def noisy_grid(side):
     )
 
 
-def long_job(service):
-    """Start minutes of work, and return the job once it is under way.
+def unending_job(service, **body):
+    """Start a multigraph whose first source is held back, and return it once it is under way.
 
-    Worker processes yield to all others, so a busy machine only makes it outlast a test by more.
+    It cannot end before `let_finish`, however quick the machine or late the test.
     """
-    terminals = [{"node": node} for node in range(0, 4900, 2)]
-    body = {"terminals": terminals, "targets": [0, 68, 2450, 4898], "algorithm": "mda"}
-    job = service.submit(network=service.upload(noisy_grid(70)), **body)
+    with service.workers_paused():
+        job = service.submit(**body)
+        assert service.redis.lrem(f"rf:job:{job['id']}:pending", 1, 0)
     until(lambda: service.job(job)["progress"]["done"])
     return job
+
+
+def let_finish(service, job):
+    until(lambda: service.redis.rpush(f"rf:job:{job['id']}:pending", 0))
+
+
+def long_job(service):
+    """Start an `unending_job` with minutes of work."""
+    terminals = [{"node": node} for node in range(0, 4900, 2)]
+    body = {"terminals": terminals, "targets": [0, 68, 2450, 4898], "algorithm": "mda"}
+    return unending_job(service, network=service.upload(noisy_grid(70)), **body)
 
 
 def long_queries(service, count):

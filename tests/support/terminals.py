@@ -6,7 +6,7 @@ import pytest
 
 from roadfront.errors import InputError
 from roadfront.readers.read_network import read_network
-from roadfront.readers.read_terminals import read_terminals
+from roadfront.terminals.files.read_terminals import read_terminals
 from roadfront.terminals.placing import place_terminals
 from tests.support.samples import upload
 

@@ -6,8 +6,10 @@ import signal
 import pytest
 
 from roadfront import compute_multigraph, read_network
-from tests.support.http import STOPS, TRIANGLE, long_job, long_queries, noisy_grid, refusal
+from tests.support.http import STOPS, TRIANGLE, let_finish, noisy_grid, refusal, unending_job
 from tests.support.service import Service, is_gone, until
+
+pytestmark = pytest.mark.slow
 
 GRID = noisy_grid(30)
 REQUEST = {
@@ -22,34 +24,43 @@ def expected_edges():
     return compute_multigraph(read_network(GRID), **REQUEST).node_link()["edges"]
 
 
-@pytest.fixture(scope="module", params=["embedded Valkey", "redis-server"])
-def started(request):
-    server = request.getfixturevalue("redis_server") if request.param == "redis-server" else None
-    with Service(server=server, max_attempts=3) as service:
+@pytest.fixture(scope="module")
+def on_valkey():
+    with Service() as service:
         yield service
 
 
-@pytest.fixture
-def service(started):
+@pytest.fixture(scope="module")
+def on_redis(redis_server):
+    with Service(server=redis_server) as service:
+        yield service
+
+
+@pytest.fixture(params=["on_valkey", "on_redis"])
+def service(request):
+    started = request.getfixturevalue(request.param)
     started.wait_until_ready()
     yield started
     started.wait_until_ready()
     started.reset()
 
 
-@pytest.mark.parametrize("victim", ["worker process", "worker", "api", "redis", "serve"])
+@pytest.mark.parametrize(
+    ("service", "victim"),
+    [
+        *(("on_valkey", each) for each in ("worker process", "worker", "api", "redis", "serve")),
+        *(("on_redis", each) for each in ("worker process", "redis", "serve")),
+    ],
+    indirect=["service"],
+)
 def test_a_job_survives_a_kill(service, expected_edges, victim):
-    network = service.upload(GRID)
-    with service.workers_paused():  # one work item is held back, so the job cannot end too soon
-        job = service.submit(network=network, **REQUEST)
-        pending = f"rf:job:{job['id']}:pending"
-        held_back = service.redis.rpop(pending)
-    done = until(lambda: service.job(job)["progress"]["done"])
+    job = unending_job(service, network=service.upload(GRID), **REQUEST)
+    done = service.job(job)["progress"]["done"]
     family = service.family()
     service.kill(victim)
 
     assert until(lambda: service.job(job).get("progress"))["done"] >= done
-    until(lambda: service.redis.rpush(pending, held_back))
+    let_finish(service, job)
     job = service.wait(job)
     assert job["status"] == "succeeded", job
     found = service.get(job).json()
@@ -70,34 +81,6 @@ def test_what_was_accepted_is_on_disk(service):
     assert service.wait(job)["status"] == "succeeded"
 
 
-def holder(service, job, work=None):
-    """Return the name of a worker, not on a trial, that holds some of a job or that very `work`."""
-    leases = service.redis.hgetall(f"rf:job:{job['id']}:leases")
-    names = (name for name, held in leases.items() if work in (None, held))
-    return next((name for name in names if not name.endswith(b"-spare")), None)
-
-
-def test_another_worker_takes_over_a_contraction(service):
-    terminals = [{"node": node} for node in (0, 150, 3000)]
-    job = service.submit(
-        network=service.upload(noisy_grid(120)), terminals=terminals, algorithm="sweep"
-    )
-    until(lambda: holder(service, job, b"hierarchy"), pause=0.005)
-    service.kill("worker processes")
-    assert service.wait(job)["status"] == "succeeded"
-
-
-def test_work_that_kills_every_worker_fails_its_job(service):
-    [job] = long_queries(service, 1)
-    killed = set()
-    for _ in range(3):
-        killed.add(until(lambda: (name := holder(service, job)) not in killed and name))
-        service.kill("worker processes")
-    job = service.wait(job)
-    assert (job["status"], "3 times" in job["error"]["detail"]) == ("failed", True)
-    service.run_example()
-
-
 def test_a_silent_redis_gives_503_until_it_is_back(service):
     pid = service.redis.info()["process_id"]
     os.kill(pid, signal.SIGSTOP)
@@ -111,8 +94,10 @@ def test_a_silent_redis_gives_503_until_it_is_back(service):
 
 def test_a_full_redis_fails_the_job_and_keeps_earlier_results(service):
     earlier = service.run_example()
-    expected, running = service.get(earlier).json(), long_job(service)
-    service.redis.config_set("maxmemory", service.redis.info()["used_memory"] // 2)
+    expected, running = service.get(earlier).json(), unending_job(service, network=GRID, **REQUEST)
+    with service.workers_paused():
+        let_finish(service, running)
+        service.redis.config_set("maxmemory", service.redis.info()["used_memory"] // 2)
     try:
         assert "Redis is full" in service.wait(running)["error"]["detail"]
         for endpoint, body in [

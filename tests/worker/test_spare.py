@@ -7,6 +7,8 @@ import pytest
 from tests.support.http import STOPS, TRIANGLE, long_queries, noisy_grid
 from tests.support.service import Service, until
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def started():

@@ -1,1 +1,1 @@
-"""From a table of edges to a graph: directions, measures and the joining of lines."""
+"""From a table of edges to a graph."""

@@ -11,18 +11,18 @@ from roadfront.network.ids import Id, Ids
 from roadfront.network.model import Network
 from roadfront.network.values import counted, listed, quoted
 from roadfront.network.weights import Weights
-from roadfront.readers.edges.access import read_row_access, warn_of_unused_options
-from roadfront.readers.edges.centroids import find_centroids, without_through_traffic
-from roadfront.readers.edges.directed import DirectedEdges
-from roadfront.readers.edges.directions import Evidence, read_directions
-from roadfront.readers.edges.ends import edge_header
-from roadfront.readers.edges.layout import lay_out
-from roadfront.readers.edges.lines import both_ways
-from roadfront.readers.edges.measures import Measurer, find_measures
-from roadfront.readers.edges.pairs import Pairs, with_pairs
+from roadfront.readers.edges.access.allowed_uses import allowed_rows
+from roadfront.readers.edges.access.by_tags import read_row_access, warn_of_unused_options
+from roadfront.readers.edges.access.centroids import find_centroids, without_through_traffic
+from roadfront.readers.edges.access.turns import with_turns
+from roadfront.readers.edges.direction.edges_of_rows import DirectedEdges
+from roadfront.readers.edges.direction.one_way import Evidence, read_directions
+from roadfront.readers.edges.direction.paired_columns import Pairs, with_pairs
+from roadfront.readers.edges.geometry.layout import lay_out
+from roadfront.readers.edges.geometry.lines import both_ways
+from roadfront.readers.edges.geometry.node_columns import edge_header
+from roadfront.readers.edges.measures.distance_and_time import Measurer, find_measures
 from roadfront.readers.edges.row_tags import read_row_tags
-from roadfront.readers.edges.turns import with_turns
-from roadfront.readers.edges.uses import allowed_rows
 from roadfront.readers.reading import Reading, option_error
 from roadfront.readers.tables.header import Header
 from roadfront.readers.tables.table import Table

@@ -8,11 +8,11 @@ from roadfront.network.units import known_unit
 from roadfront.network.values import listed
 from roadfront.readers.archives import File
 from roadfront.readers.detection import read_table
+from roadfront.readers.edges.access.allowed_uses import uses_in
+from roadfront.readers.edges.access.centroids import CENTROID
 from roadfront.readers.edges.build import Tables
-from roadfront.readers.edges.centroids import CENTROID
-from roadfront.readers.edges.ends import ENDS
-from roadfront.readers.edges.layout import GEOMETRY, NODE_ID
-from roadfront.readers.edges.uses import uses_in
+from roadfront.readers.edges.geometry.layout import GEOMETRY, NODE_ID
+from roadfront.readers.edges.geometry.node_columns import ENDS
 from roadfront.readers.reading import Reading
 from roadfront.readers.tables.delimited import NoHeaderError
 from roadfront.readers.tables.header import PLANE_POINTS, POINTS, Header

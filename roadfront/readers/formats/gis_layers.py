@@ -12,8 +12,8 @@ from roadfront.errors import InputError
 from roadfront.network.values import counted, listed, quoted
 from roadfront.readers.archives import File
 from roadfront.readers.edges.build import Tables
-from roadfront.readers.edges.ends import ENDS
-from roadfront.readers.edges.layout import NODE_ID
+from roadfront.readers.edges.geometry.layout import NODE_ID
+from roadfront.readers.edges.geometry.node_columns import ENDS
 from roadfront.readers.formats.gdal import Features, Layer, gdal_layers
 from roadfront.readers.formats.geojson import only_lines
 from roadfront.readers.reading import Reading, option_error

@@ -1,13 +1,50 @@
 """NetworkX's node-link JSON."""
 
+import io
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
+from roadfront.errors import InputError
+from roadfront.limits import Limits
 from roadfront.network.values import listed, quoted
 from roadfront.readers.archives import File
 from roadfront.readers.edges.build import Tables
+from roadfront.readers.json_stream import CHUNK_BYTES, IrregularError, JsonStream
 from roadfront.readers.reading import Reading, checked_units
+from roadfront.readers.tables.record_batches import gather_table
 from roadfront.readers.tables.table import record_table
+from roadfront.readers.text import read_json
+
+_NOUNS = {"edges": "edge", "links": "edge", "nodes": "node"}
+
+
+def parse_node_link(stream: JsonStream, limits: Limits) -> dict[str, Any]:
+    """Return the object that comes next in a stream, with its edges and nodes as tables."""
+    found: dict[str, Any] = {}
+    for key in stream.members():
+        if key in _NOUNS and stream.peek() == b"[":
+            found[key] = gather_table(stream.batches(), _NOUNS[key], limits) or []
+        else:
+            found[key] = stream.value()
+    return found
+
+
+def parse_network_json(file: File, reading: Reading) -> Any:
+    """Return the value in a network's JSON file. A large node-link object is parsed in pieces.
+
+    One that is not plain, valid UTF-8 JSON is parsed whole, which reads more and names the line
+    of a fault.
+    """
+    content = file.content
+    is_node_link = b'"edges"' in content or b'"links"' in content
+    if len(content) > CHUNK_BYTES and is_node_link and reading.encoding is None:
+        with suppress(IrregularError, InputError):
+            stream = JsonStream(io.BytesIO(content), reading.limits)
+            found = parse_node_link(stream, reading.limits)
+            if not stream.peek():
+                return found
+    return read_json(file, reading)
 
 
 def read_node_link(file: File, data: Any, reading: Reading) -> Tables:

@@ -15,7 +15,7 @@ import numpy as np
 from roadfront.arrays import Bools, Floats, Int64s, ranges
 from roadfront.network.sphere import metres_between
 from roadfront.network.values import counted
-from roadfront.readers.edges.lines import Stretches
+from roadfront.readers.edges.geometry.lines import Stretches
 from roadfront.readers.reading import Reading
 
 

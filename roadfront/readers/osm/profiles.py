@@ -1,6 +1,6 @@
 """Who drives: the vehicle, the speeds that it holds and the time that it loses, as plain data.
 
-docs/roads.md gives the reason for each number.
+docs/using/roads.md gives the reason for each number.
 """
 
 from collections.abc import Mapping

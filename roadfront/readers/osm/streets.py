@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from roadfront.arrays import Bools, Floats, Int32s, Int64s, ranges
 from roadfront.network.sphere import metres_between, wrapped
-from roadfront.readers.edges.lines import Stretches, both_ways, cut_at_junctions
+from roadfront.readers.edges.geometry.lines import Stretches, both_ways, cut_at_junctions
 from roadfront.readers.osm.extract import Extract
 from roadfront.readers.osm.tags import Road
 

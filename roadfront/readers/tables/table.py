@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain
 from typing import Any
@@ -176,7 +176,12 @@ class Table:
 
 
 def record_table(file: File, records: Any, noun: str, reading: Reading, **traits: Any) -> Table:
-    """Return a list of JSON objects as a table, with `traits` as its other attributes."""
+    """Return a list of JSON objects as a table, with `traits` as its other attributes.
+
+    The `records` may be a table already, as those of a large file are.
+    """
+    if isinstance(records, Table):
+        return replace(records, file=file, **traits)
     if not isinstance(records, list | tuple):
         raise file.error(f"must have its {noun}s in a list, not {quoted(records)}.")
     table = Table(file, {}, len(records), noun=noun, **traits)

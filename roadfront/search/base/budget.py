@@ -5,9 +5,8 @@ flag and the limits on labels. It calls `halted` now and then, and returns one o
 below. Kernels release the GIL, so any thread can set the flag.
 """
 
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any
 
 import numba
@@ -15,6 +14,7 @@ import numpy as np
 from numba.extending import intrinsic
 
 from roadfront.arrays import Int64s
+from roadfront.deadlines import Deadline, watching
 from roadfront.errors import RoadfrontError
 from roadfront.limits import DEFAULT_LIMITS, Limits, past_limit
 from roadfront.search.base.compiler import inline
@@ -49,19 +49,18 @@ class Budget:
         """Make every kernel that runs on this budget return soon."""
         self.control[_HALT] = 1
 
-    @contextmanager
-    def within(self, seconds: float | None) -> Iterator[None]:
+    def within(self, seconds: float | None) -> AbstractContextManager[None]:
         """Halt if the block is still running after `seconds`; never, for None."""
-        if seconds is None:
-            yield
-            return
-        timer = threading.Timer(min(seconds, threading.TIMEOUT_MAX), self.halt)
-        timer.daemon = True
-        timer.start()
-        try:
-            yield
-        finally:
-            timer.cancel()
+        return nullcontext() if seconds is None else watching(Deadline(seconds), self.halt)
+
+    @contextmanager
+    def part(
+        self, seconds: float | None = None, until: Callable[[], bool] = lambda: False
+    ) -> Iterator["Budget"]:
+        """Yield a budget that halts with this one, or alone after `seconds` or on a condition."""
+        own = Budget(self.limits)
+        with watching(Deadline(seconds), own.halt, lambda: self.halted or until()):
+            yield own
 
     def check(self, outcome: int) -> None:
         """Raise the error for any outcome but `DONE`, for a search with no partial answer."""

@@ -13,9 +13,9 @@ ENTRY = np.dtype([("key", np.int64), ("tie", np.int64), ("item", np.int64)])
 
 
 @inline
-def _before(key: int, tie: int, other_key: int, other_tie: int) -> bool:
-    """Compare lexicographically without a branch. Keys must differ by less than 2**63."""
-    return key - other_key < (tie < other_tie)
+def precedes(key: int, tie: int, other_key: int, other_tie: int) -> bool:
+    """Compare two pairs lexicographically. `|` and `&` spare the branches of `or` and `and`."""
+    return (key < other_key) | ((key == other_key) & (tie < other_tie))
 
 
 @inline
@@ -25,7 +25,7 @@ def push(heap: Records, size: int, key: int, tie: int, item: int) -> int:
     while at > 0:
         above = (at - 1) >> 2
         parent = heap[np.uint64(above)]
-        if not _before(key, tie, parent.key, parent.tie):
+        if not precedes(key, tie, parent.key, parent.tie):
             break
         heap[np.uint64(at)] = parent
         at = above
@@ -48,11 +48,11 @@ def pop(heap: Records, size: int) -> tuple[int, int, int, int]:
         best_key, best_tie = heap[np.uint64(best)].key, heap[np.uint64(best)].tie
         for child in range(4 * at + 2, min(4 * at + 5, size)):
             child_key, child_tie = heap[np.uint64(child)].key, heap[np.uint64(child)].tie
-            better = _before(child_key, child_tie, best_key, best_tie)
+            better = precedes(child_key, child_tie, best_key, best_tie)
             best = child if better else best
             best_key = child_key if better else best_key
             best_tie = child_tie if better else best_tie
-        if not _before(best_key, best_tie, key, tie):
+        if not precedes(best_key, best_tie, key, tie):
             break
         heap[np.uint64(at)] = heap[np.uint64(best)]
         at = best

@@ -23,7 +23,7 @@ _MOST_LABELS = 2**29
 """With two rows of fronts for each label, positions still fit in 32 bits."""
 
 
-class Pool(NamedTuple):
+class Workspace(NamedTuple):
     """The workspace of one label search. It costs memory only where it is written.
 
     A front compares the last ``rows.shape[1]`` values of a label. Its rows rise in the first of
@@ -49,14 +49,14 @@ class Pool(NamedTuple):
 
 
 @kernel
-def new_pool(nodes: int, width: int, compared: int, most: int) -> Pool:
+def new_workspace(nodes: int, width: int, compared: int, most: int) -> Workspace:
     """Return a workspace for `most` labels of `width` values; fronts hold the last `compared`.
 
     NumPy would ask for huge pages, and clearing those takes longer than a short search.
     """
     room = min(most, _MOST_LABELS) * _VALUES_PER_LABEL // max(width, _VALUES_PER_LABEL)
     room = max(room, 1)
-    pool = Pool(
+    space = Workspace(
         labels=np.empty(room, LABEL),
         values=np.empty((room, width), np.int64),
         heap=np.empty(room, ENTRY),
@@ -65,8 +65,8 @@ def new_pool(nodes: int, width: int, compared: int, most: int) -> Pool:
         rows=np.empty((2 * room, compared), np.int64),
         used=np.empty(1, np.int64),
     )
-    pool.used[0] = 0
-    return pool
+    space.used[0] = 0
+    return space
 
 
 @inline
@@ -111,22 +111,22 @@ def _copy_row(rows: Int64s, to: int, row: int) -> None:
 
 
 @step
-def enter(pool: Pool, node: int, label: int) -> int:
+def enter(space: Workspace, node: int, label: int) -> int:
     """Put a label that is not `covered` in a node's front, in place of the rows that it covers.
 
     Returns `DONE`, or `TOO_MANY_LABELS` if the rows have run out.
     """
-    front, rows, values = pool.fronts[node], pool.rows, pool.values
+    front, rows, values = space.fronts[node], space.rows, space.values
     width = rows.shape[1]
     skip = values.shape[1] - width
     if front.size == front.room:  # move the front to a place of twice the size
         room = max(2, 2 * front.room)
-        if pool.used[0] + room > len(rows):
+        if space.used[0] + room > len(rows):
             return TOO_MANY_LABELS
         for row in range(front.size):
-            _copy_row(rows, pool.used[0] + row, front.first + row)
-        front.first, front.room = pool.used[0], room
-        pool.used[0] += room
+            _copy_row(rows, space.used[0] + row, front.first + row)
+        front.first, front.room = space.used[0], room
+        space.used[0] += room
     first, size = int64(front.first), int64(front.size)
     place = _rows_up_to(rows, first, size, values[label, skip] - 1)
     # The label can cover only rows from its own place on. Close the gaps that those leave.

@@ -13,7 +13,7 @@ from roadfront.search.base.budget import DONE, HALTED, TOO_MANY_LABELS, halted
 from roadfront.search.base.compiler import NONE, ZERO, inline, int64, kernel
 from roadfront.search.base.graph import Graph
 from roadfront.search.base.heap import pop, push
-from roadfront.search.base.labels import Pool, covered, enter, record
+from roadfront.search.base.labels import Workspace, covered, enter, record
 from roadfront.search.base.resources import ResourceProblem
 from roadfront.search.base.stages import LINK
 
@@ -42,7 +42,7 @@ class Found(NamedTuple):
         outcome: `DONE`, or why it stopped.
         lower: No path that was not found costs less.
         made: How many labels were made.
-        ends: How many of the pool's `ends` are filled; they rise in cost.
+        ends: How many of the workspace's `ends` are filled; they rise in cost.
         label: The label whose completion is the cheapest, or -1 if none beat the upper bound.
         tree: The tree that completes it.
     """
@@ -128,7 +128,7 @@ def set_labels(
     is_target: Bools,
     upper: int,
     wanted: int,
-    pool: Pool,
+    space: Workspace,
     control: Int64s,
 ) -> Found:
     """Find up to `wanted` paths that cost less than `upper`, or one by a tree's completion.
@@ -139,7 +139,7 @@ def set_labels(
     paths, each node also settles its first ``wanted - 1`` covered labels that have no loop; the
     front's `settled` counts them. A later window than the first that fits is no further path.
     """
-    return _set_labels(problem, forward, guides, is_target, upper, wanted, pool, control)
+    return _set_labels(problem, forward, guides, is_target, upper, wanted, space, control)
 
 
 @inline
@@ -150,13 +150,19 @@ def _set_labels(
     is_target: Bools,
     upper: int,
     wanted: int,
-    pool: Pool,
+    space: Workspace,
     control: Int64s,
 ) -> Found:
     """Do the work of `set_labels` where no references are counted."""
     first_out, heads, arcs = forward.first_out, forward.head, forward.arc
     adds, earliest, latest, slack = problem.use, problem.earliest, guides.latest, guides.slack
-    labels, values, heap, fronts, rows = pool.labels, pool.values, pool.heap, pool.fronts, pool.rows
+    labels, values, heap, fronts, rows = (
+        space.labels,
+        space.values,
+        space.heap,
+        space.fronts,
+        space.rows,
+    )
     found, made = ZERO, ZERO + 1
     outcome, best_label, best_tree = DONE, NONE, NONE
     for column in range(values.shape[1]):
@@ -174,13 +180,13 @@ def _set_labels(
             outcome = HALTED
             break
         if not covered(fronts, rows, node, values, label):
-            outcome = enter(pool, node, label)
+            outcome = enter(space, node, label)
         elif fronts[node].settled < wanted - 1 and not _loops(labels, label):
             fronts[node].settled += 1
         else:
             continue
         if is_target[node]:
-            pool.ends[found] = label
+            space.ends[found] = label
             found += 1
             continue
         linked = False

@@ -20,7 +20,7 @@ from roadfront.network.weights import INFINITE, MAX_TOTAL
 from roadfront.search.base.budget import DONE, HALTED, Budget
 from roadfront.search.base.dijkstra import NOTHING, Growth, Tree, dijkstra
 from roadfront.search.base.graph import Graph
-from roadfront.search.base.labels import Pool, new_pool
+from roadfront.search.base.labels import Workspace, new_workspace
 from roadfront.search.base.paths import simple_path, trace
 from roadfront.search.base.resources import ResourceProblem, restrict
 from roadfront.search.base.stages import least_values
@@ -49,7 +49,7 @@ _FINEST = 2.0**30
 """The largest multiplier of the cost, and so the precision of the others."""
 
 
-class _Trial(NamedTuple):
+class _Iterate(NamedTuple):
     """Multipliers that have been tried, and the lower bound that they gave."""
 
     bound: float
@@ -98,7 +98,7 @@ class Solver:
         self._limits[self._renewed] = MAX_TOTAL  # a target's window does not bind earlier values
         self._units = np.eye(len(totals), dtype=np.int64)
         self._cuts: list[Int64s] = []
-        self._tried: list[_Trial] = []
+        self._tried: list[_Iterate] = []
         self.best: Int32s | None = None
         self.upper = int(totals[0]) + 1
         self.lower = self.labels = self.trees = 0
@@ -151,10 +151,10 @@ class Solver:
             if self._near_enough(best, peak):
                 return
             multipliers = self._whole_numbers(proposal)
-            if any((multipliers == trial.multipliers).all() for trial in self._tried):
+            if any((multipliers == iterate.multipliers).all() for iterate in self._tried):
                 return
             bound = self._probe(multipliers, 0, worthwhile)
-            self._tried.append(_Trial(bound, multipliers))
+            self._tried.append(_Iterate(bound, multipliers))
             best = max(best, bound)
 
     def set_labels(self, *, guided: bool) -> None:
@@ -163,13 +163,13 @@ class Solver:
             return
         problem = self.problem
         guides, vias = self._guides(problem, self._graphs, guided=guided)
-        found, pool = self._search(problem, self._graphs, guides, self.upper, 1)
+        found, space = self._search(problem, self._graphs, guides, self.upper, 1)
         if found.label >= 0:
-            _, arcs = trace(pool.labels, np.array([found.label], np.int32))
-            node = int(pool.labels[found.label]["node"])
+            _, arcs = trace(space.labels, np.array([found.label], np.int32))
+            node = int(space.labels[found.label]["node"])
             self._offer(np.append(arcs, follow(vias[found.tree], problem.head, node)))
         if found.ends:
-            self._offer(trace(pool.labels, pool.ends[:1])[1])
+            self._offer(trace(space.labels, space.ends[:1])[1])
         self.lower = max(self.lower, found.lower)
 
     def several(self, wanted: int, *, guided: bool) -> list[Int32s]:
@@ -177,10 +177,10 @@ class Solver:
         assert self.best is not None
         guides, _ = self._guides(self._whole, self._whole_graphs, guided=guided)
         guides = guides._replace(slack=guides.slack[:0])
-        found, pool = self._search(
+        found, space = self._search(
             self._whole, self._whole_graphs, guides, int(self._totals[0]) + 1, wanted
         )
-        first, arcs = trace(pool.labels, pool.ends[: found.ends])
+        first, arcs = trace(space.labels, space.ends[: found.ends])
         paths = np.split(arcs, first[1:])[:-1]
         return [self.best, *(path for path in paths if not np.array_equal(path, self.best))][
             :wanted
@@ -286,8 +286,8 @@ class Solver:
         self, problem: ResourceProblem, graphs: Graphs, *, guided: bool
     ) -> tuple[Guides, list[Int32s]]:
         """Return the guides for a label search, and each one's `Tree.via`."""
-        ranked = sorted(self._tried, key=lambda trial: -trial.bound)[:_LAGRANGIAN_GUIDES]
-        rows = [trial.multipliers for trial in ranked] + [self._units[0]] if guided else []
+        ranked = sorted(self._tried, key=lambda iterate: -iterate.bound)[:_LAGRANGIAN_GUIDES]
+        rows = [iterate.multipliers for iterate in ranked] + [self._units[0]] if guided else []
         nodes, columns = problem.latest.shape
         guides = Guides(
             np.array(rows, np.int64).reshape(-1, columns),
@@ -320,9 +320,9 @@ class Solver:
 
     def _search(
         self, problem: ResourceProblem, graphs: Graphs, guides: Guides, upper: int, wanted: int
-    ) -> tuple[Found, Pool]:
+    ) -> tuple[Found, Workspace]:
         nodes, columns = problem.latest.shape
-        pool = new_pool(nodes, columns, columns, self._budget.limits.max_labels)
+        space = new_workspace(nodes, columns, columns, self._budget.limits.max_labels)
         is_target = np.zeros(nodes, np.bool_)
         is_target[problem.targets] = True
         if self._budget.halted:  # the guides may be unfinished
@@ -335,9 +335,9 @@ class Solver:
                 is_target,
                 upper,
                 wanted,
-                pool,
+                space,
                 self._budget.control,
             )
         self.labels += found.made
         self.outcome = found.outcome
-        return found, pool
+        return found, space

@@ -11,11 +11,11 @@ from roadfront.search.base.resources import ResourceProblem
 from roadfront.search.elementary.augmentation import HMO_ALL, M_ALL, MO_ALL, augment
 from roadfront.search.elementary.labelling import Rules
 from roadfront.search.elementary.memory import lasting_memory
-from roadfront.search.elementary.order import BY_UNREACHABLE
 from roadfront.search.elementary.prefix_tree import TreeStyle
 from roadfront.search.elementary.problem import orient
 from roadfront.search.elementary.refinement import refine
 from roadfront.search.elementary.rounds import Solver
+from roadfront.search.elementary.settling_order import BY_UNREACHABLE
 
 
 def solve(

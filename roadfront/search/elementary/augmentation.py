@@ -18,10 +18,10 @@ from roadfront.search.elementary.labelling import Rules
 from roadfront.search.elementary.labels import Labels
 from roadfront.search.elementary.list_store import labels_at
 from roadfront.search.elementary.memory import lasting_memory
-from roadfront.search.elementary.order import natural_order
 from roadfront.search.elementary.prefix_tree import TreeStyle
 from roadfront.search.elementary.problem import Side, is_sparse, orient
 from roadfront.search.elementary.rounds import Round, Solver
+from roadfront.search.elementary.settling_order import natural_order
 
 HMO, HMO_ALL, MO_ALL, M_ALL = range(4)
 """The rules of the slide "Augmenting S". They add one most repeated place of the cheapest path,

@@ -31,9 +31,9 @@ from roadfront.search.elementary.extension import (
 from roadfront.search.elementary.labels import Labels, scramble
 from roadfront.search.elementary.list_store import Lists, list_add, list_covers
 from roadfront.search.elementary.memory import Memory
-from roadfront.search.elementary.order import look_ahead, priority
 from roadfront.search.elementary.prefix_tree import Trees, tree_add, tree_covers, tree_eliminate
 from roadfront.search.elementary.problem import Side
+from roadfront.search.elementary.settling_order import look_ahead, priority
 from roadfront.search.elementary.shortlist import is_full, offer
 
 CYCLING = -INFINITE

@@ -19,10 +19,10 @@ from roadfront.network.weights import INFINITE, MAX_TOTAL
 from roadfront.search.base.resources import ResourceProblem, add_resource, select_resources
 from roadfront.search.elementary.labelling import Rules, Workspace
 from roadfront.search.elementary.memory import Neighbourhoods
-from roadfront.search.elementary.order import natural_order
 from roadfront.search.elementary.penalties import Penalties
 from roadfront.search.elementary.problem import is_sparse, orient
 from roadfront.search.elementary.rounds import Round, Solver
+from roadfront.search.elementary.settling_order import natural_order
 
 
 class _Tuning(NamedTuple):

@@ -22,9 +22,9 @@ from roadfront.search.elementary.labelling import (
 from roadfront.search.elementary.labels import LABEL, Labels
 from roadfront.search.elementary.list_store import FIELDS, ITEMS_PER_LABEL, SPAN, Lists
 from roadfront.search.elementary.memory import Memory
-from roadfront.search.elementary.order import LOOKAHEAD
 from roadfront.search.elementary.prefix_tree import TreeStyle, new_trees
 from roadfront.search.elementary.problem import Side, cost_range
+from roadfront.search.elementary.settling_order import LOOKAHEAD
 from roadfront.search.elementary.shortlist import new_shortlist
 
 _LEAST_ROOM, _ROOM_PER_ARC, _MOST_FIRST_ROOM = 5_000, 4, 1_000_000

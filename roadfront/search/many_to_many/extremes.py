@@ -13,6 +13,7 @@ from roadfront.search.base.budget import DONE, HALTED, Budget
 from roadfront.search.base.compiler import kernel
 from roadfront.search.base.dijkstra import Growth, Tree, dijkstra
 from roadfront.search.base.graph import CostGraph
+from roadfront.search.base.heap import precedes
 from roadfront.search.base.vectors import choose
 from roadfront.search.many_to_many.selection import Fronts, Selection, arcs_among
 
@@ -63,18 +64,17 @@ def _descend(backward: CostGraph, shortest: Tree, fastest: Tree, ends: Records) 
         its_time = its_distance = 0
         for slot in range(np.uint32(first_out[node]), np.uint32(first_out[node + 1])):
             before = ends[np.uint32(tails[slot])]
-            distance, time = backward.distance[slot], backward.time[slot]
-            # Each is a lexicographic comparison, written without a branch.
-            is_less = before.least_distance + distance - least_distance < (
-                before.its_time + time < its_time
-            )
-            least_distance = choose(is_less, before.least_distance + distance, least_distance)
-            its_time = choose(is_less, before.its_time + time, its_time)
-            is_less = before.least_time + time - least_time < (
-                before.its_distance + distance < its_distance
-            )
-            least_time = choose(is_less, before.least_time + time, least_time)
-            its_distance = choose(is_less, before.its_distance + distance, its_distance)
+            distance = before.least_distance + backward.distance[slot]
+            time = before.its_time + backward.time[slot]
+            is_shorter = precedes(distance, time, least_distance, its_time)
+            least_distance = choose(is_shorter, distance, least_distance)
+            its_time = choose(is_shorter, time, its_time)
+
+            time = before.least_time + backward.time[slot]
+            distance = before.its_distance + backward.distance[slot]
+            is_faster = precedes(time, distance, least_time, its_distance)
+            least_time = choose(is_faster, time, least_time)
+            its_distance = choose(is_faster, distance, its_distance)
         here = ends[node]
         here.least_distance, here.its_time = least_distance, its_time
         here.least_time, here.its_distance = least_time, its_distance

@@ -1,4 +1,4 @@
-"""Sorted fronts as views into a pool of labels: their union, and their thinning by a tolerance.
+"""Sorted fronts within a pool of labels: their union, and their thinning by a tolerance.
 
 Under a tolerance, a label is a real path that also stands for some slower ones. Its `distance` is
 then the least among all those, and its own path is longer by its *excess*. Dominance looks at the
@@ -13,6 +13,7 @@ import numpy as np
 from roadfront.arrays import Int64s, Records
 from roadfront.network.weights import INFINITE
 from roadfront.search.base.compiler import ZERO, inline, int64, step
+from roadfront.search.base.heap import precedes
 from roadfront.search.base.vectors import choose
 
 COST = np.dtype([("distance", "i8"), ("time", "i8")])
@@ -28,10 +29,10 @@ class Pool(NamedTuple):
     excess: Int64s
 
 
-class View(NamedTuple):
-    """A front: the pool's labels ``start:end``, each plus `distance` and `time`.
+class Front(NamedTuple):
+    """The pool's labels ``start:end``, each plus `distance` and `time`.
 
-    Distance rises and time falls along a view.
+    Distance rises and time falls along a front.
     """
 
     start: int
@@ -41,32 +42,32 @@ class View(NamedTuple):
 
 
 @inline
-def stored(start: int, end: int) -> View:
-    """Return the view of labels that stand in the pool with their true costs."""
-    return View(start, end, ZERO, ZERO)
+def stored(start: int, end: int) -> Front:
+    """Return the front of labels that stand in the pool with their true costs."""
+    return Front(start, end, ZERO, ZERO)
 
 
 @inline
-def no_labels() -> View:
+def no_labels() -> Front:
     """Return an empty front."""
     return stored(ZERO, ZERO)
 
 
 @inline
-def size(front: View) -> int:
+def size(front: Front) -> int:
     """Return how many labels a front has."""
     return front.end - front.start
 
 
 @inline
-def costs_at(pool: Pool, front: View, at: int) -> tuple[int, int]:
-    """Return the distance and time of the pool's label `at`, as a view has it."""
+def costs_at(pool: Pool, front: Front, at: int) -> tuple[int, int]:
+    """Return the distance and time of the pool's label `at`, as a front has it."""
     label = pool.costs[np.uint64(at)]
     return label.distance + front.distance, label.time + front.time
 
 
 @inline
-def first_within(pool: Pool, front: View, at: int, most_time: int) -> int:
+def first_within(pool: Pool, front: Front, at: int, most_time: int) -> int:
     """Return a front's first label from `at` on that takes at most `most_time`, or its end."""
     costs, time = pool.costs, most_time - front.time
     while at + _STRIDE < front.end and costs[np.uint64(at + _STRIDE)].time > time:
@@ -77,7 +78,7 @@ def first_within(pool: Pool, front: View, at: int, most_time: int) -> int:
 
 
 @inline
-def first_uncovered(pool: Pool, front: View, other: View) -> tuple[int, int]:
+def first_uncovered(pool: Pool, front: Front, other: Front) -> tuple[int, int]:
     """Find the first label of `other` that no label of `front` dominates or equals.
 
     Returns a place in `front` before which all labels are shorter, and that label's place, which is
@@ -105,17 +106,17 @@ def first_uncovered(pool: Pool, front: View, other: View) -> tuple[int, int]:
 
 
 @inline
-def unite(pool: Pool, front: View, at: int, other: View, other_at: int, top: int) -> int:
+def unite(pool: Pool, front: Front, at: int, other: Front, other_at: int, top: int) -> int:
     """Write the union of two exact fronts from `top` on, given what `first_uncovered` found.
 
     Returns where it ends.
     """
     costs = pool.costs
-    top = copy(pool, View(front.start, at, front.distance, front.time), top)
+    top = copy(pool, Front(front.start, at, front.distance, front.time), top)
     while at < front.end and other_at < other.end:
         distance, time = costs_at(pool, front, at)
         other_distance, other_time = costs_at(pool, other, other_at)
-        if distance - other_distance < (time <= other_time):  # lexicographic, in one comparison
+        if not precedes(other_distance, other_time, distance, time):
             at += 1
             while other_at < other.end and costs[np.uint64(other_at)].time + other.time >= time:
                 other_at += 1
@@ -127,13 +128,13 @@ def unite(pool: Pool, front: View, at: int, other: View, other_at: int, top: int
         costs[np.uint64(top)].distance, costs[np.uint64(top)].time = distance, time
         top += 1
     if at < front.end:
-        return copy(pool, View(at, front.end, front.distance, front.time), top)
-    return copy(pool, View(other_at, other.end, other.distance, other.time), top)
+        return copy(pool, Front(at, front.end, front.distance, front.time), top)
+    return copy(pool, Front(other_at, other.end, other.distance, other.time), top)
 
 
 @step
-def copy(pool: Pool, front: View, top: int) -> int:
-    """Write a view's labels from `top` on, which is not within it. Return where they end."""
+def copy(pool: Pool, front: Front, top: int) -> int:
+    """Write a front's labels from `top` on, which is not within it. Return where they end."""
     costs, excess, shift = pool.costs, pool.excess, top - front.start
     for at in range(front.start, front.end):
         new = costs[np.uint64(at + shift)]
@@ -153,7 +154,7 @@ class _Kept(NamedTuple):
 
 
 @inline
-def absorb(pool: Pool, front: View, other: View, top: int, tolerance: float) -> View:
+def absorb(pool: Pool, front: Front, other: Front, top: int, tolerance: float) -> Front:
     """Write the union of two fronts, each label standing for as many slower ones as it may.
 
     Either may be empty. The result ends at `top` plus their sizes. Labels are taken from the

@@ -27,7 +27,7 @@ from roadfront.search.base.vectors import (
     subtract,
     where_least,
 )
-from roadfront.search.many_to_many.fronts import Pool, View, costs_at, size
+from roadfront.search.many_to_many.fronts import Front, Pool, costs_at, size
 
 _MARGIN = 2.0**-20
 """Several times the relative error of a weighted sum in 32 bits."""
@@ -69,7 +69,7 @@ def along(weights: Records, floor: Vector, distance: int, time: int) -> Vector:
 
 
 @inline
-def ceiling_of(weights: Records, pool: Pool, front: View, floor: Vector) -> Vector:
+def ceiling_of(weights: Records, pool: Pool, front: Front, floor: Vector) -> Vector:
     """Return a front's ceiling. Each corner goes to the weighting that has it nearest `floor`."""
     if front.start == front.end:
         return fill(np.inf)

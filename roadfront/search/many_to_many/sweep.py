@@ -81,7 +81,7 @@ class Sweep:
 
 def within_tolerance(fronts: Fronts, tolerance: float) -> Fronts:
     """Return as few of some exact fronts' labels as keep the promise of a tolerance."""
-    costs = np.ascontiguousarray(fronts.costs).copy().view(COST).ravel()
+    costs = fronts.costs.copy().view(COST).ravel()
     pool, kept = Pool(costs, np.zeros(len(costs), np.int64)), np.zeros(len(costs), np.bool_)
     _absorb_each(pool, fronts.first, _safe(tolerance), kept)
     thinned = np.column_stack([costs["distance"] + pool.excess, costs["time"]])[kept]

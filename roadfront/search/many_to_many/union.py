@@ -31,8 +31,8 @@ from roadfront.search.base.vectors import (
 )
 from roadfront.search.many_to_many.fronts import (
     COST,
+    Front,
     Pool,
-    View,
     absorb,
     copy,
     first_uncovered,
@@ -59,7 +59,7 @@ class Space(NamedTuple):
 
     Attributes:
         pool: The labels.
-        versions: Each front that a node has had, as a view, with the node's `previous` one.
+        versions: Each front that a node has had, with the node's `previous` one.
         latest: Per node, its present version.
         floors: Per node, its floor.
         most_time: Per node, the most time with which some target is still reached in time.
@@ -106,14 +106,14 @@ def new_space(backward: CostGraph, control: Int64s, max_labels: int, *, exact: b
 
 
 @inline
-def version_of(space: Space, version: int, distance: int, time: int) -> View:
+def version_of(space: Space, version: int, distance: int, time: int) -> Front:
     """Return a version of a front, taken along an arc of these costs."""
     front = space.versions[np.uint64(version)]
-    return View(int64(front.start), int64(front.end), front.distance + distance, front.time + time)
+    return Front(int64(front.start), int64(front.end), front.distance + distance, front.time + time)
 
 
 @inline
-def front_of(space: Space, node: int) -> View:
+def front_of(space: Space, node: int) -> Front:
     """Return a node's present front."""
     return version_of(space, space.latest[np.uint64(node)], ZERO, ZERO)
 
@@ -165,7 +165,7 @@ def pull(space: Space, backward: CostGraph, node: int, skipped: int) -> Vector:
 
 
 @inline
-def merge(space: Space, node: int, front: View, other: View) -> View:
+def merge(space: Space, node: int, front: Front, other: Front) -> Front:
     """Return the union of a node's front so far and the labels of `other` that are in time.
 
     It is `front` itself if nothing is added. Otherwise it may lie above the pool's top, until
@@ -173,7 +173,7 @@ def merge(space: Space, node: int, front: View, other: View) -> View:
     """
     pool, state = space.pool, space.state[0]
     start = first_within(pool, other, other.start, space.most_time[np.uint64(node)])
-    other = View(start, other.end, other.distance, other.time)
+    other = Front(start, other.end, other.distance, other.time)
     if start == other.end:
         return front
     if front.start == front.end:
@@ -191,7 +191,7 @@ def merge(space: Space, node: int, front: View, other: View) -> View:
     if state.outcome != DONE:
         return front
     if len(pool.excess):
-        uncovered = View(other_at, other.end, other.distance, other.time)
+        uncovered = Front(other_at, other.end, other.distance, other.time)
         front = absorb(pool, front, uncovered, top, state.tolerance)
     else:
         front = stored(top, unite(pool, front, at, other, other_at, top))
@@ -201,7 +201,7 @@ def merge(space: Space, node: int, front: View, other: View) -> View:
 
 
 @inline
-def commit(space: Space, node: int, front: View, floor: Vector) -> None:
+def commit(space: Space, node: int, front: Front, floor: Vector) -> None:
     """Make a union a node's front, given the least floor of the fronts that went into it."""
     state = space.state[0]
     if front.start == front.end:

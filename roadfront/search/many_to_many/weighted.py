@@ -15,6 +15,7 @@ from roadfront.search.base.budget import DONE, HALTED, Budget, halted
 from roadfront.search.base.compiler import kernel
 from roadfront.search.base.dijkstra import Growth, dijkstra
 from roadfront.search.base.graph import CostGraph, Graph
+from roadfront.search.base.heap import precedes
 from roadfront.search.base.vectors import choose
 from roadfront.search.many_to_many.selection import Selection, arcs_among
 
@@ -101,7 +102,7 @@ def _sweep(
                 tail = np.uint32(tails[slot])
                 weight = weights[tail] + backward.distance[slot]
                 tie = ties[tail] + backward.time[slot]
-                is_less = weight - least < (tie < its_tie)  # lexicographic, without a branch
+                is_less = precedes(weight, tie, least, its_tie)
                 least, its_tie = choose(is_less, weight, least), choose(is_less, tie, its_tie)
             weights[node], ties[node] = least, its_tie
         for target in range(targets):

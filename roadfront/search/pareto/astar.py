@@ -20,7 +20,7 @@ from roadfront.search.base.budget import (
 )
 from roadfront.search.base.compiler import NONE, ZERO, inline, int64, kernel
 from roadfront.search.base.dijkstra import Growth, dijkstra
-from roadfront.search.base.labels import Pool, covered, enter, new_pool, record
+from roadfront.search.base.labels import Workspace, covered, enter, new_workspace, record
 from roadfront.search.base.vector_graph import BothWays, VectorGraph
 
 _SMALL = 2**15
@@ -30,10 +30,10 @@ for more takes as long as most of its searches."""
 
 def astar_front(
     graphs: BothWays, source: int, targets: Int32s, budget: Budget
-) -> tuple[int, Pool, int, int]:
+) -> tuple[int, Workspace, int, int]:
     """Find a path to any of `targets` for each efficient vector.
 
-    Returns the outcome, the pool, how many of its `ends` are filled, and how many labels were made.
+    Returns the outcome, the workspace, how many of its `ends` are filled, and the labels made.
     """
     objectives, nodes = len(graphs.forward.weights), graphs.node_count
     reverse, weights = graphs.backward
@@ -42,21 +42,21 @@ def astar_front(
     for weight, floor in zip(weights, floors, strict=True):
         cost = dijkstra(reverse, weight, growth, budget.control).cost
         if budget.halted or cost[source] == INFINITE:
-            return HALTED if budget.halted else DONE, new_pool(1, 1, 1, 1), 0, 0
+            return HALTED if budget.halted else DONE, new_workspace(1, 1, 1, 1), 0, 0
         # A node that was not settled is at least as far as the source, and this is consistent.
         np.minimum(cost, cost[source], out=floor)
     is_target = np.zeros(nodes, np.bool_)
     is_target[targets] = True
     most = budget.limits.max_labels
     for room in (_SMALL, most) if len(reverse.head) < _SMALL < most else (most,):
-        pool = new_pool(nodes + 1, objectives, objectives - 1, room)
+        space = new_workspace(nodes + 1, objectives, objectives - 1, room)
         least = np.full(nodes + 1, INFINITE, np.int64)
         outcome, found, made = _search(
-            graphs.forward, floors, source, is_target, least, pool, budget.control
+            graphs.forward, floors, source, is_target, least, space, budget.control
         )
         if outcome != TOO_MANY_LABELS:
             break
-    return outcome, pool, found, made
+    return outcome, space, found, made
 
 
 @kernel
@@ -66,7 +66,7 @@ def _search(
     source: int,
     is_target: Bools,
     least: Int64s,
-    pool: Pool,
+    space: Workspace,
     control: Int64s,
 ) -> tuple[int, int, int]:
     """Settle labels in rising (first value, sum of the others). Return (outcome, found, made).
@@ -79,7 +79,7 @@ def _search(
     """
     first_out, head, arc = forward.graph.first_out, forward.graph.head, forward.graph.arc
     weights = forward.weights
-    labels, values, fronts = pool.labels, pool.values, pool.fronts
+    labels, values, fronts = space.labels, space.values, space.fronts
     objectives, goal = len(weights), len(is_target)
     key, tie = floors[0, source], ZERO
     for objective in range(1, objectives):
@@ -95,17 +95,17 @@ def _search(
         key, tie, label = take(queue)
         node = int64(labels[np.uint64(label)].node)
         tail = np.uint64(node)
-        if _dominated(pool, least, node, label, tie):
+        if _dominated(space, least, node, label, tie):
             continue
         home = goal if is_target[tail] else node
         least[home] = min(least[home], tie)
         fronts[home].settled += 1
         if fronts[home].settled > control[MAX_LABELS_PER_NODE]:
             return TOO_MANY_AT_NODE, found, made
-        if objectives > 2 and enter(pool, home, label) != DONE:
+        if objectives > 2 and enter(space, home, label) != DONE:
             return TOO_MANY_LABELS, found, made
         if home == goal:
-            pool.ends[found] = label
+            space.ends[found] = label
             found += 1
             continue
         for slot in range(np.uint32(first_out[tail]), np.uint32(first_out[node + 1])):
@@ -122,7 +122,7 @@ def _search(
                     value = values[label, objective] - floors[objective, tail] + rise
                     values[made, objective] = value
                     new_tie += value
-            if _dominated(pool, least, to, made, new_tie):
+            if _dominated(space, least, to, made, new_tie):
                 continue
             record(labels, made, to, label, int64(arc[slot]))
             new_key = key - floors[0, tail] + weights[0, slot] + floors[0, at]
@@ -132,12 +132,12 @@ def _search(
 
 
 @inline
-def _dominated(pool: Pool, least: Int64s, node: int, label: int, others: int) -> bool:
+def _dominated(space: Workspace, least: Int64s, node: int, label: int, others: int) -> bool:
     """Return whether a label is covered at its node or at the goal.
 
     `others` is the sum of its values after the first. Below a node's `least`, nothing covers it.
     """
-    fronts, rows, values, goal = pool.fronts, pool.rows, pool.values, len(least) - 1
+    fronts, rows, values, goal = space.fronts, space.rows, space.values, len(least) - 1
     at_node, at_goal = least[np.uint64(node)], least[np.uint64(goal)]
     if values.shape[1] == 2:
         return bool(others >= min(at_node, at_goal))

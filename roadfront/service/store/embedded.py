@@ -22,6 +22,7 @@ from urllib.parse import quote
 
 from redis.exceptions import RedisError
 
+from roadfront.deadlines import Deadline
 from roadfront.errors import RoadfrontError
 from roadfront.service.settings import Settings
 from roadfront.service.store.append_only import AppendOnlyFiles
@@ -163,9 +164,9 @@ class EmbeddedValkey:
 
     def _await_handover(self) -> None:
         """Stop a server that outlived a killed `serve`, and wait until it lets go of the files."""
-        deadline = time.monotonic() + _HANDOVER_SECONDS
+        deadline = Deadline(_HANDOVER_SECONDS)
         while not _try_lock(self.server_lock):
-            if time.monotonic() > deadline:
+            if deadline.has_passed:
                 raise RoadfrontError(f"An earlier Valkey still holds {self._folder}. Stop it.")
             for database in (self._database, self._starting):
                 with suppress(RedisError):

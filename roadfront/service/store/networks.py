@@ -9,8 +9,8 @@ from collections import OrderedDict
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from roadfront.hierarchies import keep_hierarchy, search_order
 from roadfront.network.model import Network
-from roadfront.query.hierarchies import keep_hierarchy, search_order
 from roadfront.search.hierarchy.model import Hierarchy
 from roadfront.service.store.database import Database, chunks
 from roadfront.service.store.encoding import (

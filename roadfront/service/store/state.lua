@@ -1,5 +1,5 @@
 -- Every change of state that must be atomic. ARGV[1] names the operation; the rest are its
--- arguments. docs/architecture.md lists the keys.
+-- arguments. docs/how-it-works/architecture.md lists the keys.
 
 local QUEUE = 'rq:queue:roadfront'
 local clock = redis.call('TIME')

@@ -30,6 +30,7 @@ def test_the_prefix_comes_from_the_proxy(service):
     assert "servers" not in service.http.get("/openapi.json").json()
 
 
+@pytest.mark.slow
 def test_the_prefix_is_a_setting_and_need_not_be_stripped():
     with Service(workers=1, path_prefix="maps/roads") as service:
         with Proxy(service.url, "/maps/roads") as proxy:

@@ -1,6 +1,7 @@
 """Who may ask, from where, and what a request leaves behind."""
 
 import httpx
+import pytest
 
 from roadfront import example
 from tests.support.http import TRIANGLE, noisy_grid
@@ -35,6 +36,7 @@ def test_a_token_opens_one_network_s_services_and_nothing_else(keyed):
     assert token not in keyed.log() + "".join(reply.text for reply in replies)
 
 
+@pytest.mark.slow
 def test_a_token_outlasts_a_restart_but_not_its_key():
     with Service(workers=0, api_keys="one,two") as service:
         urls = {}

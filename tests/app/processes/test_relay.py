@@ -13,6 +13,8 @@ from tests.support.http import STOPS, TRIANGLE, noisy_grid, refusal
 from tests.support.requests import repeated, request_processes, unread
 from tests.support.service import PATIENCE, Service, is_gone, until
 
+pytestmark = pytest.mark.slow
+
 LARGE = json.dumps(TRIANGLE).encode() + b" " * 2**21
 
 

@@ -29,6 +29,7 @@ for form in range({len(FORMS)}):
 """
 
 
+@pytest.mark.slow
 def test_a_kernel_is_compiled_again_after_a_change_to_any_module_that_it_uses(tmp_path):
     package = tmp_path / "toy"
     (package / "family").mkdir(parents=True)
@@ -77,6 +78,7 @@ def run_toy(tmp_path):
     return run
 
 
+@pytest.mark.slow
 def test_damaged_files_are_compiled_again_and_unused_entries_go(run_toy, tmp_path):
     cache = tmp_path / "cache"
     assert run_toy(cache) == "compiled"
@@ -96,6 +98,7 @@ def test_damaged_files_are_compiled_again_and_unused_entries_go(run_toy, tmp_pat
     assert [each.exists() for each in (old.parent, recent, foreign)] == [False, True, True]
 
 
+@pytest.mark.slow
 def test_a_read_only_cache_is_used_and_what_it_lacks_is_compiled_once(run_toy, small_disk):
     assert run_toy(small_disk / "full") == "compiled"
     subprocess.run(["mount", "-o", "remount,ro", small_disk], check=True)

@@ -20,6 +20,8 @@ from tests.support.multigraphs import multigraph_of
 from tests.support.networks import network_of
 from tests.support.service import PATIENCE, until
 
+pytestmark = pytest.mark.slow
+
 BUSY_SECONDS = 0.3
 """The processor time that a search gets before the signal, and at most ten times that after it."""
 

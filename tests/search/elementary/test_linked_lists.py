@@ -3,6 +3,8 @@ import pytest
 from benchmarks import linked_lists, tours
 from roadfront import constrained_paths
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("multiple", [False, True], ids=["SLLS", "MLLS"])
 def test_the_lists_keep_the_same_labels_as_the_tree(multiple):

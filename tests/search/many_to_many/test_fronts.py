@@ -4,7 +4,7 @@ import numba
 import numpy as np
 
 from roadfront.search.base.vectors import any_at_most, fill, minimum
-from roadfront.search.many_to_many.fronts import COST, Pool, View, costs_at, first_uncovered, unite
+from roadfront.search.many_to_many.fronts import COST, Front, Pool, costs_at, first_uncovered, unite
 from roadfront.search.many_to_many.hulls import along, ceiling_of, weightings
 from tests.support.graphs import arcs_from, undominated
 
@@ -31,24 +31,24 @@ def is_ruled_out(weights, pool, front, other):
 
 
 def two_fronts(rng, size, offset):
-    stored, shifted, views = [], [], []
+    stored, shifted, fronts = [], [], []
     for _ in range(2):
         places = rng.sample(range(2 * size), rng.randint(1, size))
         front = undominated((at + rng.randint(0, 3), 2 * size - at) for at in places)
         distance, time = (offset + rng.randint(0, size) for _ in range(2))
-        views.append(View(len(stored), len(stored) + len(front), distance, time))
+        fronts.append(Front(len(stored), len(stored) + len(front), distance, time))
         shifted.append([(d + distance, t + time) for d, t in front])
         stored += front
-    return Pool(np.array(stored * 3, COST), np.empty(0, np.int64)), views, shifted
+    return Pool(np.array(stored * 3, COST), np.empty(0, np.int64)), fronts, shifted
 
 
 def test_covering_and_union_agree_with_their_definitions():
     rng, answers = random.Random(0), set()
     for _ in range(500):
-        pool, views, shifted = two_fronts(rng, rng.choice([4, 20]), 0)
-        covered, end = compare(pool, *views, views[1].end)
+        pool, fronts, shifted = two_fronts(rng, rng.choice([4, 20]), 0)
+        covered, end = compare(pool, *fronts, fronts[1].end)
         union = undominated(shifted[0] + shifted[1])
-        assert pool.costs[views[1].end : end].tolist() == union
+        assert pool.costs[fronts[1].end : end].tolist() == union
         assert covered == (union == shifted[0])
         answers.add(covered)
     assert answers == {True, False}
@@ -58,8 +58,8 @@ def test_hulls_rule_out_only_what_is_covered_even_where_floats_cannot_tell():
     rng, ruled_out = random.Random(0), 0
     weights = weightings(arcs_from(2, [(0, 1, 3, 7)]).graph())
     for _ in range(600):
-        pool, views, shifted = two_fronts(rng, rng.choice([4, 70]), rng.choice([0, 2**22, 2**55]))
-        if is_ruled_out(weights, pool, *views):
+        pool, fronts, shifted = two_fronts(rng, rng.choice([4, 70]), rng.choice([0, 2**22, 2**55]))
+        if is_ruled_out(weights, pool, *fronts):
             assert undominated(shifted[0] + shifted[1]) == shifted[0]
             ruled_out += 1
     assert ruled_out > 20

@@ -1,8 +1,11 @@
 from types import SimpleNamespace
 
+import pytest
 import redis
 
 from tests.support.service import Service
+
+pytestmark = pytest.mark.slow
 
 
 def test_the_service_runs_under_an_acl_without_info_and_config(redis_server):

@@ -12,7 +12,7 @@ from roadfront import read_network
 from roadfront.service.store.database import Database
 from roadfront.service.store.errors import DiskFullError
 from roadfront.service.store.networks import Encoded, Networks
-from tests.support.http import STOPS, TRIANGLE, long_job, refusal
+from tests.support.http import STOPS, TRIANGLE, let_finish, long_job, refusal
 from tests.support.service import PATIENCE, Service, until
 
 RESTARTED = "The embedded Valkey ended; restarting it."
@@ -73,6 +73,8 @@ def test_a_disk_that_fills_loses_nothing_and_the_service_recovers(small_disk):
 
         done = until(lambda: service.job(running).get("progress"))["done"]
         (small_disk / "filler").unlink()
+        service.wait_until_ready()
+        let_finish(service, running)
         until(lambda: service.job(running)["progress"]["done"] > done)
         assert len(service.logged(RESTARTED)) <= 2
         later = service.run(network=TRIANGLE, terminals=STOPS)
@@ -80,6 +82,7 @@ def test_a_disk_that_fills_loses_nothing_and_the_service_recovers(small_disk):
         until(lambda: service.job(later)["status"] == "succeeded")
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not hasattr(psutil.Process, "rlimit"), reason="needs Linux's prlimit")
 def test_deleting_frees_the_disk_and_a_failed_write_is_survived():
     with Service(workers=0) as service:

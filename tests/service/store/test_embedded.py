@@ -4,8 +4,12 @@ import shutil
 import tempfile
 from pathlib import Path
 
+import pytest
+
 from tests.support.http import TRIANGLE, noisy_grid, refusal
 from tests.support.service import PATIENCE, Service, until
+
+pytestmark = pytest.mark.slow
 
 REPAIRED = "Repaired the append-only file by cutting off its end."
 

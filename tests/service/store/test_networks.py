@@ -1,7 +1,7 @@
 import pytest
 
 from roadfront import read_network
-from roadfront.query.hierarchies import build_hierarchy, known_hierarchy
+from roadfront.hierarchies import build_hierarchy, known_hierarchy
 from roadfront.search.base.budget import Budget
 from roadfront.service.store.networks import Encoded, Networks
 from tests.support.http import TRIANGLE

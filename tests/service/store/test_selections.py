@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from roadfront import compute_multigraph, example, read_network
-from roadfront.multigraph.row_search import SOURCES_TO_THIN, RowSearch
+from roadfront.multigraph.computing.row_search import SOURCES_TO_THIN, RowSearch
 from roadfront.search.base.budget import Budget
 from tests.support.http import noisy_grid
 from tests.support.service import until

@@ -1,0 +1,121 @@
+"""What `build` and `plan` share: from files to a multigraph, here or through a service."""
+
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from rich.console import Console
+from rich.progress import MofNCompleteColumn, Progress
+
+from roadfront.client import Client, Job
+from roadfront.errors import InputError, RoadfrontError
+from roadfront.limits import Limits
+from roadfront.network.model import Network
+from roadfront.readers.read_network import read_network
+from roadfront.terminals.files.read_terminals import TerminalFile, read_terminals
+
+if TYPE_CHECKING:
+    from roadfront.multigraph.result import Multigraph
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pipeline:
+    """The files of a command, with the options of each step."""
+
+    network_files: list[Path]
+    network_options: dict[str, Any]
+    terminals_file: Path
+    terminals_options: dict[str, Any]
+    search_options: dict[str, Any]
+    out: Path
+    limits: Limits
+    url: str | None
+    api_key: str | None
+
+    def start(self) -> TerminalFile:
+        """Check where the result goes before any work is done, and read the terminals."""
+        out = self.out.resolve()
+        if out.is_dir() or not out.parent.is_dir():
+            raise InputError(f"Cannot write {self.out}: name a file in a folder that exists.")
+        if out in [file.resolve() for file in (*self.network_files, self.terminals_file)]:
+            raise InputError(f"{self.out} is one of the input files. Name another for the result.")
+        file = read_terminals(self.terminals_file, **self.terminals_options, limits=self.limits)
+        warn(file.warnings)
+        return file
+
+    def read(self) -> Network:
+        """Read the network in this process."""
+        network = read_network(*self.network_files, **self.network_options, limits=self.limits)
+        warn(network.warnings)
+        return network
+
+    def upload(self, client: Client) -> dict[str, Any]:
+        """Store the network in a service, and return its summary."""
+        network = client.upload(*self.network_files, **self.network_options)
+        warn(network["warnings"])
+        return network
+
+    def compute(self, network: Network, file: TerminalFile) -> "Multigraph":
+        """Compute the multigraph in this process."""
+        from roadfront.multigraph.computing.compute import compute_multigraph
+        from roadfront.service.warm_up import compile_kernels
+
+        compile_kernels()
+        with _searching(file) as bars:
+            multigraph = compute_multigraph(
+                network, file.terminals, **self.search_options, limits=self.limits, **bars
+            )
+        warn(multigraph.warnings)
+        return multigraph
+
+    def compute_through(self, client: Client, network_id: str, file: TerminalFile) -> Job:
+        """Compute the multigraph through a service."""
+        with _searching(file) as bars:
+            job = client.submit_multigraph(network_id, file.terminals, **self.search_options)
+            job = wait_or_cancel(client, job, **bars)
+        warn(job["warnings"])
+        return job
+
+
+def wait_or_cancel(client: Client, job: Job, **bars: Any) -> Job:
+    """Return a job once it has succeeded. Ctrl-C cancels it."""
+    try:
+        return client.wait(job, **bars)
+    except KeyboardInterrupt:
+        client.cancel(job)
+        raise
+
+
+def warn(warnings: Iterable[str]) -> None:
+    """Print warnings apart from the command's result."""
+    for warning in warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
+
+
+@contextmanager
+def _searching(file: TerminalFile) -> Iterator[dict[str, Any]]:
+    """Yield the callbacks of the progress bars, and give a bad terminal's error its line."""
+    columns = *Progress.get_default_columns(), MofNCompleteColumn()
+    try:
+        with Progress(*columns, console=Console(stderr=True)) as bar:
+            contracting = bar.add_task("Contracting", total=None, visible=False)
+            searching = bar.add_task("Searching", total=len(file.terminals))
+
+            def show_nodes(done: int, total: int) -> None:
+                bar.update(contracting, completed=done, total=total, visible=True)
+
+            yield {
+                "progress": lambda done, total: bar.update(searching, completed=done, total=total),
+                "contraction_progress": show_nodes,
+            }
+            bar.update(contracting, completed=bar.tasks[contracting].total)
+    except RoadfrontError as error:
+        for fault in error.errors:
+            if file.lines and "index" in fault:
+                located = f"Line {file.lines[fault['index']]}: {fault['detail']}"
+                error.detail = error.detail.replace(fault["detail"], located)
+                fault["detail"] = located
+        raise

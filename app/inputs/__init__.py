@@ -1,1 +1,0 @@
-"""Large bodies and files: counted before they are parsed, and parsed a piece at a time."""

@@ -1,0 +1,174 @@
+"""The request processes, as the API sees them: which are idle, and how many may be busy."""
+
+import asyncio
+import os
+import signal
+from collections.abc import AsyncIterator, Mapping
+from contextlib import asynccontextmanager, suppress
+from typing import Any, Literal, NamedTuple
+
+from app.processes import messages
+from app.processes.parent import Parent
+
+LaneName = Literal["small", "results", "inputs"]
+
+
+class _Rules(NamedTuple):
+    """How a lane uses processes.
+
+    Attributes:
+        most: How many may be busy at once. Further requests wait.
+        niceness: How far they yield to other processes.
+        grown_seconds: How long one that has grown is kept while idle.
+    """
+
+    most: int
+    niceness: int
+    grown_seconds: float
+
+
+_RULES: dict[LaneName, _Rules] = {
+    # What makes these grow is a large network, which the next request is likely to need as well.
+    "small": _Rules(most=12, niceness=0, grown_seconds=120),
+    "results": _Rules(most=8, niceness=10, grown_seconds=2),
+    "inputs": _Rules(most=3, niceness=10, grown_seconds=0),
+}
+_IDLE_SECONDS = 600
+"""How long any other process is kept while idle."""
+_NEW_AT_ONCE, _NEW_SECONDS = 3, 0.2
+"""Only so many requests in a lane may be younger than this. A burst of quick ones thus shares a few
+warm processes, and yet slow ones hold up no other."""
+
+
+class Process:
+    """A request process.
+
+    Attributes:
+        has_grown: Whether it holds much more memory than it began with.
+        is_reusable: Whether it is between two requests, having finished the last one.
+    """
+
+    def __init__(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        self._reader, self._writer = reader, writer
+        self._pid: int | None = None
+        self.has_grown = self.is_reusable = False
+
+    async def greet(self, niceness: int) -> None:
+        """Wait until it has started."""
+        self._pid = (await self.read())["pid"]
+        self.write({"niceness": niceness})
+
+    @property
+    def is_alive(self) -> bool:
+        """Whether its end of the connection is open."""
+        return not (self._reader.at_eof() or self._writer.is_closing())
+
+    def write(self, message: Mapping[str, Any]) -> None:
+        """Send it a message."""
+        self._writer.write(messages.packed(message))
+
+    async def read(self) -> dict[str, Any]:
+        """Return its next message. Raises `EOFError` if it has died."""
+        try:
+            return await messages.read(self._reader)
+        except ConnectionError as error:
+            raise EOFError from error
+
+    def dismiss(self) -> None:
+        """Let it end, as it does when it next waits for a request."""
+        self._writer.close()
+
+    async def kill(self) -> None:
+        """End it at once, and return when it can write no more files."""
+        try:
+            if self._pid and self.is_alive:
+                with suppress(ProcessLookupError, ConnectionError):
+                    os.kill(self._pid, signal.SIGKILL)
+                    while await self._reader.read(messages.PIECE_BYTES):
+                        pass
+        finally:
+            self.dismiss()
+
+
+class Lane:
+    """Processes for requests of one size, so that those of another size cannot hold them up.
+
+    Attributes:
+        waiting: How many requests wait because as many as are allowed are busy.
+    """
+
+    def __init__(self, parent: Parent, rules: _Rules) -> None:
+        self._parent, self._rules = parent, rules
+        self._busy, self._new = asyncio.Semaphore(rules.most), asyncio.Semaphore(_NEW_AT_ONCE)
+        self._idle: dict[Process, asyncio.TimerHandle] = {}
+        self._working = 0
+        self.waiting = 0
+
+    @property
+    def is_full(self) -> bool:
+        """Whether every process that it may have is at work."""
+        return self._working >= self._rules.most
+
+    @asynccontextmanager
+    async def process(self) -> AsyncIterator[Process]:
+        """Lend out a process. It is killed afterwards unless it has been marked as reusable."""
+        async with self._admitted():
+            process, is_new = self._last_used(), False
+            if process is None:
+                process, is_new = Process(*await self._parent.fork()), True
+            process.is_reusable = False
+            try:
+                if is_new:
+                    await process.greet(self._rules.niceness)
+                yield process
+            finally:
+                if process.is_reusable:
+                    self._keep(process)
+                else:
+                    await process.kill()
+
+    @asynccontextmanager
+    async def _admitted(self) -> AsyncIterator[None]:
+        self.waiting += 1
+        try:
+            await self._busy.acquire()
+        finally:
+            self.waiting -= 1
+        try:
+            await self._new.acquire()
+            ageing = asyncio.create_task(asyncio.sleep(_NEW_SECONDS))
+            ageing.add_done_callback(lambda _: self._new.release())
+            self._working += 1
+            try:
+                yield
+            finally:
+                self._working -= 1
+                ageing.cancel()
+        finally:
+            self._busy.release()
+
+    def _last_used(self) -> Process | None:
+        """Take the idle process that is the likeliest to have the request's network decoded."""
+        while self._idle:
+            process, dismissal = self._idle.popitem()
+            dismissal.cancel()
+            if process.is_alive:
+                return process
+            process.dismiss()
+        return None
+
+    def _keep(self, process: Process) -> None:
+        def dismiss() -> None:
+            del self._idle[process]
+            process.dismiss()
+
+        seconds = self._rules.grown_seconds if process.has_grown else _IDLE_SECONDS
+        if seconds:
+            self._idle[process] = asyncio.get_running_loop().call_later(seconds, dismiss)
+        else:
+            process.dismiss()
+
+
+def new_lanes(parent: Parent) -> dict[LaneName, Lane]:
+    """Return the lanes by name, whose processes `parent` will fork."""
+    return {name: Lane(parent, rules) for name, rules in _RULES.items()}

@@ -1,0 +1,1 @@
+"""Computing a multigraph's rows, and finding their paths again."""

@@ -1,0 +1,137 @@
+"""How a multigraph's rows get computed: in which batches, and when to contract the network.
+
+The library's threads and the service's worker processes all run `RowLoop`. They differ only in
+their `Work`, which says where work items come from and where rows go. A work item is a source,
+given by its index in `Spec.sources`.
+"""
+
+import time
+from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
+from typing import Protocol
+
+from roadfront.deadlines import Deadline
+from roadfront.multigraph.computing.row_search import RowSearch
+from roadfront.multigraph.row import Row
+from roadfront.multigraph.spec import Spec
+from roadfront.search.base.budget import Budget, HaltedError
+
+_BATCH_SECONDS = 0.05
+"""How long a batch should take: long beside an exchange with Redis, but little to lose."""
+_BATCH_GROWTH = 4
+"""A batch is at most this many times the last, in case that one's rows were unusually cheap."""
+_LARGEST_BATCH = 256
+"""Bounds the size of one exchange, however cheap the rows are."""
+_LABELS_PER_ARC_TO_CONTRACT = 450
+"""Contraction takes as long as 100 to 400 labels per arc between junctions, so this is safe."""
+
+
+class Work(Protocol):
+    """One loop's access to the work that it shares with other loops."""
+
+    def exchange(
+        self, rows: Mapping[int, Row], search: str, wanted: int
+    ) -> tuple[Sequence[int], int]:
+        """Hand in the `rows` that a `search` computed, and put back any other work items held.
+
+        Returns:
+            Up to `wanted` new work items, and how many are still pending.
+        """
+
+    def invite_others(self) -> None:
+        """See to it that another loop can take up the pending work items."""
+
+    def find_hierarchy(self) -> bool:
+        """Return whether there is a hierarchy by now, which new searches will then use."""
+
+    def contract(self) -> None:
+        """Build the hierarchy on all cores, unless another loop is building it."""
+
+    def new_search(self) -> RowSearch | None:
+        """Set up a search for the spec's rows. Return None if another loop is preparing for it."""
+
+
+class RowLoop:
+    """Computes rows of one spec. It keeps its search and its batch size from run to run."""
+
+    def __init__(self, spec: Spec) -> None:
+        self.spec = spec
+        self._search: RowSearch | None = None
+        self._batch_size = 1
+        self._needs_hierarchy = spec.algorithm == "sweep"
+
+    def run(self, work: Work, budget: Budget, seconds: float | None = None) -> None:
+        """Compute batches until none is left, `seconds` have passed, or it has had to contract.
+
+        It holds no work item when it returns. The caller runs it again while any are pending.
+        """
+        # Taking items comes before any loading, so that a death while loading counts against them.
+        items, pending = work.exchange({}, "", self._batch_size)
+        if not items:
+            return
+        deadline, has_invited = Deadline(seconds), False
+        while items:
+            search = self._best_search(work)
+            if search is None:
+                work.exchange({}, "", 0)
+                if self._needs_hierarchy and not work.find_hierarchy():
+                    work.contract()
+                return
+            if pending and not has_invited:
+                work.invite_others()
+                has_invited = True
+            name = search.name
+            rows = self._compute(search, items, pending, budget)
+            wanted = 0 if deadline.has_passed else self._batch_size
+            items, pending = work.exchange(rows, name, wanted)
+        if pending:
+            work.invite_others()
+
+    def _best_search(self, work: Work) -> RowSearch | None:
+        """Return the search to use now, changing over as soon as there is a hierarchy.
+
+        There is none while it needs a hierarchy, or while another loop prepares the selection.
+        """
+        if self._search is not None and self._search.on_hierarchy:
+            return self._search
+        has_hierarchy = work.find_hierarchy()
+        if self._needs_hierarchy and not has_hierarchy:
+            return None
+        if has_hierarchy or self._search is None:
+            self._search, self._batch_size = work.new_search(), 1
+        return self._search
+
+    def _compute(
+        self, search: RowSearch, items: Sequence[int], pending: int, budget: Budget
+    ) -> dict[int, Row]:
+        """Compute a batch, up to any change of search, and size the next by how long it took.
+
+        ``auto`` breaks off once it is clear that it should contract first. On a large network that
+        is clear long before the first row has ended.
+        """
+        start, name, rows = time.monotonic(), search.name, dict[int, Row]()
+        may_contract = self.spec.algorithm == "auto" and not search.on_hierarchy
+
+        def contraction_pays() -> bool:
+            rows_left = pending + len(items) - len(rows)
+            # Counting one empty row more keeps a single costly source from deciding alone.
+            expected = search.labels_settled / (search.rows_done + 2) * rows_left
+            return expected > _LABELS_PER_ARC_TO_CONTRACT * len(search.selection.forward.time)
+
+        try:
+            with (
+                budget.part(until=contraction_pays) if may_contract else nullcontext(budget) as own
+            ):
+                for item in items:
+                    if may_contract and contraction_pays():
+                        raise HaltedError("Contraction comes first.")
+                    rows[item] = search.row(self.spec.sources[item], own)
+                    if search.name != name:
+                        break
+        except HaltedError:
+            if budget.halted:
+                raise
+            self._needs_hierarchy = True
+        fitting = int(len(rows) * _BATCH_SECONDS / max(time.monotonic() - start, 1e-6))
+        self._batch_size = max(1, min(fitting, _BATCH_GROWTH * len(rows), _LARGEST_BATCH))
+        return rows

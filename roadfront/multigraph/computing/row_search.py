@@ -1,0 +1,154 @@
+"""Computing a spec's rows, by whichever search it asks for."""
+
+from functools import cached_property
+
+import numpy as np
+
+from roadfront.arrays import Bools, Int64s, offsets
+from roadfront.hierarchies import known_hierarchy, search_order, trimmed
+from roadfront.multigraph.computing.race import Race
+from roadfront.multigraph.computing.terminal_arcs import Reachability, cost_scales, join_terminals
+from roadfront.multigraph.row import Row
+from roadfront.multigraph.spec import Spec
+from roadfront.network.model import Network
+from roadfront.search.base.budget import Budget
+from roadfront.search.many_to_many.extremes import Extremes
+from roadfront.search.many_to_many.mda import Mda
+from roadfront.search.many_to_many.selection import Fronts, Selection, select, swap_costs
+from roadfront.search.many_to_many.sweep import Sweep, within_tolerance
+from roadfront.search.many_to_many.thinning import thin
+
+SOURCES_TO_THIN = 64
+"""Thinning the selection costs about as much as it saves in some tens of sweeps."""
+
+
+def is_thinned(spec: Spec) -> bool:
+    """Return whether a spec's selection is thinned, where there is a hierarchy."""
+    return len(spec.sources) >= SOURCES_TO_THIN and spec.algorithm != "mda" and spec.keep == "all"
+
+
+class RowSearch:
+    """The search for a spec's rows, on the network's hierarchy if it has one.
+
+    The kernels' second cost is the objective that plays the part of time.
+
+    Attributes:
+        spec: The spec.
+        on_hierarchy: Whether the network has a hierarchy.
+        hierarchy: That, or else the one that only folds dead ends and chains away.
+        selection: The part of it that is searched.
+        rows_done: How many rows it has computed.
+    """
+
+    def __init__(
+        self, network: Network, spec: Spec, budget: Budget, selection: Selection | None = None
+    ) -> None:
+        """Set a search up, from the `selection` of another for the same spec if there is one."""
+        self.spec, self._budget = spec, budget
+        hierarchy = known_hierarchy(network, spec.objectives)
+        self.on_hierarchy = hierarchy is not None
+        self.hierarchy = hierarchy or trimmed(network, spec.objectives, budget)
+        ends = join_terminals(network, spec)
+        self._reachability = Reachability(network, ends)
+        if selection is None:
+            selection = select(self.hierarchy, ends, cost_scales(network, spec))
+            if search_order(spec.objectives)[1] != spec.objectives[spec.time_column]:
+                forward, backward = map(swap_costs, (selection.forward, selection.backward))
+                selection = selection._replace(forward=forward, backward=backward)
+            if self.on_hierarchy and is_thinned(spec):
+                selection = thin(selection, len(spec.sources), budget)
+        self.selection = selection
+        self._number = {position: number for number, position in enumerate(spec.sources)}
+        self._race = Race("sweep", "mda")
+        self.rows_done = 0
+
+    @property
+    def name(self) -> str:
+        """What computes the next row: ``mda``, ``mda_on_hierarchy``, ``sweep`` or ``extremes``."""
+        if self.spec.keep == "extremes":
+            return "extremes"
+        return "mda_on_hierarchy" if self.on_hierarchy and self._leader == "mda" else self._leader
+
+    @property
+    def _leader(self) -> str:
+        if self.spec.algorithm != "auto":
+            return self.spec.algorithm
+        return self._race.leader if self.on_hierarchy else "mda"
+
+    @property
+    def labels_settled(self) -> int:
+        """The work of MDA* and of the search for extremes so far, the present row's included."""
+        used = (vars(self).get(name) for name in ("mda", "_extremes"))
+        return sum(search.labels_settled for search in used if search)
+
+    @cached_property
+    def mda(self) -> Mda:
+        """The workspace of MDA*."""
+        return Mda(self.selection, self._budget.limits.max_labels)
+
+    @cached_property
+    def sweep(self) -> Sweep:
+        """The workspace of the sweep."""
+        return Sweep(self.selection, self._budget, self.spec.tolerance)
+
+    @cached_property
+    def _extremes(self) -> Extremes:
+        return Extremes(self.selection)
+
+    def start(self, source: int) -> tuple[int, Int64s, Bools]:
+        """Return a source's node in the selection, and per target its slack and if it is reached.
+
+        The slack is -1 for a target that has no path, or that no path could reach in time.
+        """
+        spec, number = self.spec, self._number[source]
+        reached = self._reachability.targets(number) & (spec.target_array != source)
+        slack = np.where(reached, np.maximum(spec.slack(source)[spec.target_array], -1), -1)
+        return number, slack, reached
+
+    def row(self, source: int, budget: Budget) -> Row:
+        """Compute the row of the terminal at position `source`."""
+        spec = self.spec
+        number, slack, reached = self.start(source)
+        search = self._ends_of_fronts if spec.keep == "extremes" else self._fronts
+        first, costs = search(number, slack, budget)
+        self.rows_done += 1
+
+        sizes, late = np.zeros(len(spec.stops), np.int64), np.zeros(len(spec.stops), np.bool_)
+        found = first[1:] - first[:-1]
+        sizes[spec.target_array], late[spec.target_array] = found, reached & (found == 0)
+        if spec.time_column == 0:
+            costs = np.ascontiguousarray(costs[reversed_fronts(first), ::-1])
+        return Row(offsets(sizes), costs, late)
+
+    def _fronts(self, number: int, slack: Int64s, budget: Budget) -> Fronts:
+        def search(algorithm: str, budget: Budget) -> Fronts:
+            if algorithm == "sweep":
+                return self.sweep.fronts(number, slack, budget)
+            fronts = self.mda.fronts(number, slack, budget)
+            return within_tolerance(fronts, self.spec.tolerance) if self.spec.tolerance else fronts
+
+        if self.spec.algorithm == "auto" and self.on_hierarchy:
+            return self._race.run(search, budget)
+        return search(self._leader, budget)
+
+    def _ends_of_fronts(self, number: int, slack: Int64s, budget: Budget) -> Fronts:
+        """Return each front's two ends. Where the shortest path is late, that takes the front."""
+        ends = self._extremes.fronts(number, slack, budget)
+        sizes = ends.first[1:] - ends.first[:-1]
+        targets = np.flatnonzero(sizes == 2)
+        targets = targets[ends.costs[ends.first[targets], 1] > slack[targets]]
+        if not len(targets):
+            return ends
+        own_slack = np.full_like(slack, -1)
+        own_slack[targets] = slack[targets]
+        fronts = self._fronts(number, own_slack, budget)
+        ends.costs[ends.first[targets]] = fronts.costs[fronts.first[targets]]
+        same = targets[np.diff(fronts.first)[targets] == 1]
+        sizes[same] = 1
+        return Fronts(offsets(sizes), np.delete(ends.costs, ends.first[same], axis=0))
+
+
+def reversed_fronts(first: Int64s) -> Int64s:
+    """Return the order that reverses each front."""
+    mirrors: Int64s = np.repeat(first[:-1] + first[1:] - 1, np.diff(first))
+    return mirrors - np.arange(first[-1])

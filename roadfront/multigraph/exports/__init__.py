@@ -1,0 +1,1 @@
+"""A multigraph as a file or a matrix, written piece by piece."""

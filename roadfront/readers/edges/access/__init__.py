@@ -1,0 +1,1 @@
+"""Which roads, nodes and turns a vehicle may use."""

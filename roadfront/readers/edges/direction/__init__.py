@@ -1,0 +1,1 @@
+"""Which ways each row may be driven, and the directed edges that it gives."""

@@ -1,0 +1,1 @@
+"""Where a table's roads run, and where they meet."""

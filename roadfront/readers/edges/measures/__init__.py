@@ -1,0 +1,1 @@
+"""The distance and time of each edge."""

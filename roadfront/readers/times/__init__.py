@@ -1,0 +1,1 @@
+"""Times, dates, durations and windows as people write them, alone or in a table."""

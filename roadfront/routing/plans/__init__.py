@@ -1,0 +1,1 @@
+"""Plans: which vehicle serves which stops, in which order and along which legs."""

@@ -1,0 +1,48 @@
+"""A plan as a file."""
+
+import os
+from collections.abc import Callable
+
+from orjson import dumps
+
+from roadfront.errors import input_error
+from roadfront.multigraph.result import Multigraph
+from roadfront.multigraph.view import Json, View
+from roadfront.routing.plans.outputs.maps import geojson, gpx
+from roadfront.routing.plans.outputs.media_types import check_format, plan_format_of
+from roadfront.routing.plans.outputs.sheets import csv_sheet, workbook
+from roadfront.saving import write_whole
+
+_WRITERS: dict[str, Callable[[View, Json], bytes]] = {
+    "json": lambda _, plan: dumps(plan) + b"\n",
+    "csv": csv_sheet,
+    "xlsx": workbook,
+    "geojson": geojson,
+    "gpx": gpx,
+}
+
+
+def save_plan(
+    multigraph: Multigraph, plan: Json, path: str | os.PathLike[str], *, format: str | None = None
+) -> None:
+    """Write a plan to a file, which appears whole or not at all.
+
+    Args:
+        multigraph: The one that the plan was made on, which knows its stops and roads.
+        plan: From `plan_routes`.
+        path: Where to write it.
+        format: ``xlsx`` or ``csv`` for drivers, ``geojson`` or ``gpx`` along the roads, or
+            ``json``. By default, the one that the name ends in.
+
+    Raises:
+        InputError: For another format, or for a map of a network without coordinates.
+    """
+    if not (isinstance(multigraph, Multigraph) and isinstance(plan, dict) and "routes" in plan):
+        raise input_error("Pass the multigraph, and then the plan that plan_routes made on it.")
+    write_whole(path, [export_plan(multigraph.view, plan, format or plan_format_of(path))])
+
+
+def export_plan(view: View, plan: Json, file_format: str) -> bytes:
+    """Return a plan's file."""
+    check_format(file_format, has_coordinates=any(stop.point for stop in view.spec.stops))
+    return _WRITERS[file_format](view, plan)

@@ -1,0 +1,138 @@
+"""Tables and paths for one trade-off between distance and time, without computing the fronts.
+
+Each answer is the edge that `matrix` would pick from the multigraph of the same stops.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from roadfront import example
+from roadfront.arrays import Int32s, Int64s, offsets
+from roadfront.hierarchies import known_hierarchy, trimmed
+from roadfront.multigraph.computing.row_paths import Paths, road_edges
+from roadfront.multigraph.computing.terminal_arcs import cost_scales, join_terminals
+from roadfront.multigraph.spec import make_spec
+from roadfront.network.model import Network
+from roadfront.network.weights import INFINITE, MAX_TOTAL
+from roadfront.readers.read_network import read_network
+from roadfront.search.base.budget import Budget
+from roadfront.search.many_to_many.mda import Mda
+from roadfront.search.many_to_many.selection import Selection, select
+from roadfront.search.many_to_many.weighted import Factors, best_costs, best_paths
+from roadfront.terminals.model import Stop
+
+OBJECTIVES = ("distance", "time")
+_CELLS_AT_ONCE = 500_000
+"""A table is computed in blocks of rows, which bounds its memory. Each has its own selection."""
+_LEGS_AT_ONCE = 100
+"""Legs share a selection, in which more of them would slow each other's searches."""
+
+
+class Legs(NamedTuple):
+    """Paths between stops.
+
+    Attributes:
+        sources: Per path, the position of its first stop.
+        targets: Likewise, of its last.
+        costs: Per path, its scaled distance and time.
+        roads: The network's edges along them.
+    """
+
+    sources: Int32s
+    targets: Int32s
+    costs: Int64s
+    roads: Paths
+
+
+class TradeOff:
+    """Searches between some stops, on the network's hierarchy if it has one.
+
+    Attributes:
+        spec: The stops, and the `decimals` of the scaled costs.
+    """
+
+    def __init__(
+        self, network: Network, stops: Sequence[Stop], time_weight: Fraction | None, budget: Budget
+    ) -> None:
+        """Seek the least ``distance + time_weight * time``, or for None the least time."""
+        self._network, self._budget = network, budget
+        self.spec = make_spec(network, stops, objectives=OBJECTIVES)
+        self._scales = cost_scales(network, self.spec)
+        hierarchy = known_hierarchy(network, OBJECTIVES)
+        self._hierarchy = hierarchy or trimmed(network, OBJECTIVES, budget)
+        self._factors = Factors(0, 1) if time_weight is None else self._as_factors(time_weight)
+
+    def table(self, sources: Sequence[int], targets: Sequence[int]) -> Iterator[Int64s]:
+        """Yield `best_costs` for some of the sources at a time. Stops are given by position."""
+        rows = max(1, _CELLS_AT_ONCE // len(targets))
+        for start in range(0, len(sources), rows):
+            some = sources[start : start + rows]
+            yield best_costs(self._select(some, targets), self._factors, len(some), self._budget)
+
+    def legs(self) -> Legs | None:
+        """Return the best path from each stop to the next, or None if one has none."""
+        count, costs, ids = len(self.spec.stops) - 1, [], []
+        for start in range(0, count, _LEGS_AT_ONCE):
+            some = range(start, min(start + _LEGS_AT_ONCE, count) + 1)
+            for path in best_paths(self._select(some[:-1], some[1:]), self._factors, self._budget):
+                if path is None:
+                    return None
+                costs.append(path[0])
+                ids.append(path[1])
+        paths = Paths(offsets(np.array([len(each) for each in ids])), np.concatenate(ids))
+        sources = np.arange(count, dtype=np.int32)
+        return Legs(sources, sources + 1, np.array(costs, np.int64), self._roads(paths))
+
+    def alternatives(self, most: int) -> Legs | None:
+        """Return up to `most` efficient paths from the first stop to the second, the best first."""
+        search = Mda(self._select([0], [1]), self._budget.limits.max_labels)
+        front = search.fronts(0, np.array([INFINITE]), self._budget, trace=True).costs
+        if not len(front):
+            return None
+        weight, _ = self._factors.weigh(*front.T)
+        chosen = _spread(front, int(weight.argmin()), most)
+        chosen = chosen[np.argsort(weight[chosen], kind="stable")]
+        sources = np.zeros(len(chosen), np.int32)
+        roads = self._roads(Paths(*search.paths()).take(chosen))
+        return Legs(sources, sources + 1, front[chosen], roads)
+
+    def _select(self, sources: Sequence[int], targets: Sequence[int]) -> Selection:
+        spec = replace(self.spec, sources=tuple(sources), targets=tuple(targets))
+        return select(self._hierarchy, join_terminals(self._network, spec), self._scales)
+
+    def _roads(self, paths: Paths) -> Paths:
+        return road_edges(self._network, OBJECTIVES, self._hierarchy, paths)
+
+    def _as_factors(self, time_weight: Fraction) -> Factors:
+        """Return whole numbers in that ratio, or in the nearest with which no sum overflows."""
+        ratio = time_weight * Fraction(10) ** (self.spec.decimals[0] - self.spec.decimals[1])
+        most_distance, most_time = (
+            max(1, MAX_TOTAL // max(1, self._network.arc_costs(name).total * scale))
+            for name, scale in zip(OBJECTIVES, self._scales, strict=True)
+        )
+        if ratio * most_distance <= most_time:
+            ratio = ratio.limit_denominator(most_distance)
+            return Factors(ratio.denominator, ratio.numerator)
+        return Factors(*(1 / ratio).limit_denominator(most_time).as_integer_ratio())
+
+
+def warm_up() -> None:
+    """Load the kernels, compiling them if need be."""
+    search = TradeOff(read_network(example.network()), [Stop(0, 0), Stop(1, 1)], None, Budget())
+    list(search.table([0], [1]))
+    search.legs()
+    search.alternatives(1)
+
+
+def _spread(front: Int64s, first: int, most: int) -> Int64s:
+    """Choose rows of a front: the `first`, and then always the one farthest from those chosen."""
+    points = (front - front.min(axis=0)) / np.maximum(np.ptp(front, axis=0), 1)
+    chosen, gaps = [first], np.full(len(front), np.inf)
+    while len(chosen) < min(most, len(front)):
+        gaps = np.minimum(gaps, np.abs(points - points[chosen[-1]]).sum(axis=1))
+        chosen.append(int(gaps.argmax()))
+    return np.array(chosen, np.int64)
