@@ -7,11 +7,11 @@ RUN apt-get update \
     && useradd --create-home --uid 10001 roadfront \
     && install -d -o roadfront /data /var/cache/roadfront
 
-COPY pyproject.toml README.md LICENSE /src/
+COPY pyproject.toml requirements.lock README.md LICENSE /src/
 COPY app /src/app
 COPY roadfront /src/roadfront
 COPY worker /src/worker
-RUN pip install --no-cache-dir /src
+RUN pip install --no-cache-dir --constraint /src/requirements.lock /src
 
 USER roadfront
 WORKDIR /home/roadfront

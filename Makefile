@@ -1,24 +1,37 @@
 # Each target sets up what it needs in .venv. PYTHON must be 3.11 or later.
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := @echo 'Installing into .venv ...' && $(BIN)/pip install --quiet --disable-pip-version-check
+PIP_INSTALL := pip install --quiet --disable-pip-version-check
+INSTALL := @echo 'Installing into .venv ...' && $(BIN)/$(PIP_INSTALL) --constraint requirements.lock
+PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadfile
 BENCHMARKS := multigraph metropolis auto scale turns peers legal_paths build reading osmnx_check \
 	pareto constrained elementary plans osrm load chaos
 
-.PHONY: run test lint reference benchmarks clean
+.PHONY: run test test-slow lint lock reference benchmarks clean
 
 run: .venv/installed
 	$(BIN)/roadfront serve --example $(ARGS)
 
 test: .venv/installed-test
 	$(BIN)/roadfront compile
-	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+	$(PYTEST) -m 'not slow' $(ARGS)
+
+test-slow: .venv/installed-test
+	$(BIN)/roadfront compile
+	$(PYTEST) -m slow $(ARGS)
 
 lint: .venv/installed-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Pins the newest versions that pyproject.toml allows, by name and version alone.
+lock:
+	$(PYTHON) -m venv --clear build/lock
+	build/lock/bin/$(PIP_INSTALL) '.[test,lint,benchmarks]'
+	(echo '# Written by `make lock`.' && build/lock/bin/pip list --format freeze \
+		--exclude roadfront --exclude pip --exclude setuptools) > requirements.lock
 
 reference: .venv/installed-test
 	$(BIN)/python docs/make_reference.py
@@ -35,10 +48,10 @@ $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Roadfront needs Python 3.11 or later: try make PYTHON=python3.12")'
 	$(PYTHON) -m venv .venv
 
-.venv/installed: pyproject.toml | $(BIN)/pip
+.venv/installed: pyproject.toml requirements.lock | $(BIN)/pip
 	$(INSTALL) --editable .
 	@touch $@
 
-.venv/installed-%: pyproject.toml | $(BIN)/pip
+.venv/installed-%: pyproject.toml requirements.lock | $(BIN)/pip
 	$(INSTALL) --editable '.[$*]'
 	@touch $@

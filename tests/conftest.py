@@ -19,8 +19,12 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+SLOW_FIXTURES = {"shared", "browser", "small_disk"}
+"""A test that uses one of these is `slow` without being marked so."""
+
+
 def pytest_addoption(parser):
-    parser.addoption("--shuffle", type=int, metavar="SEED", help="Run the files in a random order.")
+    parser.addoption("--shuffle", type=int, metavar="SEED", help="Run the tests in a random order.")
 
 
 def pytest_configure(config):
@@ -28,12 +32,18 @@ def pytest_configure(config):
         config.option.loadscopereorder = False  # or xdist would sort the files by their size
 
 
+def pytest_itemcollected(item):
+    if SLOW_FIXTURES.intersection(item.fixturenames):
+        item.add_marker("slow")
+
+
 @pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(config, items):
-    """Shuffle the files alike in every xdist process, and keep the order within each."""
+    """Shuffle alike in every xdist process. A file's tests stay together, to share its services."""
     if (seed := config.getoption("shuffle")) is not None:
-        files = sorted({item.path for item in items})
-        random.Random(seed).shuffle(files)
+        rng, files = random.Random(seed), sorted({item.path for item in items})
+        rng.shuffle(files)
+        rng.shuffle(items)
         items.sort(key=lambda item: files.index(item.path))
 
 
