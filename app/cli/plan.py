@@ -3,7 +3,6 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
 from rich.console import Console
 from rich.progress import Progress
@@ -15,7 +14,7 @@ from roadfront.routing.plans.outputs.summary import measures, summarise
 from roadfront.terminals.files.read_terminals import TerminalFile
 
 
-def plan_from_files(pipeline: Pipeline, request: dict[str, Any]) -> None:
+def plan_from_files(pipeline: Pipeline, request: Json) -> None:
     """Plan, save and summarise, in this process or through the service at the pipeline's URL."""
     plan_format_of(pipeline.out)
     file = pipeline.start()
@@ -28,9 +27,7 @@ def plan_from_files(pipeline: Pipeline, request: dict[str, Any]) -> None:
     print(f"Wrote the plan to {pipeline.out}.", file=sys.stderr)
 
 
-def _plan_here(
-    pipeline: Pipeline, file: TerminalFile, request: Json
-) -> tuple[Json, dict[str, str]]:
+def _plan_here(pipeline: Pipeline, file: TerminalFile, request: Json) -> tuple[Json, Json]:
     from roadfront.routing.plans.outputs.save import save_plan
     from roadfront.routing.plans.plan import plan_routes
 
@@ -43,9 +40,7 @@ def _plan_here(
     return plan, dict(network.units)
 
 
-def _plan_remotely(
-    pipeline: Pipeline, file: TerminalFile, request: Json
-) -> tuple[Json, dict[str, str]]:
+def _plan_remotely(pipeline: Pipeline, file: TerminalFile, request: Json) -> tuple[Json, Json]:
     assert pipeline.url is not None
     with Client(pipeline.url, api_key=pipeline.api_key) as client:
         network = pipeline.upload(client)

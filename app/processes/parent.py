@@ -22,10 +22,8 @@ from pathlib import Path
 from starlette.types import ASGIApp
 
 from app.processes import child
-from roadfront import compute_multigraph, example, read_network
-from roadfront.routing import trade_off
 from roadfront.service.processes import die_with_parent
-from roadfront.service.store.row_encoding import decode_row, encode_row
+from roadfront.service.warm_up import load_multigraph_kernels
 
 logger = logging.getLogger(__name__)
 
@@ -89,7 +87,8 @@ class Parent:
                     if received[0] == _FORK:
                         _fork(partial(_be_a_child, app, channel, commands, os.getpid()))
                     else:
-                        load_request_kernels()
+                        load_multigraph_kernels()
+                        gc.freeze()  # or the collector would copy shared pages into each child
                         channel.sendall(b"1")
                 except ConnectionError:  # the API has gone, as the next command will show
                     continue
@@ -108,21 +107,6 @@ class Parent:
     def _remove_folders(self) -> None:
         for folder in self._folders.parent.glob(f"{self._folders.name}-*"):
             shutil.rmtree(folder, ignore_errors=True)
-
-
-def load_request_kernels() -> None:
-    """Load what placing terminals, reading rows, finding paths and choosing legs need.
-
-    The kernels that write paths as text come with polars, so a child loads those for itself.
-    """
-    network = read_network(example.network())
-    for algorithm in ("mda", "sweep"):
-        multigraph = compute_multigraph(network, example.terminals()[:2], algorithm=algorithm)
-        multigraph.edges(paths=True)
-    multigraph.routes([multigraph.view.spec.ids])
-    decode_row(encode_row(multigraph.row(0)))
-    trade_off.warm_up()
-    gc.freeze()  # or the collector would copy shared pages into each child
 
 
 def _be_a_child(app: ASGIApp, channel: socket.socket, commands: socket.socket, parent: int) -> None:

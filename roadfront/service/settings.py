@@ -8,10 +8,8 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
-from roadfront.cgroups import memory_limit
-from roadfront.cores import core_count
-from roadfront.environment import EnvironmentLimits
-from roadfront.limits import DEFAULT_LIMITS, Limits
+from roadfront.limits import DEFAULT_LIMITS, Limits, setting_of
+from roadfront.machine import core_count, memory_bytes
 
 PREFIX = "ROADFRONT_"
 Positive = Annotated[int, Field(gt=0)]
@@ -23,10 +21,11 @@ def _data_dir() -> Path:
     return Path(os.environ.get("XDG_DATA_HOME") or "~/.local/share") / "roadfront"
 
 
-def _half_the_memory() -> int:
-    """Leave the other half to the searches, and to the fork that rewrites Valkey's files."""
-    machine = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    return min(machine, memory_limit() or machine) // 2
+class _EnvironmentLimits(Limits):
+    """Limits that were read from environment variables, so that their errors name those."""
+
+    def _setting(self, name: str) -> str:
+        return setting_of(name)
 
 
 class Settings(BaseSettings):
@@ -51,7 +50,8 @@ class Settings(BaseSettings):
         max_read_seconds: How long reading an uploaded network may take.
         max_run_seconds: How long workers may be at one job.
         max_queued_jobs: Jobs that are queued or running.
-        max_stored_bytes: The memory of the embedded Valkey.
+        max_stored_bytes: The memory of the embedded Valkey. The default leaves half of all to the
+            searches, and to the fork that rewrites its files.
     """
 
     model_config = SettingsConfigDict(env_prefix=PREFIX, env_ignore_empty=True, frozen=True)
@@ -75,7 +75,7 @@ class Settings(BaseSettings):
     max_read_seconds: Seconds = 900
     max_run_seconds: Seconds = 3600
     max_queued_jobs: Positive = 2_000
-    max_stored_bytes: Positive = Field(default_factory=_half_the_memory)
+    max_stored_bytes: Positive = Field(default_factory=lambda: memory_bytes() // 2)
     max_unpacked_bytes: Positive = DEFAULT_LIMITS.max_unpacked_bytes
     max_json_depth: Positive = DEFAULT_LIMITS.max_json_depth
     max_nodes: Count = DEFAULT_LIMITS.max_nodes
@@ -103,7 +103,7 @@ class Settings(BaseSettings):
     def limits(self) -> Limits:
         """The settings that the library checks."""
         names = [field.name for field in dataclasses.fields(Limits)]
-        return EnvironmentLimits(**{name: getattr(self, name) for name in names})
+        return _EnvironmentLimits(**{name: getattr(self, name) for name in names})
 
     def environment(self) -> dict[str, str]:
         """Return this process's environment, such that a child reads the same settings."""

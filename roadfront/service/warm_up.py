@@ -9,8 +9,8 @@ import time
 from collections.abc import Callable
 
 from roadfront import example
-from roadfront.cores import core_count
 from roadfront.hierarchies import road_graph
+from roadfront.machine import core_count
 from roadfront.multigraph.computing.compute import compute_multigraph
 from roadfront.multigraph.computing.row_search import SOURCES_TO_THIN
 from roadfront.query.constrained import warm_up as load_constrained_kernels
@@ -28,14 +28,13 @@ from roadfront.service.store.row_encoding import decode_row, encode_row
 logger = logging.getLogger(__name__)
 
 
-def _load_multigraph_kernels() -> None:
-    """Run what multigraphs, their paths and their stored rows need."""
+def load_multigraph_kernels() -> None:
+    """Run what multigraphs, their paths and their stored rows need, but no code of polars."""
     network = read_network(example.network())
     terminals = [{"node": node} for node in range(SOURCES_TO_THIN)]
     pair = terminals[:2]
     multigraph = compute_multigraph(network, terminals, targets=[1], algorithm="sweep")
     multigraph.edges(0, paths=True)
-    multigraph.geojson(0)
     multigraph.routes([[0, 1]])
     for algorithm in ("sweep", "mda"):
         compute_multigraph(network, pair, algorithm=algorithm, tolerance=0.01).edges(paths=True)
@@ -46,8 +45,13 @@ def _load_multigraph_kernels() -> None:
     load_trade_off_kernels()
 
 
+def _load_multigraph_and_export_kernels() -> None:
+    load_multigraph_kernels()
+    compute_multigraph(read_network(example.network()), example.terminals()[:2]).geojson()
+
+
 _GROUPS: dict[str, Callable[[], None]] = {
-    "multigraph": _load_multigraph_kernels,
+    "multigraph": _load_multigraph_and_export_kernels,
     "elementary": load_elementary_kernels,
     "pareto": load_pareto_kernels,
     "constrained": load_constrained_kernels,

@@ -12,7 +12,6 @@ import pytest
 from numba.core.dispatcher import Dispatcher
 
 from app.http.keys import Caller
-from app.processes.parent import load_request_kernels
 from app.schemas.plans import PlanRequest
 from app.schemas.requests import JobRequest, MultigraphRequest
 from app.submitting import Submission, submit
@@ -108,7 +107,7 @@ def test_the_warm_up_leaves_nothing_to_compile(store):
 if __name__ == "__main__":
     load, work = {
         "worker": (warm_up.load_all_kernels, run_tasks),
-        "api": (load_request_kernels, answer_requests),
+        "api": (warm_up.load_multigraph_kernels, answer_requests),
     }[sys.argv[1]]
     load()
     before = signatures()

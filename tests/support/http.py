@@ -54,10 +54,11 @@ def long_job(service):
 
 
 def long_queries(service, count):
-    """Start single queries that each keep a worker process for far longer than a test takes."""
-    body = {"source": 0, "target": 14_399, "algorithm": "martins"}
-    network = service.upload(noisy_grid(120))
-    return [service.submit("/v1/pareto-paths", network=network, **body) for _ in range(count)]
+    """Start single queries for the longest path across a grid, which no machine can finish."""
+    grid = noisy_grid(30)
+    grid["edges"] = [edge | {"cost": -edge["time"]} for edge in grid["edges"]]
+    body = {"network": service.upload(grid), "source": 0, "target": 899, "algorithm": "list"}
+    return [service.submit("/v1/constrained-paths", **body, time_limit=900) for _ in range(count)]
 
 
 @contextmanager

@@ -57,8 +57,7 @@ def test_a_short_job_passes_a_contraction_or_a_long_row(service, work):
 def test_a_long_job_is_handed_back_without_an_answer_until_it_has_proved_long(service):
     [first] = long_queries(service, 1)
     occupy(service, first)
-    body = {"network": first["network"], "source": 0, "target": 14_399, "algorithm": "martins"}
-    job = service.submit("/v1/pareto-paths", **body, time_limit=100)
+    [job] = long_queries(service, 1)
     leases = f"rf:job:{job['id']}:leases"
     until(lambda: tried(service, job) >= 3 and not service.redis.exists(leases))
     assert service.job(job)["status"] == "running"

@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from typing import Any
 
-from roadfront.cores import core_count
 from roadfront.hierarchies import Progress, build_hierarchy, known_hierarchy
 from roadfront.limits import DEFAULT_LIMITS, Limits
+from roadfront.machine import core_count
 from roadfront.multigraph.computing.row_loop import RowLoop
 from roadfront.multigraph.computing.row_search import RowSearch
 from roadfront.multigraph.result import Multigraph, describe_search

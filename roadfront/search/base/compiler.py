@@ -29,6 +29,7 @@ uint32 = cast(Callable[[Any], int], np.uint32)
 """Makes a value an index that compiled code need not check for being negative."""
 ZERO, NONE = int64(0), int64(-1)
 """Numba compiles a callee afresh for each literal that it is passed, but not for these."""
+_INNER = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 def kernel(function: F) -> F:
@@ -45,14 +46,12 @@ def step(function: F) -> F:
     It counts no references, which makes it as cheap to call as C. In return it can neither
     allocate an array nor return one.
     """
-    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(F, numba.njit(error_model="numpy", **options)(function))
+    return cast(F, numba.njit(error_model="numpy", **_INNER)(function))
 
 
 def inline(function: F) -> F:
     """Compile a small `step` into each of its callers."""
-    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(F, numba.njit(error_model="numpy", forceinline=True, **options)(function))
+    return cast(F, numba.njit(error_model="numpy", forceinline=True, **_INNER)(function))
 
 
 def cache_entry(module: str) -> Path:

@@ -12,7 +12,7 @@ from functools import cache
 import numpy as np
 
 from roadfront.arrays import Int32s
-from roadfront.cores import core_count
+from roadfront.machine import core_count
 from roadfront.search.base.budget import DONE, HALTED, Budget
 from roadfront.search.base.graph import CostGraph
 from roadfront.search.hierarchy.model import Hierarchy

@@ -27,17 +27,8 @@ _SEARCHES = ("mda", "mda_on_hierarchy", "sweep", "extremes")
 _TIMES = ("created", "started", "ended", "expires")
 _FIELDS = (
     *("owner", "network", "kind", "status", "done", "total", "error", "warnings"),
-    *(
-        "run_seconds",
-        "ran",
-        "awaits",
-        "contraction",
-        "percent",
-        "tallied",
-        *Tally._fields,
-        *_TIMES,
-        *(f"search:{name}" for name in _SEARCHES),
-    ),
+    *("run_seconds", "ran", "awaits", "contraction", "percent", "tallied", *Tally._fields),
+    *(*_TIMES, *(f"search:{name}" for name in _SEARCHES)),
 )
 
 
@@ -232,15 +223,10 @@ class Jobs:
         The rows of a multigraph come with their `tallies`, which are summed in the job.
         """
         counts = {item: each._asdict() | {"tallied": 1} for item, each in (tallies or {}).items()}
-        fields = [
-            pair for item, data in outputs.items() for pair in chunks(str(item), data).items()
-        ]
-        flat = [each for pair in fields for each in pair]
-        return _lease(
-            self._database.add(
-                "exchange", job_id, worker, wanted, search, json.dumps(counts), *flat
-            )
-        )
+        fields = (chunks(str(item), data).items() for item, data in outputs.items())
+        flat = [each for pairs in fields for pair in pairs for each in pair]
+        arguments = job_id, worker, wanted, search, json.dumps(counts)
+        return _lease(self._database.add("exchange", *arguments, *flat))
 
     def next_trial(self, waited: float, round_seconds: float, most_seconds: float) -> Trial | None:
         """Return the job that a spare process should try, of those that have `waited` for a worker.

@@ -54,9 +54,8 @@ class Upkeep:
         for job_id in overdue:
             if job := self._jobs.find(job_id.decode()):
                 finding = f"The job has run for {job.ran_seconds:,.1f} seconds"
-                self.fail(
-                    job.id, 413, past_limit("max_run_seconds", job.run_seconds, finding).detail
-                )
+                error = past_limit("max_run_seconds", job.run_seconds, finding)
+                self.fail(job.id, 413, error.detail)
         try:
             self.check_room()
         except DiskFullError:

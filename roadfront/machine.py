@@ -1,12 +1,28 @@
-"""The limits that Linux control groups, and so containers, put on this process."""
+"""The cores and the memory that this process may use, within a container's limits."""
 
+import math
+import os
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cache
 from pathlib import Path, PurePosixPath
 
 _ROOT = Path("/")
 
 
+def core_count() -> int:
+    """Return how many cores this process may use. A container's CPU quota is rounded up."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return math.ceil(min(cores or 1, cpu_quota() or math.inf))
+
+
+def memory_bytes() -> int:
+    """Return the machine's memory, or its container's if that is less."""
+    machine = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    return min(machine, memory_limit() or machine)
+
+
+@cache
 def cpu_quota(root: Path = _ROOT) -> float | None:
     """Return how many cores' worth of time this process may use, or None for no limit."""
     quotas = []

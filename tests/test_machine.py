@@ -1,7 +1,7 @@
 import pytest
 
-from roadfront import cores
-from roadfront.cgroups import cpu_quota, memory_limit
+from roadfront import machine
+from roadfront.machine import cpu_quota, memory_limit
 
 VERSION_1 = "4:memory:/docker/abc\n2:cpu,cpuacct:/docker/abc\n0::/\n"
 
@@ -41,5 +41,5 @@ def test_the_tightest_limit_of_any_group_counts(tmp_path, groups, files, expecte
 @pytest.mark.parametrize(("quota", "expected"), [(None, 8), (0.2, 1), (2.5, 3), (64, 8)])
 def test_cores_are_counted_within_the_quota(monkeypatch, quota, expected):
     monkeypatch.setattr("os.sched_getaffinity", lambda _: range(8), raising=False)
-    monkeypatch.setattr(cores, "_quota", lambda: quota)
-    assert cores.core_count() == expected
+    monkeypatch.setattr(machine, "cpu_quota", lambda: quota)
+    assert machine.core_count() == expected
