@@ -4,8 +4,8 @@ Points are always (x, y), that is easting or longitude first, as GIS files store
 axis order their system's authority defines. pyproj is imported only for a system that needs it.
 """
 
-import json
 import re
+import warnings
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
@@ -15,6 +15,7 @@ from roadfront.arrays import Floats
 from roadfront.errors import InputError
 from roadfront.network.sphere import off_the_globe
 from roadfront.network.values import quoted
+from roadfront.readers.crs_definitions import harmless_definition
 
 if TYPE_CHECKING:
     from pyproj import Transformer
@@ -24,14 +25,6 @@ WGS84 = "EPSG:4326"
 _WGS84 = re.compile(
     r"(\D*|urn:ogc:def:crs:EPSG:[\d.]*:)4326|[\w:./]*CRS:?84|WGS[ _-]?(19)?84", re.IGNORECASE
 )
-# A definition can have PROJ open a path or a URL: as an init file, a grid or a method's parameter.
-_NAMES_A_FILE = re.compile(
-    r"init\s*=(?!(epsg|esri):\d+(?![^\s\"]))|grids\s*=(?!@null(?![^\s\"]))|(file|model|grid)\s*="
-    r"|PARAMETERFILE|PROJ4_GRIDS|proj\s*=\s*pipeline|\"value\"\s*:\s*\"",
-    re.IGNORECASE,
-)
-_CODE = re.compile(r"(?:\+?init=)?(?:epsg[:_ ]*)?(\d+)(?:\.0)?( \+\w+)*", re.IGNORECASE)
-_LONGEST_DEFINITION = 20_000
 _SMALLEST_NETWORK = 5
 """In metres or feet. Points that are closer, and near the origin, are degrees after all."""
 
@@ -76,11 +69,6 @@ def _look_like_degrees(points: Floats) -> bool:
 def is_wgs84(crs: str) -> bool:
     """Return whether `crs` is a usual name of WGS84 lon and lat, which needs no converting."""
     return _WGS84.fullmatch(crs.strip()) is not None
-
-
-def names_a_file(definition: str) -> bool:
-    """Return whether a system's definition refers to a file, so that PROJ must not see it."""
-    return _NAMES_A_FILE.search(definition) is not None
 
 
 def is_known(crs: str) -> bool:
@@ -138,7 +126,7 @@ def _known_transformer(crs: str) -> "Transformer":
     if (transformer := _transformer(crs)) is None:
         raise InputError(
             f"The coordinate system {system_name(crs)} is not one that can be converted to lon "
-            "and lat. Set crs to its code, such as EPSG:32632."
+            "and lat without other files. Set crs to its code, such as EPSG:32632."
         )
     return transformer
 
@@ -150,25 +138,10 @@ def _transformer(crs: str) -> "Transformer | None":
     # PROJ would fetch datum grids if PROJ_NETWORK said so.
     pyproj.network.set_network_enabled(False)  # type: ignore[attr-defined]
     try:
-        text = _plain_definition(crs)
-        if len(text) > _LONGEST_DEFINITION or names_a_file(text):
-            return None
-        system = pyproj.CRS(text).to_2d()
+        with warnings.catch_warnings(action="ignore"):  # of the old notation with init
+            system = pyproj.CRS(harmless_definition(crs)).to_2d()
         if not (system.is_geographic or system.is_projected):
             return None
         return pyproj.Transformer.from_crs(system, WGS84, always_xy=True)
     except (pyproj.exceptions.ProjError, ValueError, RecursionError):
         return None
-
-
-def _plain_definition(crs: str) -> str:
-    """Return a definition with no JSON escapes, and with a code in the form that PROJ prefers."""
-    text = crs.strip()
-    if text.startswith("{"):
-        return json.dumps(json.loads(text), ensure_ascii=False)
-    if code := _CODE.fullmatch(text):
-        return f"EPSG:{code[1]}"
-    # PROJ would take any other word for the name that is most like it.
-    if not re.search(r"[:=\[/]", text):
-        raise ValueError(text)
-    return text
