@@ -37,6 +37,7 @@ class Background:
         """Let the threads end, and end the request processes."""
         self._stop.set()
         self._parent.stop()
+        self._store.networks.files.sweep()
 
     @contextmanager
     def ending_of(self, job_id: str) -> Iterator[asyncio.Event]:
@@ -68,6 +69,7 @@ class Background:
 
     def _keep_up(self) -> None:
         while not self._stop.wait(ROUND_SECONDS):
+            self._store.networks.files.sweep()
             with suppress(RedisError):
                 self._store.upkeep.round()
 

@@ -22,6 +22,7 @@ from roadfront.deadlines import Deadline
 from roadfront.readers.read_network import read_network
 from roadfront.service.kinds import KINDS
 from roadfront.service.store.errors import ConflictError, NotFoundError
+from roadfront.service.store.formats import check_version
 from roadfront.service.store.jobs import Job
 from roadfront.service.store.networks import Encoded, NetworkRef
 
@@ -101,6 +102,7 @@ def finished(kind: str) -> Callable[..., Awaitable[Job]]:
 
 
 def _succeeded(job: Job, kind: str) -> Job:
+    check_version(job.format, "job")
     if job.kind != kind:
         raise NotFoundError(f"Job {job.id} has its result at {KINDS[job.kind].results}/{job.id}.")
     if job.active:

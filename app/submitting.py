@@ -90,14 +90,16 @@ def _create(
         if inline:
             store.networks.add(ref.owner, inline, kept=False)
         try:
-            job_id, created = store.jobs.create(new, settings.max_queued_jobs)
+            job, created = store.jobs.create(new, settings.max_queued_jobs)
             break
         except NotFoundError:  # an equal inline network may just have gone with its last job
             if not inline:
                 raise
-    job = store.jobs.get(ref.owner, job_id)
     if created:
-        logger.info("Job accepted.", extra={"job": job_id, "kind": kind, "work_items": work_items})
+        logger.info("Job accepted.", extra={"job": job.id, "kind": kind, "work_items": work_items})
         with suppress(RedisError):  # the job is safe, and upkeep gives it a ticket
-            store.tickets.issue(job_id, max(1, min(work_items, store.upkeep.count_workers())))
+            store.tickets.issue(job.id, max(1, min(work_items, store.upkeep.count_workers())))
+    if not submission.idempotency_key:
+        with suppress(RedisError):  # at worst, one equal request will get this job too
+            store.jobs.confirm(job.id)
     return job

@@ -14,7 +14,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import psutil
 
-from benchmarks import large_requests
+from benchmarks import large_requests, production
 from benchmarks.data import read_case, shared
 from benchmarks.roadlike import roadlike
 from roadfront import example
@@ -113,6 +113,8 @@ PARTS = {
     "abandoned": large_requests.abandoned_downloads,
     "queries": large_requests.long_queries,
     "tenfold": large_requests.tenfold,
+    "clients": production.many_clients,
+    "too_large": production.too_large,
 }
 
 if __name__ == "__main__":

@@ -45,6 +45,7 @@ class Job(TypedDict):
         error: The `status` and `detail` of its failure, if it failed.
         warnings: What was assumed or left out.
         missing: For a multigraph that has succeeded, how many pairs have no edge, by reason.
+        result_bytes: What its result takes in the service, estimated while it runs.
     """
 
     id: str
@@ -56,6 +57,7 @@ class Job(TypedDict):
     error: Json | None
     warnings: list[str]
     missing: dict[str, int] | None
+    result_bytes: int | None
 
 
 class ServiceError(RoadfrontError):

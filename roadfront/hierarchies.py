@@ -61,6 +61,8 @@ def keep_hierarchy(
 ) -> None:
     """Make a hierarchy known to its network, or make it forget one."""
     _hierarchies(network)[search_order(objectives)] = hierarchy
+    if hierarchy is not None:
+        network.forget(("trimmed", search_order(objectives)))
 
 
 def build_hierarchy(
@@ -97,4 +99,5 @@ def road_graph(network: Network, objectives: Sequence[str]) -> CostGraph:
 
 
 def _hierarchies(network: Network) -> dict[Pair, Hierarchy | None]:
-    return network.derived("hierarchies", dict)
+    found: dict[Pair, Hierarchy | None] = network.attached.setdefault("hierarchies", {})
+    return found

@@ -1,5 +1,6 @@
 """The cores and the memory that this process may use, within a container's limits."""
 
+import ctypes
 import math
 import os
 from collections.abc import Iterator
@@ -8,6 +9,7 @@ from functools import cache
 from pathlib import Path, PurePosixPath
 
 _ROOT = Path("/")
+_MEMORY_LIMITS = ("memory.max", "memory.limit_in_bytes")
 
 
 def core_count() -> int:
@@ -20,6 +22,23 @@ def memory_bytes() -> int:
     """Return the machine's memory, or its container's if that is less."""
     machine = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
     return min(machine, memory_limit() or machine)
+
+
+def free_memory(root: Path = _ROOT) -> float:
+    """Return the bytes that this process could still take. Cached files count as free."""
+    free = [1024 * _named_numbers(root / "proc/meminfo").get("MemAvailable:", math.inf)]
+    for folder in _groups(root, "memory"):
+        used = _named_numbers(folder / "memory.stat")
+        held = sum(used.get(name, 0) for name in ("anon", "total_rss"))
+        held += used.get("total_shmem", used.get("shmem", 0))
+        free += [limit - held for name in _MEMORY_LIMITS for limit in _numbers(folder / name)]
+    return min(free)
+
+
+def give_memory_back() -> None:
+    """Have the C library return what has been freed, which it would keep for this process."""
+    with suppress(AttributeError):  # only glibc has this
+        ctypes.CDLL(None).malloc_trim(0)
 
 
 @cache
@@ -36,8 +55,7 @@ def cpu_quota(root: Path = _ROOT) -> float | None:
 
 def memory_limit(root: Path = _ROOT) -> int | None:
     """Return how many bytes this process's group may use. No limit is None, or a huge number."""
-    names = ("memory.max", "memory.limit_in_bytes")
-    files = [folder / name for folder in _groups(root, "memory") for name in names]
+    files = [folder / name for folder in _groups(root, "memory") for name in _MEMORY_LIMITS]
     return min((limit for file in files for limit in _numbers(file)), default=None)
 
 
@@ -61,3 +79,11 @@ def _numbers(file: Path) -> list[int]:
         return [int(word) for word in file.read_text().split()]
     except (OSError, ValueError):
         return []
+
+
+def _named_numbers(file: Path) -> dict[str, int]:
+    """Return the lines of a file that each have a name and a number, or none if it is missing."""
+    try:
+        return {words[0]: int(words[1]) for words in map(str.split, file.read_text().splitlines())}
+    except (OSError, ValueError, IndexError):
+        return {}

@@ -16,6 +16,7 @@ import polars as pl
 import pytest
 import yaml
 
+from roadfront.service.settings import Settings
 from tests.support.service import ROADFRONT, Service, clean_environment, until
 
 pytestmark = pytest.mark.slow
@@ -103,11 +104,11 @@ def plan_from_a_spreadsheet(roadfront, folder):
 
 def test_the_compose_file_s_commands_work_together(redis_server):
     assert "ports" not in COMPOSE["redis"]
-    assert " ".join(COMPOSE["redis"]["command"][3:]) in " ".join(redis_server.process.args)
+    assert " ".join(COMPOSE["redis"]["command"][3:-2]) in " ".join(redis_server.process.args)
     assert re.search(r"^USER roadfront$", DOCKERFILE, re.MULTILINE)
     api = [ROADFRONT, *COMPOSE["api"]["command"]]
     with Service(workers=0, server=redis_server, command=api, api_keys="") as service:
-        environment = clean_environment(redis_url=redis_server.url)
+        environment = clean_environment(redis_url=redis_server.url, workers=1)
         with subprocess.Popen(
             [ROADFRONT, *COMPOSE["worker"]["command"]], env=environment
         ) as worker:
@@ -117,3 +118,13 @@ def test_the_compose_file_s_commands_work_together(redis_server):
                 worker.terminate()
         check = json.loads(re.search(r"^ +CMD (\[.*\])$", DOCKERFILE, re.MULTILINE)[1])
         run(sys.executable, *check[1:], env=service.environment)
+
+
+def test_compose_passes_every_setting_on():
+    names = {f"ROADFRONT_{name.upper()}" for name in Settings.model_fields}
+    embedded = {"ROADFRONT_DATA_DIR", "ROADFRONT_REPAIR"}
+    elsewhere = re.findall(r"ROADFRONT_\w+", str([COMPOSE["proxy"], COMPOSE["redis"]]))
+    for role in ("api", "worker"):
+        assert {*COMPOSE[role]["environment"], *elsewhere} == names - embedded
+        assert "ports" not in COMPOSE[role]
+    assert COMPOSE["redis"]["command"][-2] == "--maxmemory"

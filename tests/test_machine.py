@@ -43,3 +43,23 @@ def test_cores_are_counted_within_the_quota(monkeypatch, quota, expected):
     monkeypatch.setattr("os.sched_getaffinity", lambda _: range(8), raising=False)
     monkeypatch.setattr(machine, "cpu_quota", lambda: quota)
     assert machine.core_count() == expected
+
+
+@pytest.mark.parametrize(
+    ("group", "folder", "limit", "used"),
+    [
+        ("0::/", "", "memory.max", "anon 300\nfile 600\nshmem 100"),
+        ("4:memory:/", "memory", "memory.limit_in_bytes", "total_rss 300\ntotal_shmem 100"),
+    ],
+)
+def test_free_memory_is_the_least_of_the_machine_and_the_group(
+    tmp_path, group, folder, limit, used
+):
+    (tmp_path / "proc/self").mkdir(parents=True)
+    (tmp_path / "proc/meminfo").write_text("MemTotal: 9 kB\nMemAvailable: 2 kB\n")
+    assert machine.free_memory(tmp_path) == 2048
+    (tmp_path / "proc/self/cgroup").write_text(group)
+    (own := tmp_path / "sys/fs/cgroup" / folder).mkdir(parents=True)
+    (own / limit).write_text("1000")
+    (own / "memory.stat").write_text(used)
+    assert machine.free_memory(tmp_path) == 600

@@ -13,6 +13,7 @@ from functools import partial
 from redis.exceptions import RedisError
 
 from roadfront.service.settings import Settings
+from roadfront.service.store.formats import FORMAT_VERSION
 from roadfront.service.store.store import Store
 from roadfront.service.store.upkeep import ROUND_SECONDS
 from roadfront.service.warm_up import load_all_kernels
@@ -29,7 +30,7 @@ class _Process:
     """A forked worker process, which shares the parent's compiled code."""
 
     def __init__(self, settings: Settings, serve: Serve, suffix: str) -> None:
-        self.name = f"{socket.gethostname()}-{uuid.uuid4().hex[:12]}{suffix}"
+        self.name = f"{socket.gethostname()}-{uuid.uuid4().hex[:12]}-format{FORMAT_VERSION}{suffix}"
         self._process = multiprocessing.get_context("fork").Process(
             target=run_process, args=(settings, self.name, os.getpid(), serve)
         )
@@ -56,6 +57,7 @@ class _Parent:
             spare = partial(self._fork, run_trials, SPARE_SUFFIX)
             supervisor.add("spare process", spare, planned_exit=OUT_OF_TIME)
             supervisor.run(self._keep_up)
+        self._store.networks.files.sweep()
         with suppress(RedisError):
             for process in self._processes:
                 self._store.upkeep.retire(process.name, died=False)
@@ -71,6 +73,7 @@ class _Parent:
         if time.monotonic() < self._next_round and not (ended and self._connected):
             return
         self._next_round = time.monotonic() + ROUND_SECONDS
+        self._store.networks.files.sweep()
         try:
             for process in ended:
                 died = process.poll() not in (LOST_REDIS, OUT_OF_TIME)

@@ -19,7 +19,7 @@ from rq.serializers import JSONSerializer
 
 from roadfront.service.processes import die_with_parent
 from roadfront.service.settings import Settings
-from roadfront.service.store.database import connect
+from roadfront.service.store.connections import connect
 from roadfront.service.store.store import Store
 from roadfront.service.store.tickets import ticket_queue
 from worker.tasks import TimeSlices

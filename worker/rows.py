@@ -13,6 +13,7 @@ from roadfront.service.store.jobs import Job
 from roadfront.service.store.row_encoding import encode_row
 from roadfront.service.store.store import Store
 from worker.contracting import contract
+from worker.room import check_room
 
 _SELECTION_WAIT_SECONDS = 0.3
 """After this long, a process that waits for a selection turns to other jobs until it is invited."""
@@ -23,13 +24,14 @@ class StoredWork:
 
     Attributes:
         ended: Whether it has stored the job's last row.
+        pending: How many work items were left for others when it last asked.
     """
 
     def __init__(self, store: Store, worker: str, job: Job, spec: Spec, budget: Budget) -> None:
         self._store, self._worker, self._job = store, worker, job
         self._spec, self._budget = spec, budget
         self._hierarchy_id: str | None = None
-        self.ended = False
+        self.ended, self.pending = False, 0
 
     @cached_property
     def _network(self) -> Network:
@@ -45,9 +47,12 @@ class StoredWork:
             spec = self._spec
             tallies = {at: tally_rows(spec, [(spec.sources[at], row)]) for at, row in rows.items()}
             lease = jobs.hand_in(*arguments, outputs, search, wanted, tallies)
+            if lease.pending:
+                check_room(self._store, self._job.id, spec, list(rows.values()))
         else:  # a full Redis still allows this
             lease = jobs.claim(*arguments, wanted)
         self.ended |= lease.ended
+        self.pending = lease.pending
         return lease.items, lease.pending
 
     def invite_others(self) -> None:

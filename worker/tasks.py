@@ -7,11 +7,13 @@ from orjson import dumps
 from redis.exceptions import OutOfMemoryError, RedisError
 
 from roadfront.errors import LimitError, RoadfrontError
+from roadfront.machine import give_memory_back
 from roadfront.multigraph.computing.row_loop import RowLoop
 from roadfront.search.base.budget import Budget, HaltedError
 from roadfront.service.kinds import KINDS
 from roadfront.service.store.encoding import decode_spec
-from roadfront.service.store.errors import REDIS_FULL, DiskFullError
+from roadfront.service.store.errors import DiskFullError
+from roadfront.service.store.formats import FORMAT_VERSION
 from roadfront.service.store.jobs import Job
 from roadfront.service.store.store import Store
 from worker.contracting import contract
@@ -23,6 +25,8 @@ _SLICE_SECONDS = 0.3
 """After this long on one job, a process goes back to the queue, where others may be waiting."""
 _IDLE_SECONDS = 2
 """After this long without a task, a process frees the workspace of its last search."""
+_LONG_SECONDS = 0.05
+"""A quicker task has freed little memory, and the next would be slowed by getting that back."""
 _CACHED_JOBS = 4
 """How many multigraph jobs can alternate on a process without setting up their searches again."""
 
@@ -56,10 +60,10 @@ class TimeSlices:
         """Work on a job for a while. Whatever goes wrong, but for losing Redis, fails the job."""
         store = self._store
         job = store.jobs.find(job_id)
-        if job is None or not job.active:
-            return
+        if job is None or not job.active or job.format > FORMAT_VERSION:
+            return  # what a later release has stored is left to its own workers
         budget = budget or SliceBudget(store.settings.limits)
-        self._current = job.id, budget
+        self._current, start = (job.id, budget), time.monotonic()
         try:
             if self._work_on(job, budget):
                 logger.info("Job succeeded.", extra={"job": job.id, "kind": job.kind})
@@ -68,7 +72,8 @@ class TimeSlices:
         except DiskFullError:
             raise  # like the loss of Redis, this only delays the job
         except OutOfMemoryError:
-            store.upkeep.fail(job.id, 503, REDIS_FULL)
+            store.jobs.claim(job.id, self._name, 0)  # it goes on if another job makes way
+            store.upkeep.make_room()
         except RedisError:
             raise
         except RoadfrontError as error:
@@ -85,6 +90,8 @@ class TimeSlices:
             )
         finally:
             self._idle_since, self._current = time.monotonic(), None
+        if not self._loops and self._idle_since > start + _LONG_SECONDS:
+            give_memory_back()
 
     def watch(self) -> None:
         """From another thread: halt the search if its job is gone, or free memory if idle."""
@@ -122,6 +129,6 @@ class TimeSlices:
         self._loops = dict([*kept.items(), (job.id, loop)][-_CACHED_JOBS:])
         work = StoredWork(self._store, self._name, job, loop.spec, budget)
         loop.run(work, budget, _SLICE_SECONDS)
-        if work.ended:
+        if not (work.pending or loop.needs_hierarchy):  # this process will hardly be needed again
             self._loops.pop(job.id, None)
         return work.ended

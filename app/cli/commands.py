@@ -46,7 +46,7 @@ def _given(**options: Any) -> dict[str, Any]:
 
 
 Workers = Annotated[int | None, _option("Worker processes to run. Default: one per core.")]
-RedisUrl = Annotated[str | None, _option("redis://, rediss:// or unix://.")]
+RedisUrl = Annotated[str | None, _option("redis://, rediss://, unix:// or redis+sentinel://.")]
 ApiKey = Annotated[str | None, _option("For a service that has keys.", envvar=f"{PREFIX}API_KEY")]
 
 

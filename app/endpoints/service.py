@@ -36,7 +36,7 @@ def readiness(request: Request) -> Response | dict[str, Any]:
         return problem_response(503, "The search kernels are being compiled or loaded.")
     if not workers:
         return problem_response(503, "No worker is ready. Wait, or start `roadfront worker`.")
-    if request.app.state.lanes["small"].is_full:
+    if request.app.state.lanes["small"].is_overloaded:
         return problem_response(503, "Every request process is busy, so new jobs have to wait.")
     return {"status": "ready", "workers": workers}
 

@@ -15,7 +15,13 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from roadfront.errors import Fault, Faults, InputError, LimitError, RoadfrontError
-from roadfront.service.store.errors import ConflictError, NotFoundError, QueueFullError, why_full
+from roadfront.service.store.errors import (
+    ConflictError,
+    NotFoundError,
+    QueueFullError,
+    why_away,
+    why_full,
+)
 
 logger = logging.getLogger(__name__)
 
@@ -93,7 +99,7 @@ async def _respond(request: Request, error: Exception) -> Response:
         return problem_response(503, reason)
     if isinstance(error, RedisError):
         logger.warning("Redis did not answer.", extra={"detail": str(error)})
-        return problem_response(503, "Redis is not answering. Nothing is lost; try again shortly.")
+        return problem_response(503, why_away(error))
     if isinstance(error, ClientDisconnect):
         return problem_response(422, "The request's body was cut short.")
     if isinstance(error, HTTPException):

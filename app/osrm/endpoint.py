@@ -100,13 +100,15 @@ def _answer(caller: Caller, network_id: str, text: str) -> Response:
     reply = _SERVICES[query.service](network, query, store.settings)
     if not has_hierarchy and query.service != "nearest" and network.edge_count > _FEW_EDGES:
         with suppress(RoadfrontError, RedisError):  # no room for it now; a later request asks again
-            network.derived("hierarchy asked for", lambda: _ask_for_hierarchy(store, ref))
+            if "hierarchy asked for" not in network.attached:
+                _ask_for_hierarchy(store, ref)
+                network.attached["hierarchy asked for"] = True
     return reply
 
 
 def _ask_for_hierarchy(store: Store, ref: NetworkRef) -> None:
     """Have a worker build it. A job that another process has started for that is joined."""
-    job = NewJob(
+    new = NewJob(
         network=ref,
         kind="prepare",
         work_items=1,
@@ -117,6 +119,6 @@ def _ask_for_hierarchy(store: Store, ref: NetworkRef) -> None:
         idempotency_key=f"hierarchy for OSRM's protocol {ref.id}",
         is_listed=False,
     )
-    job_id, created = store.jobs.create(job, store.settings.max_queued_jobs)
+    job, created = store.jobs.create(new, store.settings.max_queued_jobs)
     if created:
-        store.tickets.issue(job_id, 1)
+        store.tickets.issue(job.id, 1)

@@ -9,6 +9,7 @@ import resource
 import socket
 import sys
 import tempfile
+import time
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -17,11 +18,14 @@ from starlette.types import ASGIApp, Message
 
 from app.processes.messages import PIECE_BYTES, packed, read_blocking
 from app.processes.role import BODY
+from roadfront.machine import give_memory_back
 
 logger = logging.getLogger(__name__)
 
 _GROWN_BYTES = 100 << 20
 """Allocators seldom give memory back, so a process that once took this much more has grown."""
+_LONG_SECONDS = 0.05
+"""A quicker request has freed little, and the next would be slowed by getting that back."""
 _MALLOC_PARAMETERS = {-3: 4 << 20, -1: 16 << 20}
 """glibc's ``M_MMAP_THRESHOLD`` and ``M_TRIM_THRESHOLD``. Left to itself it raises both, and then
 freed arrays stay in the process and add to its peak."""
@@ -44,7 +48,7 @@ async def _serve(app: ASGIApp, channel: socket.socket) -> None:
     at_first = _peak_bytes()
     while True:
         request, reply = read_blocking(channel), _Reply(channel)
-        tempfile.tempdir = request["folder"]
+        tempfile.tempdir, start = request["folder"], time.monotonic()
         content = request["body"]
         with (
             io.BytesIO(content) if isinstance(content, bytes) else Path(content).open("rb") as body
@@ -55,6 +59,8 @@ async def _serve(app: ASGIApp, channel: socket.socket) -> None:
                 logger.exception("A request failed.")
         has_grown = _peak_bytes() - at_first > _GROWN_BYTES
         channel.sendall(packed({"type": "end", "last": reply.last, "has_grown": has_grown}))
+        if has_grown and time.monotonic() > start + _LONG_SECONDS:
+            give_memory_back()
 
 
 class _Receiver:

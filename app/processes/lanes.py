@@ -3,12 +3,14 @@
 import asyncio
 import os
 import signal
+import time
 from collections.abc import AsyncIterator, Mapping
-from contextlib import asynccontextmanager, suppress
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from typing import Any, Literal, NamedTuple
 
 from app.processes import messages
 from app.processes.parent import Parent
+from roadfront.machine import core_count, free_memory, memory_bytes
 
 LaneName = Literal["small", "results", "inputs"]
 
@@ -17,22 +19,28 @@ class _Rules(NamedTuple):
     """How a lane uses processes.
 
     Attributes:
-        most: How many may be busy at once. Further requests wait.
+        per_core: How many may be busy at once for each core. Further requests wait.
+        least: How many may be, however small the machine.
         niceness: How far they yield to other processes.
         grown_seconds: How long one that has grown is kept while idle.
     """
 
-    most: int
+    per_core: int
+    least: int
     niceness: int
     grown_seconds: float
 
 
 _RULES: dict[LaneName, _Rules] = {
     # What makes these grow is a large network, which the next request is likely to need as well.
-    "small": _Rules(most=12, niceness=0, grown_seconds=120),
-    "results": _Rules(most=8, niceness=10, grown_seconds=2),
-    "inputs": _Rules(most=3, niceness=10, grown_seconds=0),
+    "small": _Rules(per_core=2, least=3, niceness=0, grown_seconds=120),
+    "results": _Rules(per_core=2, least=2, niceness=10, grown_seconds=2),
+    "inputs": _Rules(per_core=1, least=1, niceness=10, grown_seconds=0),
 }
+_PROCESS_BYTES = 400 << 20
+"""Each process that may be busy has this much of the memory, about half of it for the rest of the
+service. While less is free, a lane takes one request at a time and keeps one idle process."""
+_OVERDUE_SECONDS = 2
 _IDLE_SECONDS = 600
 """How long any other process is kept while idle."""
 _NEW_AT_ONCE, _NEW_SECONDS = 3, 0.2
@@ -94,20 +102,25 @@ class Lane:
     """Processes for requests of one size, so that those of another size cannot hold them up.
 
     Attributes:
-        waiting: How many requests wait because as many as are allowed are busy.
+        most: How many may be busy at once.
     """
 
-    def __init__(self, parent: Parent, rules: _Rules) -> None:
-        self._parent, self._rules = parent, rules
-        self._busy, self._new = asyncio.Semaphore(rules.most), asyncio.Semaphore(_NEW_AT_ONCE)
+    def __init__(self, parent: Parent, rules: _Rules, most: int) -> None:
+        self._parent, self._rules, self.most = parent, rules, most
+        self._busy, self._new = asyncio.Semaphore(most), asyncio.Semaphore(_NEW_AT_ONCE)
         self._idle: dict[Process, asyncio.TimerHandle] = {}
         self._working = 0
-        self.waiting = 0
+        self._waiting_since: list[float] = []
 
     @property
-    def is_full(self) -> bool:
-        """Whether every process that it may have is at work."""
-        return self._working >= self._rules.most
+    def waiting(self) -> int:
+        """How many requests wait for a process."""
+        return len(self._waiting_since)
+
+    @property
+    def is_overloaded(self) -> bool:
+        """Whether a request has waited long for a process."""
+        return any(time.monotonic() > since + _OVERDUE_SECONDS for since in self._waiting_since[:1])
 
     @asynccontextmanager
     async def process(self) -> AsyncIterator[Process]:
@@ -129,23 +142,25 @@ class Lane:
 
     @asynccontextmanager
     async def _admitted(self) -> AsyncIterator[None]:
-        self.waiting += 1
-        try:
-            await self._busy.acquire()
-        finally:
-            self.waiting -= 1
-        try:
-            await self._new.acquire()
-            ageing = asyncio.create_task(asyncio.sleep(_NEW_SECONDS))
-            ageing.add_done_callback(lambda _: self._new.release())
+        async with AsyncExitStack() as held:
+            self._waiting_since.append(since := time.monotonic())
+            try:
+                await held.enter_async_context(self._busy)
+                await self._new.acquire()
+                try:
+                    while self._working and _is_short_of_memory():
+                        await asyncio.sleep(_NEW_SECONDS / 10)
+                finally:
+                    ageing = asyncio.create_task(asyncio.sleep(_NEW_SECONDS))
+                    ageing.add_done_callback(lambda _: self._new.release())
+                    held.callback(ageing.cancel)
+            finally:
+                self._waiting_since.remove(since)
             self._working += 1
             try:
                 yield
             finally:
                 self._working -= 1
-                ageing.cancel()
-        finally:
-            self._busy.release()
 
     def _last_used(self) -> Process | None:
         """Take the idle process that is the likeliest to have the request's network decoded."""
@@ -163,12 +178,27 @@ class Lane:
             process.dismiss()
 
         seconds = self._rules.grown_seconds if process.has_grown else _IDLE_SECONDS
-        if seconds:
+        if seconds and not (self._idle and _is_short_of_memory()):
             self._idle[process] = asyncio.get_running_loop().call_later(seconds, dismiss)
         else:
             process.dismiss()
 
 
+def _is_short_of_memory() -> bool:
+    return free_memory() < _PROCESS_BYTES
+
+
+def lane_sizes(cores: int, memory: int) -> dict[LaneName, int]:
+    """Return how many processes of each lane may be busy at once on a machine."""
+    wanted = cores * sum(rules.per_core for rules in _RULES.values())
+    share = min(1, memory / _PROCESS_BYTES / wanted)
+    return {
+        name: max(rules.least, int(share * cores * rules.per_core))
+        for name, rules in _RULES.items()
+    }
+
+
 def new_lanes(parent: Parent) -> dict[LaneName, Lane]:
     """Return the lanes by name, whose processes `parent` will fork."""
-    return {name: Lane(parent, rules) for name, rules in _RULES.items()}
+    sizes = lane_sizes(core_count(), memory_bytes())
+    return {name: Lane(parent, rules, sizes[name]) for name, rules in _RULES.items()}

@@ -95,6 +95,9 @@ class Job(BaseModel):
     network: str
     warnings: list[str]
     missing: Missing | None = Field(None, description="Of a multigraph, once it has succeeded.")
+    result_bytes: int | None = Field(
+        None, description="What its result takes in Redis. While it runs, an estimate."
+    )
     created_at: datetime
     started_at: datetime | None
     ended_at: datetime | None
@@ -110,18 +113,20 @@ class Job(BaseModel):
             contraction = Progress(done=nodes if job.status == "succeeded" else done, total=nodes)
         if job.kind == "plan":
             progress = Progress(done=100 if job.status == "succeeded" else job.percent, total=100)
-        result = f"{prefix}{KINDS[job.kind].results}/{job.id}"
+        kind = KINDS.get(job.kind)  # a later release may have more
+        has_result = job.status == "succeeded"
         return cls(
             id=job.id,
             kind=job.kind,
             status=job.status,
             progress=contraction if contraction and job.kind == "prepare" else progress,
             contraction=contraction if job.is_contracting else None,
-            result=result if job.status == "succeeded" else None,
+            result=f"{prefix}{kind.results}/{job.id}" if kind and has_result else None,
             error=problem(**job.error) if job.error else None,
             network=job.network.id,
             warnings=job.warnings + (job.tally.warnings() if job.tally else []),
             missing=Missing(**job.tally.missing) if job.tally else None,
+            result_bytes=job.sizes.estimate(job.total),
             created_at=times["created"],
             started_at=times.get("started"),
             ended_at=times.get("ended"),

@@ -51,6 +51,11 @@ class Ids:
             return None
         return int(self._order[at])
 
+    def index(self) -> None:
+        """Sort whole numbers for `find` now, so that processes which share these ids need not."""
+        if self.values.dtype != object:
+            _ = self._order
+
     @cached_property
     def _order(self) -> NDArray[np.intp]:
         return np.argsort(self.values, kind="stable")

@@ -17,6 +17,8 @@ from roadfront.network.turn_graph import Arcs, split_junctions
 from roadfront.network.weights import Weights
 
 T = TypeVar("T")
+SHARE = "share"
+"""Names a function in `Network.attached` that takes the place of building an index anew."""
 
 
 class Shapes(NamedTuple):
@@ -58,6 +60,7 @@ class Network:
             ferry is; None if none is so.
         units: Each attribute's unit, where it is known.
         warnings: What the reader derived, assumed or left out.
+        attached: What this process keeps beside it and may change, such as its hierarchies.
     """
 
     node_ids: Ids
@@ -74,6 +77,7 @@ class Network:
     no_stopping: Bools | None = None
     units: dict[str, str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    attached: dict[Hashable, Any] = field(default_factory=dict, init=False)
     _derived: dict[Hashable, Any] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
@@ -103,6 +107,9 @@ class Network:
     @cached_property
     def arcs(self) -> Arcs:
         """The graph to search, whose paths are those that the bans and `access_only` allow."""
+        return self.derived("arcs", self._turn_graph)
+
+    def _turn_graph(self) -> Arcs:
         rules = self.banned_turns, self.banned_sequences, self.turn_costs
         arcs = split_junctions(self.node_count, self.tail, self.head, *rules)
         if self.access_only is None or not self.access_only.any():
@@ -121,18 +128,27 @@ class Network:
 
     @cached_property
     def _nodes_by_junction(self) -> Groups:
-        return Groups.of(self.arcs.junction[: self.arcs.end_count], self.node_count)
+        junction = self.arcs.junction[: self.arcs.end_count]
+        return self.derived("nodes by junction", lambda: Groups.of(junction, self.node_count))
 
     @cached_property
     def _arcs_by_edge(self) -> Groups:
-        return Groups.of(self.arcs.edge, self.edge_count)
+        return self.derived("arcs by edge", lambda: Groups.of(self.arcs.edge, self.edge_count))
 
     def derived(self, key: Hashable, build: Callable[[], T]) -> T:
-        """Return an index that depends on the network alone, building it on first use."""
+        """Return an index that depends on the network alone, building it on first use.
+
+        It must never be changed, since the service has its processes share it: see `SHARE`.
+        """
         if key not in self._derived:
-            self._derived[key] = build()
+            share = self.attached.get(SHARE)
+            self._derived[key] = share(key, build) if share else build()
         found: T = self._derived[key]
         return found
+
+    def forget(self, key: Hashable) -> None:
+        """Drop an index that is no longer needed."""
+        self._derived.pop(key, None)
 
     def node(self, node_id: Id, role: str) -> int:
         """Return the number of the node that the request's field `role` names."""

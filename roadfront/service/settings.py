@@ -21,6 +21,11 @@ def _data_dir() -> Path:
     return Path(os.environ.get("XDG_DATA_HOME") or "~/.local/share") / "roadfront"
 
 
+def _worker_count() -> int:
+    """Give each a core, and a gigabyte of the memory."""
+    return max(1, min(core_count(), round(memory_bytes() / 2**30)))
+
+
 class _EnvironmentLimits(Limits):
     """Limits that were read from environment variables, so that their errors name those."""
 
@@ -59,9 +64,9 @@ class Settings(BaseSettings):
     host: str = "127.0.0.1"
     port: int = Field(default=8000, gt=0, lt=65536)
     path_prefix: str = Field(default="", pattern=r"^[A-Za-z0-9_.~@%+:/-]*$")
-    workers: int = Field(default_factory=core_count, ge=0)
+    workers: int = Field(default_factory=_worker_count, ge=0)
     data_dir: Path = Field(default_factory=_data_dir)
-    redis_url: str | None = Field(default=None, pattern="^(rediss?|unix)://")
+    redis_url: str | None = Field(default=None, pattern=r"^(rediss?(\+sentinel)?|unix)://")
     api_keys: Annotated[tuple[str, ...], NoDecode] = ()
     osrm_origins: Annotated[tuple[str, ...], NoDecode] = ()
     log_format: Literal["auto", "text", "json"] = "auto"

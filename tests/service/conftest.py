@@ -35,4 +35,10 @@ def new_job(store):
         run_seconds=PATIENCE,
         idempotency_key=None,
     )
-    return lambda: store.jobs.find(store.jobs.create(new, 10)[0])
+
+    def create():
+        job, _ = store.jobs.create(new, 10)
+        store.jobs.confirm(job.id)
+        return job
+
+    return create

@@ -52,13 +52,18 @@ class Work(Protocol):
 
 
 class RowLoop:
-    """Computes rows of one spec. It keeps its search and its batch size from run to run."""
+    """Computes rows of one spec. It keeps its search and its batch size from run to run.
+
+    Attributes:
+        spec: The spec.
+        needs_hierarchy: Whether it has found that it should not search without one.
+    """
 
     def __init__(self, spec: Spec) -> None:
         self.spec = spec
         self._search: RowSearch | None = None
         self._batch_size = 1
-        self._needs_hierarchy = spec.algorithm == "sweep"
+        self.needs_hierarchy = spec.algorithm == "sweep"
 
     def run(self, work: Work, budget: Budget, seconds: float | None = None) -> None:
         """Compute batches until none is left, `seconds` have passed, or it has had to contract.
@@ -74,7 +79,7 @@ class RowLoop:
             search = self._best_search(work)
             if search is None:
                 work.exchange({}, "", 0)
-                if self._needs_hierarchy and not work.find_hierarchy():
+                if self.needs_hierarchy and not work.find_hierarchy():
                     work.contract()
                 return
             if pending and not has_invited:
@@ -95,7 +100,7 @@ class RowLoop:
         if self._search is not None and self._search.on_hierarchy:
             return self._search
         has_hierarchy = work.find_hierarchy()
-        if self._needs_hierarchy and not has_hierarchy:
+        if self.needs_hierarchy and not has_hierarchy:
             return None
         if has_hierarchy or self._search is None:
             self._search, self._batch_size = work.new_search(), 1
@@ -131,7 +136,7 @@ class RowLoop:
         except HaltedError:
             if budget.halted:
                 raise
-            self._needs_hierarchy = True
+            self.needs_hierarchy = True
         fitting = int(len(rows) * _BATCH_SECONDS / max(time.monotonic() - start, 1e-6))
         self._batch_size = max(1, min(fitting, _BATCH_GROWTH * len(rows), _LARGEST_BATCH))
         return rows

@@ -68,11 +68,13 @@ class _Space(NamedTuple):
         queue: The open labels, by (key, time). Its `links` are the room for all labels, and its
             heap holds those of the present bucket.
         found: The labels settled at targets, in that order.
+        first_bound: If there is one target, each node's `time_bound` at the start. Else empty.
     """
 
     nodes: Records
     queue: Buckets
     found: Int32s
+    first_bound: Int64s
 
 
 class Mda:
@@ -85,6 +87,7 @@ class Mda:
             np.empty(nodes, _NODE),
             buckets_of(np.empty(max_labels, _LABEL), nodes),
             np.empty(max_labels, np.int32),
+            np.empty(0, np.int64),
         )
         self._results = np.empty(0, np.int32)
         self._settled_before = self._space.nodes["settled"] = 0
@@ -104,7 +107,7 @@ class Mda:
         space.nodes["settled"], self._settled_before = 0, settled
         if self._set_bounds(source, slack, budget):
             outcome, count = _settle(
-                self._selection.forward, source, first_target, space, trace, budget.control
+                self._selection.forward, source, first_target, self._space, trace, budget.control
             )
             budget.check(outcome)
         found, labels = space.found[:count], space.queue.links
@@ -170,6 +173,8 @@ class Mda:
         nodes = self._space.nodes
         nodes["time_bound"], nodes["potential"] = 1 - time, potential
         nodes["most_key"] = np.where(potential == INFINITE, -1, potential - distance)
+        first_bound = 1 - time if len(targets) == 1 else np.empty(0, np.int64)
+        self._space = self._space._replace(first_bound=first_bound)
         return True
 
 
@@ -181,9 +186,12 @@ def _settle(
 
     The paper stops at a key beyond every target's fastest path (line 4). Here no such label is
     made, so the queue runs empty. A settled label is freed, unless a result or a trace needs it.
+
+    With one target, each label found there lowers every node's bound on time by its `gain`, as in
+    BOA*: all later labels lead to longer paths, which must be quicker.
     """
     _start(space, source)
-    state, found = space.queue.state[0], ZERO
+    state, found, gain = space.queue.state[0], ZERO, ZERO
     while waiting(space.queue):
         if halted(control):
             return HALTED, 0
@@ -194,7 +202,8 @@ def _settle(
         while label >= 0:
             entry = space.queue.links[np.uint64(label)]
             here = space.nodes[np.uint32(entry.node)]
-            if entry.time >= here.time_bound:  # dominated since it was made (lines 12 to 14)
+            is_dominated = entry.time >= here.time_bound  # since it was made (lines 12 to 14)
+            if is_dominated or (gain and entry.time + gain >= space.first_bound[entry.node]):
                 release(space.queue, label)
                 break
             here.time_bound = entry.time
@@ -204,6 +213,8 @@ def _settle(
             if entry.node >= first_target:
                 space.found[found] = label
                 found += 1
+                if len(space.first_bound):
+                    gain = space.first_bound[entry.node] - entry.time
             elif not traced:
                 release(space.queue, label)
             label = _extend(graph, space, label)

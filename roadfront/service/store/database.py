@@ -1,4 +1,4 @@
-"""The connection to Redis, its atomic operations, and values of any size."""
+"""Redis's atomic operations, and values of any size."""
 
 import logging
 import uuid
@@ -8,30 +8,17 @@ from importlib.resources import files
 from itertools import count
 from typing import Any
 
-from redis import Redis
-from redis.backoff import NoBackoff
 from redis.exceptions import OutOfMemoryError, ResponseError
-from redis.retry import Retry
 
+from roadfront.service.store.connections import connect
 from roadfront.service.store.errors import DiskFullError
+from roadfront.service.store.formats import FORMAT_VERSION
 
 logger = logging.getLogger(__name__)
 
 CHUNK_BYTES = 1 << 20
 """Part of the stored format: a value goes on in another field exactly if a chunk is this long."""
 _STAGING_SECONDS = 600
-_CONNECT_SECONDS = 2
-
-
-def connect(url: str, timeout: float) -> Redis:
-    """Return a client that gives up after `timeout` seconds and never repeats a command."""
-    return Redis.from_url(
-        url,
-        socket_timeout=timeout,
-        socket_connect_timeout=min(timeout, _CONNECT_SECONDS),
-        retry=Retry(NoBackoff(), 0),
-        protocol=2,
-    )
 
 
 class Database:
@@ -43,7 +30,8 @@ class Database:
 
     def __init__(self, url: str, timeout: float) -> None:
         self.redis: Any = connect(url, timeout)
-        source = files(__package__).joinpath("state.lua").read_text()
+        script = files(__package__).joinpath("state.lua").read_text()
+        source = f"local FORMAT = {FORMAT_VERSION} {script}"
         self._adding = self.redis.register_script(f"#!lua\n{source}")
         self._always = self.redis.register_script(f"#!lua flags=allow-oom\n{source}")
 
@@ -83,6 +71,20 @@ class Database:
             if len(piece) < CHUNK_BYTES:
                 break
         return b"".join(pieces)
+
+    def is_large(self, key: str, name: str) -> bool:
+        """Return whether a value has more than one chunk."""
+        return bool(self.redis.hexists(key, _chunk_name(name, 1)))
+
+    def free_bytes(self) -> int | None:
+        """Return how much more Redis has room for, or None if it does not tell or cannot write."""
+        memory = self.info("memory")
+        most = memory.get("maxmemory") or memory.get("total_system_memory")
+        if not most or most == 1:  # `DiskGuard` sets 1
+            return None
+        return max(
+            0, int(most - memory["used_memory"] + memory.get("mem_not_counted_for_evict", 0))
+        )
 
     def info(self, *sections: str) -> dict[str, Any]:
         """Return some sections of ``INFO``, or nothing if an ACL bars that."""

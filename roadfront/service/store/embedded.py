@@ -10,7 +10,6 @@ import logging
 import os
 import shutil
 import signal
-import stat
 import tempfile
 import time
 from collections.abc import Callable
@@ -28,6 +27,7 @@ from roadfront.service.settings import Settings
 from roadfront.service.store.append_only import AppendOnlyFiles
 from roadfront.service.store.database import Database
 from roadfront.service.store.disk_guard import DiskGuard
+from roadfront.service.store.private_folder import make_private
 
 logger = logging.getLogger(__name__)
 
@@ -72,7 +72,7 @@ class EmbeddedValkey:
         self._folder = folder = data_dir / "valkey"
         try:
             data_dir.mkdir(parents=True, exist_ok=True)
-            _make_private(folder)
+            make_private(folder)
             self._lock = (folder / "serve.lock").open("a")
             self.server_lock = (folder / "valkey.lock").open("a")
         except OSError as error:
@@ -200,18 +200,10 @@ def _short_path(folder: Path) -> Path:
         return folder
     name = f"roadfront-{os.getuid()}-{hashlib.sha256(os.fsencode(folder)).hexdigest()[:12]}"
     link = Path(tempfile.gettempdir(), name, "d")
-    _make_private(link.parent)
+    make_private(link.parent)
     if not link.is_symlink():
         link.symlink_to(folder)
     return link
-
-
-def _make_private(folder: Path) -> None:
-    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-    found = folder.lstat()
-    if found.st_uid != os.geteuid() or not stat.S_ISDIR(found.st_mode):
-        raise RoadfrontError(f"{folder} must be a folder that this user owns.")
-    folder.chmod(0o700)
 
 
 def _try_lock(file: IO[str]) -> bool:

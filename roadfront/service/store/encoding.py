@@ -1,8 +1,4 @@
-"""The bytes that networks, hierarchies and specs are stored as. Nothing here is pickled.
-
-What a release has stored must open in every later one. To change a layout, raise its version and
-keep reading the old one; tests/service/store/fixtures holds data of each version.
-"""
+"""The bytes that networks, hierarchies and specs are stored as. Nothing here is pickled."""
 
 import dataclasses
 import hashlib
@@ -23,26 +19,9 @@ from roadfront.network.turn_costs import TurnCosts
 from roadfront.network.weights import Weights
 from roadfront.search.base.graph import CostGraph, Graph
 from roadfront.search.hierarchy.model import Hierarchy
-from roadfront.service.store.errors import ConflictError
 from roadfront.terminals.model import Stop
 
-FORMAT_VERSION = 2
-"""Of networks, and of jobs with their specs, rows and results. Format 2 adds the arrays of
-`_road_rules`. A network that has none keeps the bytes and the id that it had in format 1."""
-HIERARCHY_VERSION = 1
-"""A hierarchy of another version is built again. The paths of a tolerant result need the very one
-that it was computed on, so a later version must go on reading this one for them."""
-
 _Arrays = dict[str, NDArray[Any]]
-
-
-def check_version(version: int, what: str) -> None:
-    """Refuse data that a later release has stored, rather than misread it."""
-    if version > FORMAT_VERSION:
-        raise ConflictError(
-            f"The {what} is stored in format {version}, but this release reads up to "
-            f"{FORMAT_VERSION}. Upgrade Roadfront."
-        )
 
 
 def encode_network(network: Network) -> tuple[str, bytes]:
@@ -95,7 +74,10 @@ def decode_network(data: bytes) -> Network:
 
 
 def _road_rules(network: Network) -> _Arrays:
-    """Return the arrays of whichever turn costs, sequences and flags a network has."""
+    """Return the arrays of whichever turn costs, sequences and flags a network has.
+
+    One that has none keeps the bytes and the id that it had in format 1.
+    """
     flags = {"access_only": network.access_only, "no_stopping": network.no_stopping}
     arrays: _Arrays = {name: on for name, on in flags.items() if on is not None and on.any()}
     if sequences := network.banned_sequences:

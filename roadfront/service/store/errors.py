@@ -1,6 +1,13 @@
 """What the store refuses, beside Redis's own errors."""
 
-from redis.exceptions import OutOfMemoryError, RedisError
+from redis.exceptions import (
+    AuthenticationError,
+    NoPermissionError,
+    OutOfMemoryError,
+    ReadOnlyError,
+    RedisError,
+)
+from redis.sentinel import MasterNotFoundError
 
 from roadfront.errors import RoadfrontError
 
@@ -22,6 +29,19 @@ def why_full(error: RedisError) -> str | None:
     if "MISCONF" in str(error):
         return "Redis cannot write to its disk, which is most likely full. Make room on it."
     return REDIS_FULL if isinstance(error, OutOfMemoryError) else None
+
+
+def why_away(error: RedisError) -> str:
+    """Return what to tell a user, if Redis has not served a request for any other reason."""
+    if isinstance(error, AuthenticationError) or "Authentication" in str(error):
+        return "Redis refuses the user or the password. Correct them in ROADFRONT_REDIS_URL."
+    if isinstance(error, NoPermissionError):
+        return "Redis's ACL bars a command or a key that Roadfront needs. The log names it."
+    if isinstance(error, ReadOnlyError):
+        return "Redis is a read-only replica. Try again after the failover, or name the primary."
+    if isinstance(error, MasterNotFoundError):
+        return "No Sentinel names a primary. Try again shortly, or check ROADFRONT_REDIS_URL."
+    return "Redis is not answering. Nothing is lost; try again shortly."
 
 
 class NotFoundError(RoadfrontError):

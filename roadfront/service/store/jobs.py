@@ -8,27 +8,37 @@ result, and are stored under the key ``:parts``.
 import hashlib
 import json
 import re
+import time
 import uuid
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from http import HTTPStatus
+from typing import Any, Literal, NamedTuple, get_args
 
+from redis.exceptions import ConnectionError as RedisConnectionError
+from redis.exceptions import TimeoutError as RedisTimeoutError
+
+from roadfront.deadlines import Deadline
 from roadfront.errors import InputError
 from roadfront.limits import past_limit
 from roadfront.multigraph.warnings import Tally
 from roadfront.service.store.database import Database, chunks
-from roadfront.service.store.encoding import FORMAT_VERSION, check_version
-from roadfront.service.store.errors import NotFoundError, QueueFullError
+from roadfront.service.store.errors import ConflictError, NotFoundError, QueueFullError
+from roadfront.service.store.formats import PLAIN_FORMAT, check_version
 from roadfront.service.store.networks import NetworkRef
+from roadfront.service.store.sizes import Sizes
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 
+_LOST_REPLY_SECONDS = 1.5
+"""Longer than the second after which state.lua gives an unconfirmed job to an equal request."""
 _SEARCHES = ("mda", "mda_on_hierarchy", "sweep", "extremes")
 _TIMES = ("created", "started", "ended", "expires")
 _FIELDS = (
     *("owner", "network", "kind", "status", "done", "total", "error", "warnings"),
     *("run_seconds", "ran", "awaits", "contraction", "percent", "tallied", *Tally._fields),
-    *(*_TIMES, *(f"search:{name}" for name in _SEARCHES)),
+    *("format", *Sizes._fields, *_TIMES, *(f"search:{name}" for name in _SEARCHES)),
 )
 
 
@@ -54,6 +64,8 @@ class Job:
         searches: How many work items each kind of search computed.
         tally: The pairs of a multigraph that has succeeded. None if a release that did not count
             them computed any of its rows.
+        sizes: What its outputs so far take in Redis.
+        format: The format that it is stored in, which may be a later release's.
     """
 
     id: str
@@ -72,11 +84,18 @@ class Job:
     times: dict[str, float]
     searches: dict[str, int]
     tally: Tally | None
+    sizes: Sizes
+    format: int
 
     @property
     def active(self) -> bool:
         """Whether it has yet to end."""
         return self.status in ("queued", "running")
+
+    @property
+    def stored_bytes(self) -> int:
+        """About how much its outputs so far take."""
+        return self.sizes.estimate(self.done) or 0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,6 +113,7 @@ class NewJob:
         idempotency_key: The client's name for the request, if any.
         is_listed: False for the service's own work, which no list shows and which does not keep
             its network from being deleted.
+        format: The earliest format that holds its spec and its result.
     """
 
     network: NetworkRef
@@ -105,6 +125,7 @@ class NewJob:
     run_seconds: float
     idempotency_key: str | None
     is_listed: bool = True
+    format: int = PLAIN_FORMAT
 
 
 class Lease(NamedTuple):
@@ -129,18 +150,36 @@ class Jobs:
     def __init__(self, database: Database) -> None:
         self._database, self._redis = database, database.redis
 
-    def create(self, new: NewJob, max_queued: int) -> tuple[str, bool]:
-        """Store a job. Return its id, and whether it is new rather than a retried request's."""
+    def create(self, new: NewJob, max_queued: int) -> tuple[Job, bool]:
+        """Store a job. Return it, and whether it is new rather than a retried request's.
+
+        Call `confirm` next. If a reply of Redis's is lost, this asks again for a moment.
+        """
+        new_id, deadline = uuid.uuid4().hex, Deadline(_LOST_REPLY_SECONDS)
+        while True:
+            try:
+                job_id, is_new = self._create(new_id, new, max_queued)
+                return self.get(new.network.owner, job_id), is_new
+            except (RedisConnectionError, RedisTimeoutError):
+                if deadline.has_passed:
+                    raise
+            time.sleep(0.05)
+
+    def confirm(self, job_id: str) -> None:
+        """Note that a job's caller will be told of it, so that an equal request is a new job."""
+        self._database.run("confirm", job_id)
+
+    def _create(self, job_id: str, new: NewJob, max_queued: int) -> tuple[str, bool]:
         owner, spec = new.network.owner, json.dumps(new.spec)
         retry_key = ""
         if new.idempotency_key:
             retry_key = f"rf:idempotency:{owner}:{_digest(new.idempotency_key)}"
         outcome, detail = self._database.add(
             "create",
-            *(uuid.uuid4().hex, owner, new.network.id, new.work_items, max_queued, retry_key),
+            *(job_id, owner, new.network.id, new.work_items, max_queued, retry_key),
             _digest(f"{new.kind} {new.network.id} {spec}"),
             int(new.is_listed),
-            *("format", FORMAT_VERSION, "kind", new.kind, "spec", spec, "ttl", new.ttl),
+            *("format", new.format, "kind", new.kind, "spec", spec, "ttl", new.ttl),
             *("warnings", json.dumps(new.warnings), "run_seconds", new.run_seconds),
         )
         if outcome == b"no_network":
@@ -157,17 +196,22 @@ class Jobs:
         return detail.decode(), outcome == b"created"
 
     def find(self, job_id: str) -> Job | None:
-        """Return a job of any owner, or None."""
-        if not re.fullmatch("[0-9a-f]{32}", job_id):
-            return None
-        return _decode(job_id, self._redis.hmget(_key(job_id), _FIELDS))
+        """Return a job of any owner, or None if there is none that this release can read."""
+        with suppress(ConflictError):
+            return self._read(job_id)
+        return None
 
     def get(self, owner: str, job_id: str) -> Job:
         """Return a job of one owner."""
-        job = self.find(job_id)
+        job = self._read(job_id)
         if job is None or job.network.owner != owner:
             raise _gone(job_id)
         return job
+
+    def _read(self, job_id: str) -> Job | None:
+        if not re.fullmatch("[0-9a-f]{32}", job_id):
+            return None
+        return _decode(job_id, self._redis.hmget(_key(job_id), _FIELDS))
 
     def newest(self, owner: str, network_id: str | None, offset: int, limit: int) -> list[Job]:
         """Return some of an owner's jobs, on one network if given, the newest first."""
@@ -181,14 +225,17 @@ class Jobs:
 
     def active(self) -> list[Job]:
         """Return every job that has yet to end."""
-        return self._many(list(self._redis.smembers("rf:active")))
+        return self._many(self._database.run("active_jobs"))
 
     def _many(self, ids: list[bytes]) -> list[Job]:
         pipeline = self._redis.pipeline(transaction=False)
         for job_id in ids:
             pipeline.hmget(_key(job_id.decode()), _FIELDS)
-        found = zip(ids, pipeline.execute(), strict=True)
-        return [job for job_id, values in found if (job := _decode(job_id.decode(), values))]
+        jobs = []
+        for job_id, values in zip(ids, pipeline.execute(), strict=True):
+            with suppress(ConflictError):  # one that cannot be read must not hide the others
+                jobs.append(_decode(job_id.decode(), values))
+        return [job for job in jobs if job]
 
     def spec(self, job_id: str) -> dict[str, Any]:
         """Return a job's `NewJob.spec`."""
@@ -222,7 +269,9 @@ class Jobs:
 
         The rows of a multigraph come with their `tallies`, which are summed in the job.
         """
-        counts = {item: each._asdict() | {"tallied": 1} for item, each in (tallies or {}).items()}
+        counts = {item: Sizes.of(data)._asdict() for item, data in outputs.items()}
+        for item, tally in (tallies or {}).items():
+            counts[item] |= tally._asdict() | {"tallied": 1}
         fields = (chunks(str(item), data).items() for item, data in outputs.items())
         flat = [each for pairs in fields for pair in pairs for each in pair]
         arguments = job_id, worker, wanted, search, json.dumps(counts)
@@ -288,6 +337,17 @@ def _decode(job_id: str, values: list[bytes | None]) -> Job | None:
     fields: dict[str, Any] = {name: value.decode() for name, value in pairs if value}
     if not fields:
         return None
+    try:
+        return _job(job_id, fields)
+    except (KeyError, ValueError, TypeError) as error:
+        check_version(int(fields.get("format", 0)), "job")
+        raise ConflictError(f"Job {job_id} is stored in a way that cannot be read.") from error
+
+
+def _job(job_id: str, fields: dict[str, Any]) -> Job:
+    if fields["status"] not in get_args(Status):
+        raise ValueError(fields["status"])
+    error = json.loads(fields.get("error", "null"))
     is_tallied = fields["status"] == "succeeded" and fields.get("tallied") == fields["total"]
     return Job(
         id=job_id,
@@ -299,11 +359,13 @@ def _decode(job_id: str, values: list[bytes | None]) -> Job | None:
         percent=int(fields.get("percent", 0)),
         is_contracting="awaits" in fields,
         contraction=tuple(map(int, fields.get("contraction", "").split())),
-        error=json.loads(fields.get("error", "null")),
-        warnings=json.loads(fields["warnings"]),
+        error=error and {"status": HTTPStatus(error["status"]).value, "detail": error["detail"]},
+        warnings=list(map(str, json.loads(fields["warnings"]))),
         run_seconds=float(fields["run_seconds"]),
         ran_seconds=float(fields.get("ran", 0)),
         times={name: float(fields[name]) for name in _TIMES if name in fields},
         searches={name: int(n) for name in _SEARCHES if (n := fields.get(f"search:{name}"))},
         tally=Tally(*(int(fields[name]) for name in Tally._fields)) if is_tallied else None,
+        sizes=Sizes(*(int(fields.get(name, 0)) for name in Sizes._fields)),
+        format=int(fields["format"]),
     )

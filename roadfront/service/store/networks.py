@@ -1,30 +1,36 @@
 """Stored networks and their hierarchies."""
 
+import gc
 import hashlib
 import json
 import re
 import threading
 import uuid
 from collections import OrderedDict
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Hashable, Sequence
+from functools import partial
+from typing import Any, NamedTuple, cast
 
 from roadfront.hierarchies import keep_hierarchy, search_order
-from roadfront.network.model import Network
+from roadfront.machine import memory_bytes
+from roadfront.network.model import SHARE, Network
 from roadfront.search.hierarchy.model import Hierarchy
 from roadfront.service.store.database import Database, chunks
 from roadfront.service.store.encoding import (
-    FORMAT_VERSION,
-    HIERARCHY_VERSION,
-    check_version,
     decode_hierarchy,
     decode_network,
     encode_hierarchy,
     encode_network,
 )
 from roadfront.service.store.errors import ConflictError, NotFoundError
+from roadfront.service.store.formats import HIERARCHY_VERSION, PLAIN_FORMAT, check_version
+from roadfront.service.store.mapped_files import MappedFiles
 
-_CACHED_NETWORKS = 4
+_CACHED_NETWORKS = 16
+_BYTES_PER_EDGE, _BYTES_PER_TEXT_ID = 400, 150
+"""About what a network takes with its indexes and hierarchy, and what cannot be shared of it."""
+_CACHE_SHARE, _OWN_CACHE_BYTES = 4, 100 << 20
+"""Cached networks may take one part in so many of the memory, and so much in each process."""
 _INLINE_GRACE_SECONDS = 60
 
 
@@ -74,12 +80,20 @@ class NetworkRef(NamedTuple):
 
 
 class Networks:
-    """The networks in Redis. The last few used stay decoded in this process, with their indexes."""
+    """The networks in Redis. The last few used stay decoded, with their indexes and hierarchies.
+
+    The processes of one machine share those, unless the network is too small for that to matter.
+
+    Attributes:
+        files: Where they share them.
+    """
 
     def __init__(self, database: Database) -> None:
         self._database, self._redis = database, database.redis
         self._cache: OrderedDict[tuple[NetworkRef, bytes], Network] = OrderedDict()
         self._lock = threading.Lock()
+        self._cache_bytes = memory_bytes() // _CACHE_SHARE
+        self.files = MappedFiles()
 
     def add(self, owner: str, network: Encoded, *, kept: bool) -> bool:
         """Store a network, and return whether it is new among the owner's kept ones.
@@ -97,7 +111,7 @@ class Networks:
 
         outcome = publish("rf:staged:none")
         while outcome == b"absent":
-            about = {"format": str(FORMAT_VERSION), "summary": json.dumps(network.summary)}
+            about = {"format": str(PLAIN_FORMAT), "summary": json.dumps(network.summary)}
             outcome = publish(self._database.stage({**about, **chunks("data", network.data)}))
         return outcome == b"new"
 
@@ -131,18 +145,44 @@ class Networks:
         if version is None:
             raise ref.unknown()
         check_version(int(version), "network")
+        key = ref, created
         with self._lock:
-            network = self._cache.get((ref, created))
+            network = self._cache.get(key)
         if network is None:
+            network = self._decode(ref, created)
+        with self._lock:
+            network = self._cache[key] = self._cache.pop(key, network)
+            while len(self._cache) > 1 and self._holds_too_much():
+                if SHARE in self._cache.popitem(last=False)[1].attached:
+                    gc.collect()  # a network and its indexes refer to each other
+        return network
+
+    def _decode(self, ref: NetworkRef, created: bytes) -> Network:
+        def decode() -> Network:
             data = self._database.read(ref.key, "data")
             if data is None:
                 raise ref.unknown()
             network = decode_network(data)
-        with self._lock:
-            network = self._cache[ref, created] = self._cache.pop((ref, created), network)
-            if len(self._cache) > _CACHED_NETWORKS:
-                self._cache.popitem(last=False)
+            network.node_ids.index()
+            return network
+
+        if not self._database.is_large(ref.key, "data"):
+            return decode()
+        network = self.files.share((ref, created), decode)
+        network.attached[SHARE] = lambda key, build: self.files.share(
+            (ref, created, key), build, network
+        )
         return network
+
+    def _holds_too_much(self) -> bool:
+        networks = self._cache.values()
+        ids = [each for network in networks for each in (network.node_ids, network.edge_ids)]
+        texts = sum(len(each) for each in ids if each.values.dtype == object)
+        return (
+            len(networks) > _CACHED_NETWORKS
+            or _BYTES_PER_EDGE * sum(each.edge_count for each in networks) > self._cache_bytes
+            or _BYTES_PER_TEXT_ID * texts > _OWN_CACHE_BYTES
+        )
 
     def attach_hierarchy(
         self, ref: NetworkRef, network: Network, objectives: Sequence[str]
@@ -157,11 +197,19 @@ class Networks:
         if version != str(HIERARCHY_VERSION).encode():
             found = None
         elif found is None or found.id != wanted:
-            data = self._database.read(key, "data")
-            found = _Decoded(wanted, decode_hierarchy(data)) if data else None
+            try:
+                found = _Decoded(wanted, _shared(network, (key, wanted), partial(self._read, key)))
+            except NotFoundError:
+                found = None
         decoded[key] = found
         keep_hierarchy(network, objectives, found.hierarchy if found else None)
         return found.id if found else None
+
+    def _read(self, hierarchy_key: str) -> Hierarchy:
+        data = self._database.read(hierarchy_key, "data")
+        if data is None:
+            raise NotFoundError("The hierarchy has been deleted.")
+        return decode_hierarchy(data)
 
     def add_hierarchy(
         self, ref: NetworkRef, network: Network, objectives: Sequence[str], built: Hierarchy
@@ -171,11 +219,12 @@ class Networks:
         The paths of a tolerant result are found by replaying its sweeps, so all processes must
         use the same hierarchy. One that is not stored is dropped.
         """
-        key, own = ref.hierarchy_key(objectives), _Decoded(uuid.uuid4().hex, built)
+        key, own_id = ref.hierarchy_key(objectives), uuid.uuid4().hex
         data = chunks("data", encode_hierarchy(built))
-        staged = self._database.stage({"version": str(HIERARCHY_VERSION), "id": own.id, **data})
+        staged = self._database.stage({"version": str(HIERARCHY_VERSION), "id": own_id, **data})
         if self._database.run("add_hierarchy", *ref, key, staged):
-            _decoded_hierarchies(network)[key] = own
+            own = _shared(network, (key, own_id), lambda: built)
+            _decoded_hierarchies(network)[key] = _Decoded(own_id, own)
         self.attach_hierarchy(ref, network, objectives)
 
     def start_building(
@@ -207,4 +256,10 @@ class _Decoded(NamedTuple):
 
 
 def _decoded_hierarchies(network: Network) -> dict[str, _Decoded | None]:
-    return network.derived("stored hierarchies", dict)
+    found: dict[str, _Decoded | None] = network.attached.setdefault("stored hierarchies", {})
+    return found
+
+
+def _shared(network: Network, key: Hashable, build: Callable[[], Hierarchy]) -> Hierarchy:
+    share = network.attached.get(SHARE)
+    return cast(Hierarchy, share(key, build)) if share else build()

@@ -1,17 +1,41 @@
 -- Every change of state that must be atomic. ARGV[1] names the operation; the rest are its
 -- arguments. docs/how-it-works/architecture.md lists the keys.
-
-local QUEUE = 'rq:queue:roadfront'
+-- FORMAT is set before this script: it is the release's `FORMAT_VERSION`.
 local clock = redis.call('TIME')
 local now = clock[1] + clock[2] / 1e6
 local op = {}
 
 local function job_key(id) return 'rf:job:' .. id end
 local function network_key(owner, id) return 'rf:network:' .. owner .. ':' .. id end
-local function is_active(id) return redis.call('SISMEMBER', 'rf:active', id) == 1 end
 local function is_spare(worker) return worker:sub(-6) == '-spare' end
 local function is_alive(worker)
   return tonumber(redis.call('ZSCORE', 'rf:workers', worker) or 0) > now
+end
+
+-- Releases ---------------------------------------------------------------------------------------
+
+-- Each format since 2 has a set of the active jobs that its releases made, and a queue for its
+-- workers. A release looks after its own set and the earlier ones, and queues tickets for all of
+-- them in its own queue. So a worker never gets a job of a later release.
+local function active_key(format) return format > 2 and 'rf:active:' .. format or 'rf:active' end
+local function queue_key(format) return 'rq:queue:roadfront' .. (format > 2 and '-' .. format or '') end
+local function made_in(id) return tonumber(redis.call('HGET', job_key(id), 'made_in') or 2) end
+local function is_active(id) return redis.call('SISMEMBER', active_key(made_in(id)), id) == 1 end
+
+function op.active_jobs()
+  local keys = {}
+  for format = 2, FORMAT do keys[#keys + 1] = active_key(format) end
+  return redis.call('SUNION', unpack(keys))
+end
+
+function op.count_active()
+  local count = 0
+  for format = 2, FORMAT do count = count + redis.call('SCARD', active_key(format)) end
+  return count
+end
+
+local function is_readable(id)
+  return tonumber(redis.call('HGET', job_key(id), 'format') or 0) <= FORMAT
 end
 
 -- Networks ---------------------------------------------------------------------------------------
@@ -83,7 +107,7 @@ local function is_waiting(id) return redis.call('HEXISTS', job_key(id), 'awaits'
 
 local function waiting_for(hierarchy)
   local ids = {}
-  for _, id in ipairs(redis.call('SMEMBERS', 'rf:active')) do
+  for _, id in ipairs(op.active_jobs()) do
     if redis.call('HGET', job_key(id), 'awaits') == hierarchy then ids[#ids + 1] = id end
   end
   return ids
@@ -149,51 +173,86 @@ end
 
 -- Jobs -------------------------------------------------------------------------------------------
 
+-- A large job's items come in a scattered order, so that its first rows are a fair sample of all.
+local function push_items(key, total)
+  local function gcd(a, b) return b == 0 and a or gcd(b, a % b) end
+  local stride = total > 32 and math.floor(total * 0.382) or 1
+  while gcd(total, stride) > 1 do stride = stride + 1 end
+  for at = 0, total - 1 do redis.call('RPUSH', key, at * stride % total) end
+end
+
 -- Returns {outcome, detail}. The remaining arguments are further fields of the job.
+--
+-- A job is `unconfirmed` until the API says that it has heard of it. If that never comes, its caller
+-- was told to try again, and the same request then gets this job rather than a second one.
 function op.create(id, owner, network, total, most_active, idempotency, digest, is_listed, ...)
-  local earlier = idempotency ~= '' and redis.call('GET', idempotency)
-  local active = redis.call('SCARD', 'rf:active')
+  local key, unconfirmed = job_key(id), 'rf:unconfirmed:' .. owner .. ':' .. digest
+  if redis.call('EXISTS', key) == 1 then return {'created', id} end
+  local earlier, active = idempotency ~= '' and redis.call('GET', idempotency), op.count_active()
+  if idempotency == '' then
+    earlier = redis.call('ZRANGEBYSCORE', unconfirmed, 0, now - 1, 'LIMIT', 0, 1)[1]
+    if earlier and redis.call('EXISTS', job_key(earlier)) == 0 then earlier = nil end
+  end
   drop_hold(owner, network)
   if earlier or active >= tonumber(most_active) then
     drop_if_inline(owner, network)
     if not earlier then return {'full', tostring(active)} end
+    if idempotency == '' then redis.call('ZADD', unconfirmed, now, earlier) end
     return {redis.call('HGET', job_key(earlier), 'digest') == digest and 'same' or 'other', earlier}
   end
   if redis.call('EXISTS', network_key(owner, network)) == 0 then return {'no_network', ''} end
-  local key = job_key(id)
   redis.call('HSET', key, 'owner', owner, 'network', network, 'status', 'queued', 'done', 0,
-    'total', total, 'created', now, 'idempotency', idempotency, 'digest', digest, ...)
-  for item = 0, total - 1 do redis.call('RPUSH', key .. ':pending', item) end
-  if idempotency ~= '' then redis.call('SET', idempotency, id) end
+    'total', total, 'created', now, 'idempotency', idempotency, 'digest', digest,
+    'made_in', FORMAT, ...)
+  push_items(key .. ':pending', tonumber(total))
+  if idempotency ~= '' then
+    redis.call('SET', idempotency, id)
+  else
+    redis.call('ZADD', unconfirmed, now, id)
+    redis.call('EXPIRE', unconfirmed, 3600)
+  end
   if is_listed == '1' then
     redis.call('SADD', network_key(owner, network) .. ':jobs', id)
     redis.call('ZADD', 'rf:jobs:' .. owner, now, id)
   end
-  redis.call('SADD', 'rf:active', id)
+  redis.call('SADD', active_key(FORMAT), id)
   return {'created', id}
+end
+
+function op.confirm(id)
+  local owner, digest = unpack(redis.call('HMGET', job_key(id), 'owner', 'digest'))
+  if digest then redis.call('ZREM', 'rf:unconfirmed:' .. owner .. ':' .. digest, id) end
 end
 
 function op.report(id, percent)
   if is_active(id) then redis.call('HSET', job_key(id), 'percent', percent) end
 end
 
+-- Removes all that only an active job has.
+local function drop_work(id)
+  local key = job_key(id)
+  redis.call('UNLINK', key .. ':pending', key .. ':leases', key .. ':deaths')
+  redis.call('UNLINK', key .. ':selection', key .. ':selection:ready')
+  for format = 2, math.max(FORMAT, made_in(id)) do
+    for _, ticket in ipairs(redis.call('LRANGE', queue_key(format), 0, -1)) do
+      if ticket:sub(1, #id) == id then
+        redis.call('LREM', queue_key(format), 1, ticket)
+        redis.call('DEL', 'rq:job:' .. ticket)
+      end
+    end
+  end
+end
+
 -- The first end of a job stands: a late result cannot undo a cancel, nor a cancel a result.
 function op.finish(id, status, problem)
-  if redis.call('SREM', 'rf:active', id) == 0 then return 0 end
+  if redis.call('SREM', active_key(made_in(id)), id) == 0 then return 0 end
   local key = job_key(id)
   local expires = now + redis.call('HGET', key, 'ttl')
   redis.call('HSET', key, 'status', status, 'ended', now, 'expires', expires, 'error', problem)
   redis.call('ZADD', 'rf:expiry', expires, id)
-  redis.call('UNLINK', key .. ':pending', key .. ':leases', key .. ':deaths')
-  redis.call('UNLINK', key .. ':selection', key .. ':selection:ready')
   redis.call('HDEL', key, 'awaits')
+  drop_work(id)
   if status ~= 'succeeded' then redis.call('UNLINK', key .. ':parts') end
-  for _, ticket in ipairs(redis.call('LRANGE', QUEUE, 0, -1)) do
-    if ticket:sub(1, #id) == id then
-      redis.call('LREM', QUEUE, 1, ticket)
-      redis.call('DEL', 'rq:job:' .. ticket)
-    end
-  end
   redis.call('HINCRBY', 'rf:counters', status, 1)
   redis.call('PUBLISH', 'rf:ended', id)
   return 1
@@ -204,6 +263,7 @@ function op.delete(id)
   local owner, network, idempotency =
     unpack(redis.call('HMGET', key, 'owner', 'network', 'idempotency'))
   op.finish(id, 'cancelled', '')
+  op.confirm(id)
   redis.call('ZREM', 'rf:expiry', id)
   if not owner then return end
   redis.call('UNLINK', key, key .. ':parts')
@@ -252,7 +312,7 @@ function op.exchange(id, worker, wanted, search, counts, ...)
     if added == 1 and outputs[at]:match('^%d+$') then
       new = new + 1
       for field, count in pairs(counts[outputs[at]] or {}) do
-        redis.call('HINCRBY', key, field, count)
+        redis.call('HINCRBY', key, field, string.format('%d', count))
       end
     end
   end
@@ -296,14 +356,14 @@ end
 -- the newest, so that a backlog does not delay it.
 function op.next_trial(waited, round, most_seconds)
   local waiting, spent_on_like, best, best_rank = {}, {}, nil, nil
-  for _, id in ipairs(redis.call('SMEMBERS', 'rf:active')) do
+  for _, id in ipairs(op.active_jobs()) do
     local key = job_key(id)
     local kind, network, tried, created, served, awaits =
       unpack(redis.call('HMGET', key, 'kind', 'network', 'tried', 'created', 'served', 'awaits'))
     local like, spent = kind .. network, tonumber(tried or 0)
     spent_on_like[like] = (spent_on_like[like] or 0) + spent
     if spent < tonumber(most_seconds) and now - (served or created) > tonumber(waited)
-      and not awaits and redis.call('EXISTS', key .. ':leases') == 0
+      and not awaits and is_readable(id) and redis.call('EXISTS', key .. ':leases') == 0
       and redis.call('EXISTS', key .. ':pending') == 1 then
       waiting[id] = {spent = spent, like = like, created = created}
     end
@@ -343,10 +403,12 @@ function op.silence_workers()
   end
 end
 
-function op.count_workers()
+-- With `for_new_jobs`, those of earlier releases are left out.
+function op.count_workers(for_new_jobs)
   local count = 0
   for _, worker in ipairs(redis.call('ZRANGEBYSCORE', 'rf:workers', now, '+inf')) do
-    if not is_spare(worker) then count = count + 1 end
+    local is_old = tonumber(worker:match('%-format(%d+)$') or 2) < FORMAT
+    if not (is_spare(worker) or for_new_jobs and is_old) then count = count + 1 end
   end
   return count
 end
@@ -354,7 +416,7 @@ end
 -- Frees all that a worker held. Returns {job, deaths, ...} for the jobs that it held work of.
 function op.retire(worker, died)
   local blamed = {}
-  for _, id in ipairs(redis.call('SMEMBERS', 'rf:active')) do
+  for _, id in ipairs(op.active_jobs()) do
     local deaths = release(id, worker, died == '1')
     if deaths > 0 then
       blamed[#blamed + 1] = id
@@ -387,17 +449,26 @@ end
 function op.inspect()
   local silent = redis.call('ZRANGEBYSCORE', 'rf:workers', 0, now)
   local overdue, stranded, ticketed = {}, {}, {}
-  for _, ticket in ipairs(redis.call('LRANGE', QUEUE, 0, -1)) do
+  for _, ticket in ipairs(redis.call('LRANGE', queue_key(FORMAT), 0, -1)) do
     ticketed[ticket:match('^%x*')] = true
   end
-  for _, id in ipairs(redis.call('SMEMBERS', 'rf:active')) do
+  for _, id in ipairs(op.active_jobs()) do
     local key = job_key(id)
     for _, worker in ipairs(redis.call('HKEYS', key .. ':leases')) do
       if not redis.call('ZSCORE', 'rf:workers', worker) then silent[#silent + 1] = worker end
     end
-    if has_run_too_long(key) then
+    -- An earlier release wakes only the jobs that it sees, and deletes only a part of the others.
+    local awaited = redis.call('HGET', key, 'awaits')
+    if awaited and redis.call('HEXISTS', 'rf:builders', awaited) == 0 then
+      redis.call('HDEL', key, 'awaits')
+    end
+    if redis.call('EXISTS', key) == 0 then
+      for format = 2, FORMAT do redis.call('SREM', active_key(format), id) end
+      drop_work(id)
+    elseif has_run_too_long(key) then
       overdue[#overdue + 1] = id
-    elseif not (ticketed[id] or is_waiting(id)) and redis.call('EXISTS', key .. ':pending') == 1 then
+    elseif is_readable(id) and not (ticketed[id] or is_waiting(id))
+      and redis.call('EXISTS', key .. ':pending') == 1 then
       stranded[#stranded + 1] = id
     end
   end
@@ -408,6 +479,12 @@ end
 -- refusals by a little, so that none of them is put down to a lack of memory.
 function op.set_disk_full(reason)
   if reason == '' then redis.call('EXPIRE', 'rf:disk', 5) else redis.call('SET', 'rf:disk', reason) end
+end
+
+-- Returns whether a job may be failed to make room. Memory is freed a moment later, and until then no
+-- other process should give up a second job.
+function op.may_make_room()
+  return redis.call('SET', 'rf:making_room', 1, 'NX', 'PX', 900) and 1 or 0
 end
 
 -- Does nothing; called as an operation that adds data, it fails when Redis is full.

@@ -13,11 +13,17 @@ from rq import Queue
 from rq.serializers import JSONSerializer
 
 from roadfront.service.store.database import Database
+from roadfront.service.store.formats import FORMAT_VERSION
 
 
 def ticket_queue(redis: Redis) -> Queue:
-    """Return the queue. Tickets are JSON, and have no time limit of RQ's: jobs have their own."""
-    return Queue("roadfront", connection=redis, serializer=JSONSerializer, default_timeout=-1)
+    """Return this release's queue. Tickets are JSON, and leave time limits to their jobs."""
+    return Queue(
+        f"roadfront-{FORMAT_VERSION}",
+        connection=redis,
+        serializer=JSONSerializer,
+        default_timeout=-1,
+    )
 
 
 class Tickets:

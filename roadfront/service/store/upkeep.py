@@ -30,8 +30,8 @@ class Upkeep:
         self._database.run("beat", worker, SILENCE_SECONDS)
 
     def count_workers(self) -> int:
-        """Return how many worker processes are alive, without the spare ones."""
-        return int(self._database.run("count_workers"))
+        """Return how many worker processes could take a new job: no spare one, and no old one."""
+        return int(self._database.run("count_workers", "for new jobs"))
 
     def check_room(self) -> None:
         """Raise `OutOfMemoryError` if Redis takes no new data."""
@@ -41,7 +41,9 @@ class Upkeep:
         """Return the counts that /metrics shows. Some servers do not tell their `memory`."""
         redis = self._database.redis
         counters = {name.decode(): int(n) for name, n in redis.hgetall("rf:counters").items()}
-        figures = counters | {"active": redis.scard("rf:active"), "workers": self.count_workers()}
+        figures = counters | {
+            name: self._database.run(f"count_{name}") for name in ("active", "workers")
+        }
         memory = self._database.info("memory").get("used_memory")
         return figures if memory is None else figures | {"memory": memory}
 
@@ -61,12 +63,17 @@ class Upkeep:
         except DiskFullError:
             pass  # jobs wait until there is room
         except OutOfMemoryError:
-            # Failing the job that holds most may make room for the others.
-            if active := self._jobs.active():
-                self.fail(max(active, key=lambda job: job.done).id, 503, REDIS_FULL)
+            self.make_room()
         else:
             if silent or stranded:  # looking again takes in the work items just handed back
                 self.replace_tickets()
+
+    def make_room(self) -> None:
+        """Fail the active job that holds most of a full Redis, which may let the others end."""
+        if active := self._jobs.active():
+            largest = max(active, key=lambda job: (job.stored_bytes, job.done))
+            if self._database.run("may_make_room"):
+                self.fail(largest.id, 503, REDIS_FULL)
 
     def replace_tickets(self) -> None:
         """Queue a ticket for each job that has pending work items and none waiting."""

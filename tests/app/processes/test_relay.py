@@ -9,12 +9,15 @@ from contextlib import ExitStack, closing
 import httpx
 import pytest
 
+from app.processes.lanes import lane_sizes
+from roadfront.machine import core_count, memory_bytes
 from tests.support.http import STOPS, TRIANGLE, noisy_grid, refusal
 from tests.support.requests import repeated, request_processes, unread
 from tests.support.service import PATIENCE, Service, is_gone, until
 
 pytestmark = pytest.mark.slow
 
+SIZES = lane_sizes(core_count(), memory_bytes())
 LARGE = json.dumps(TRIANGLE).encode() + b" " * 2**21
 
 
@@ -69,9 +72,9 @@ def paused_reader(service):
 def test_abandoned_downloads_hold_up_no_job_then_stop_and_leave_no_file(own, folder, long_download):
     end_the_yielding(own)
     with ExitStack() as callers:
-        for _ in range(6):
+        for _ in range(SIZES["results"]):
             callers.enter_context(unread(own, long_download + "parquet"))
-        until(lambda: len(yielding(own)) == 6 == len(requests_in(folder)))
+        until(lambda: len(yielding(own)) == SIZES["results"] == len(requests_in(folder)))
         busy = yielding(own)
         for process in busy:
             process.suspend()  # so none can end of itself, however fast the machine
@@ -83,11 +86,11 @@ def test_abandoned_downloads_hold_up_no_job_then_stop_and_leave_no_file(own, fol
 def test_more_downloads_than_processes_hold_up_no_small_result(own, folder, long_download):
     end_the_yielding(own)
     with ExitStack() as callers:
-        for _ in range(10):
+        for _ in range(SIZES["results"] + 2):
             callers.enter_context(unread(own, long_download + "json"))
-        until(lambda: len(yielding(own)) == 8)
+        until(lambda: len(yielding(own)) == SIZES["results"])
         assert own.get(own.run_example(), "/matrix").json()["distances"]
-        assert len(yielding(own)) == 8
+        assert len(yielding(own)) == SIZES["results"]
     until(lambda: not requests_in(folder))
 
 
@@ -159,9 +162,9 @@ def test_it_is_not_ready_while_no_process_is_free_for_a_job(own):
         return own.http.get("/readyz").is_success
 
     url = f"{own.url}/v1/pareto-paths/example"
-    with ThreadPoolExecutor(12) as pool:
+    with ThreadPoolExecutor(count := SIZES["small"] + 1) as pool:
         with own.workers_paused():
-            replies = [pool.submit(httpx.get, url, timeout=PATIENCE) for _ in range(12)]
+            replies = [pool.submit(httpx.get, url, timeout=PATIENCE) for _ in range(count)]
             until(lambda: "busy" in own.http.get("/readyz").text)
         assert all(reply.result().is_success for reply in replies)
     until(is_ready)

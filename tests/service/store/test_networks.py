@@ -4,6 +4,7 @@ from roadfront import read_network
 from roadfront.hierarchies import build_hierarchy, known_hierarchy
 from roadfront.search.base.budget import Budget
 from roadfront.service.store.networks import Encoded, Networks
+from roadfront.service.store.tickets import ticket_queue
 from tests.support.http import TRIANGLE
 
 PAIR = ("distance", "time")
@@ -34,7 +35,8 @@ def test_jobs_get_no_worker_while_they_wait_for_a_hierarchy(store, new_job, dies
     def tickets():
         store.upkeep.replace_tickets()
         return {
-            each[:32].decode() for each in store.database.redis.lrange("rq:queue:roadfront", 0, -1)
+            each[:32].decode()
+            for each in store.database.redis.lrange(ticket_queue(store.database.redis).key, 0, -1)
         }
 
     assert networks.start_building(ref, PAIR, "a", first.id, 3)

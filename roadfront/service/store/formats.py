@@ -1,0 +1,27 @@
+"""The versions of what is stored, by which releases know what they can read.
+
+What a release has stored must open in every later one. To change a layout, raise its version and
+keep reading the old one; tests/service/store/fixtures holds data of each version.
+"""
+
+from roadfront.service.store.errors import ConflictError
+
+FORMAT_VERSION = 3
+"""The latest format of networks, and of jobs with their specs, rows and results.
+
+It also names this release's queue and its set of active jobs, so no earlier worker sees its jobs.
+"""
+PLAIN_FORMAT = 2
+"""What needs nothing of a later format is marked with this, so that earlier APIs can serve it."""
+HIERARCHY_VERSION = 1
+"""A hierarchy of another version is built again. The paths of a tolerant result need the very one
+that it was computed on, so a later version must go on reading this one for them."""
+
+
+def check_version(version: int, what: str) -> None:
+    """Refuse data that a later release has stored, rather than misread it."""
+    if version > FORMAT_VERSION:
+        raise ConflictError(
+            f"The {what} is stored in format {version}, but this release reads up to "
+            f"{FORMAT_VERSION}. Upgrade Roadfront."
+        )
