@@ -115,6 +115,7 @@ PARTS = {
     "tenfold": large_requests.tenfold,
     "clients": production.many_clients,
     "too_large": production.too_large,
+    "failover": production.failover,
 }
 
 if __name__ == "__main__":

@@ -1,9 +1,12 @@
-"""The parts of `benchmarks.load` that size a service: many clients, and too large a result."""
+"""The parts of `benchmarks.load` for operators: many clients, too large a result, a failover."""
 
 import random
+import tempfile
 import time
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from pathlib import Path
 
 import httpx
 import polars as pl
@@ -12,7 +15,9 @@ import psutil
 from benchmarks.data import shared
 from benchmarks.jobs import with_hierarchy
 from benchmarks.memory import MB
-from tests.support.service import Service
+from roadfront import example
+from tests.support.failover import Relay, primary_and_replica, sentinel
+from tests.support.service import ROADFRONT, RedisServer, Service
 
 CLIENTS, NETWORKS, SECONDS = 16, 4, 30
 TERMINALS, ROOM = 3000, 500_000_000
@@ -79,3 +84,39 @@ def too_large(_: Service) -> None:
         f"| {TERMINALS:,} terminals on New York, with {ROOM / MB:.0f} MB for Redis | "
         f"{job['status']} after {job['progress']['done']} rows: {job['error']} |"
     )
+
+
+def _seconds_until_back(url: str, primary: RedisServer, fail: Callable[[], object]) -> float:
+    """Return how long after a failure ten jobs in a row have been run and downloaded."""
+    body = {"network": "example", "terminals": example.terminals()}
+    with Service(server=primary, command=(ROADFRONT, "serve", "--redis-url", url)) as service:
+        service.get(service.run(**body))
+        fail()
+        start, in_a_row = time.monotonic(), 0
+        while in_a_row < 10:
+            reply = service.http.post("/v1/multigraphs", json=body)
+            if reply.is_success:
+                result = f"/v1/multigraphs/{service.wait(reply.json())['id']}"
+                reply = service.http.get(result)
+            in_a_row = in_a_row + 1 if reply.is_success else 0
+        return time.monotonic() - start
+
+
+def failover(_: Service) -> None:
+    """Replace the primary, by name and through Sentinel."""
+    with primary_and_replica() as (primary, replica), Relay(primary.port) as name:
+
+        def swap() -> None:
+            replica.redis.replicaof("NO", "ONE")
+            name.target = replica.port
+            primary.redis.replicaof("127.0.0.1", replica.port)
+
+        seconds = _seconds_until_back(name.url, primary, swap)
+    print(f"| the name moves, and the old primary stays as a replica | back in {seconds:.1f} s |")
+    with (
+        primary_and_replica() as (primary, replica),
+        tempfile.TemporaryDirectory() as folder,
+        sentinel(Path(folder), primary) as url,
+    ):
+        seconds = _seconds_until_back(url, primary, primary.kill)
+    print(f"| the primary is killed, and Sentinel notices after 1 s | back in {seconds:.1f} s |")

@@ -1,17 +1,15 @@
 """Failovers, lost replies and wrong passwords, on real servers."""
 
-import subprocess
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import contextmanager
 from types import SimpleNamespace
 
 import pytest
-import redis
 
 from roadfront import InputError
 from roadfront.service.store.connections import connect
+from tests.support.failover import Relay, primary_and_replica, sentinel
 from tests.support.http import STOPS, TRIANGLE, let_finish, refusal, unending_job
-from tests.support.relay import Relay
-from tests.support.service import ROADFRONT, RedisServer, Service, free_port, until
+from tests.support.service import ROADFRONT, Service, until
 
 pytestmark = pytest.mark.slow
 
@@ -22,31 +20,8 @@ BODY = {"network": TRIANGLE, "terminals": STOPS}
 def pair(program):
     """A primary and its replica, each with a client as `redis`."""
     program("redis-server")
-    with ExitStack() as stack:
-        servers = [stack.enter_context(closing(RedisServer())) for _ in range(2)]
-        for server in servers:
-            server.redis = stack.enter_context(redis.Redis.from_url(server.url))
-            server.redis.config_set("repl-diskless-sync-delay", 0)
-        servers[1].redis.replicaof("127.0.0.1", servers[0].port)
-        until(lambda: servers[1].redis.info()["master_link_status"] == "up")
+    with primary_and_replica() as servers:
         yield servers
-
-
-@contextmanager
-def sentinel(folder, primary):
-    port = free_port()
-    (folder / "sentinel.conf").write_text(
-        f"bind 127.0.0.1\nport {port}\nrequirepass watch\nsentinel monitor roads 127.0.0.1 "
-        f"{primary.port} 1\nsentinel down-after-milliseconds roads 1000\n"
-    )
-    command = ["redis-server", folder / "sentinel.conf", "--sentinel"]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
-        try:
-            with redis.Redis(port=port, password="watch") as client:
-                until(lambda: client.ping() and client.sentinel_slaves("roads"))
-            yield f"redis+sentinel://127.0.0.1:{free_port()},127.0.0.1:{port}/roads/0?sentinel_password=watch"
-        finally:
-            process.kill()
 
 
 @contextmanager

@@ -1,9 +1,14 @@
-"""A TCP relay to a Redis, which stands for a name that can be moved, or for a faulty network."""
+"""Redis servers that can fail over, and a faulty network between them and the service."""
 
 import select
 import socket
+import subprocess
 import threading
-from contextlib import suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
+
+import redis
+
+from tests.support.service import RedisServer, free_port, until
 
 
 class Relay:
@@ -50,3 +55,34 @@ class Relay:
                     if not data:
                         return
                     (server if sender is caller else caller).sendall(data)
+
+
+@contextmanager
+def primary_and_replica():
+    """Yield two servers, each with a client as `redis`."""
+    with ExitStack() as stack:
+        servers = [stack.enter_context(closing(RedisServer())) for _ in range(2)]
+        for server in servers:
+            server.redis = stack.enter_context(redis.Redis.from_url(server.url))
+            server.redis.config_set("repl-diskless-sync-delay", 0)
+        servers[1].redis.replicaof("127.0.0.1", servers[0].port)
+        until(lambda: servers[1].redis.info()["master_link_status"] == "up")
+        yield servers
+
+
+@contextmanager
+def sentinel(folder, primary):
+    """Yield the URL of a Sentinel that watches a primary, after that of one which is down."""
+    port = free_port()
+    (folder / "sentinel.conf").write_text(
+        f"bind 127.0.0.1\nport {port}\nrequirepass watch\nsentinel monitor roads 127.0.0.1 "
+        f"{primary.port} 1\nsentinel down-after-milliseconds roads 1000\n"
+    )
+    command = ["redis-server", folder / "sentinel.conf", "--sentinel"]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+        try:
+            with redis.Redis(port=port, password="watch") as client:
+                until(lambda: client.ping() and client.sentinel_slaves("roads"))
+            yield f"redis+sentinel://127.0.0.1:{free_port()},127.0.0.1:{port}/roads/0?sentinel_password=watch"
+        finally:
+            process.kill()
