@@ -71,7 +71,7 @@ def _roads(caller: Caller, given: str | dict[str, Any]) -> _Roads:
 def _create(
     submission: Submission, ref: NetworkRef, inline: Encoded | None, kind: str, checked: Checked
 ) -> Job:
-    store, (spec, work_items, warnings) = submission.caller.store, checked
+    store, (spec, work_items, warnings, stored_as) = submission.caller.store, checked
     settings, time_limit = store.settings, spec.get("time_limit") or 0
     if time_limit > settings.max_run_seconds:
         finding = f"time_limit is {time_limit:g} seconds"
@@ -85,6 +85,7 @@ def _create(
         ttl=settings.result_ttl,
         run_seconds=max(settings.max_run_seconds, time_limit and time_limit + _WRAP_UP_SECONDS),
         idempotency_key=submission.idempotency_key,
+        format=stored_as,
     )
     while True:
         if inline:

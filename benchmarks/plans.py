@@ -2,49 +2,20 @@
 
     python -m benchmarks.plans [DAY ...] [--seconds 10] [--seed 1]
 
-Each plan is driven again along the rows of the network's own file, with none of Roadfront's sums.
+Each plan is driven again along its roads, with none of Roadfront's sums.
 """
 
 import argparse
-import csv
-import gzip
 import sys
 import time
-from itertools import pairwise
 from statistics import fmean
 
 from benchmarks.data import read_case, shared
-from roadfront import Multigraph, compute_multigraph, plan_routes, read_network
+from roadfront import compute_multigraph, plan_routes, read_network
+from tests.support.plan_check import check_plan
 
 DAYS = [f"{place}-{kind}" for place in ("dc", "ri") for kind in ("narrow", "short-day", "wide")]
 MEAN_GAP, WORST_GAP = 0.005, 0.015
-
-
-def check(plan: dict, case: dict, multigraph: Multigraph) -> None:
-    """Confirm a plan's stops, loads, windows and distances from its road paths."""
-    with gzip.open(shared() / "data" / case["network"], "rt") as file:
-        roads = [tuple(map(int, row)) for row in list(csv.reader(file))[1:]]
-    terminals = {terminal["id"]: terminal for terminal in case["terminals"]}
-    depot, *customers = terminals
-    assert sorted(stop for route in plan["routes"] for stop in route["stops"][1:-1]) == sorted(
-        customers
-    )
-    for route in plan["routes"]:
-        assert route["stops"][0] == route["stops"][-1] == depot
-        stops = [terminals[name] for name in route["stops"]]
-        assert route["load"] == sum(stop.get("demand", 0) for stop in stops) <= case["capacity"]
-        clock, distance = stops[0]["earliest"], 0
-        for (start, stop), leg in zip(pairwise(stops), route["legs"], strict=True):
-            node, clock = start["node"], clock + start.get("service_time", 0)
-            edge = multigraph.edges(start["id"], stop["id"], paths=True)[leg["key"]]
-            for tail, head, length, duration in (roads[row] for row in edge["path_edges"]):
-                assert tail == node
-                node, distance, clock = head, distance + length, clock + duration
-            assert node == stop["node"]
-            assert leg["arrival"] == clock <= stop["latest"]
-            clock = max(clock, stop["earliest"])
-        assert route["distance"] == distance
-    assert plan["distance"] == sum(route["distance"] for route in plan["routes"])
 
 
 def main() -> None:
@@ -63,7 +34,9 @@ def main() -> None:
         began = time.perf_counter()
         plan = plan_routes(multigraph, vehicles, time_limit=arguments.seconds, seed=arguments.seed)
         seconds = time.perf_counter() - began
-        check(plan, case, multigraph)
+        again = plan_routes(multigraph, vehicles, routes=plan["routes"], time_limit=0, paths=True)
+        check_plan(again, network, case["terminals"], vehicles)
+        assert (again["distance"], again["unassigned"]) == (plan["distance"], [])
         gaps.append(plan["distance"] / case["best_known_distance"] - 1)
         savings.append(1 - plan["distance"] / case["usual_distance"])
         print(

@@ -18,13 +18,16 @@ def main() -> None:
         parser.add_argument(name, type=Path)
     parser.add_argument("--vehicles", type=int, default=10)
     parser.add_argument("--capacity", type=float)
+    parser.add_argument("--cost-per-km", type=float, default=0.30)
+    parser.add_argument("--cost-per-hour", type=float, default=27)
     arguments = parser.parse_args()
 
     network = roadfront.read_network(arguments.network)
     customers = roadfront.read_terminals(arguments.customers)
     multigraph = roadfront.compute_multigraph(network, customers.terminals)
-    vehicles = [{"count": arguments.vehicles, "capacity": arguments.capacity}]
-    plan = roadfront.plan_routes(multigraph, vehicles)
+    vans = {"count": arguments.vehicles, "capacity": arguments.capacity}
+    prices = {"cost_per_km": arguments.cost_per_km, "cost_per_hour": arguments.cost_per_hour}
+    plan = roadfront.plan_routes(multigraph, [vans | prices])
 
     for number, route in enumerate(plan["routes"], 1):
         print(f"Route {number}:")
@@ -35,6 +38,7 @@ def main() -> None:
         print(stop["detail"])
     chosen, fastest = plan["distance"] / 1000, plan["fastest_distance"] / 1000
     print(f"{chosen:.2f} km in all, against {fastest:.2f} km on the fastest paths.")
+    print(f"{plan['duty'] / 3600:.2f} hours on duty, at a cost of {plan['cost']:.2f}.")
 
 
 if __name__ == "__main__":

@@ -170,7 +170,7 @@ class Client:
         self._call("POST", f"/v1/jobs/{job['id']}/cancel")
 
     def result(self, job: Job, **parameters: Any) -> Json:
-        """Wait for a job's result. A multigraph takes `source`, `target` and `paths`."""
+        """Wait for a result. A plan takes `paths`, and a multigraph also `source` and `target`."""
         return self._call("GET", self._result_path(job), params=parameters)
 
     def download(self, job: Job, path: str | os.PathLike[str], **parameters: Any) -> None:

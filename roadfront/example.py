@@ -76,3 +76,8 @@ def terminals() -> list[dict[str, Any]]:
             for name, node, opens, closes, demand in customers
         ),
     ]
+
+
+def vehicles() -> list[dict[str, Any]]:
+    """Return two vans with their prices, as `plan_routes` takes them."""
+    return [{"depot": "depot", "count": 2, "capacity": 12, "cost_per_km": 0.3, "cost_per_hour": 27}]

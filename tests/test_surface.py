@@ -14,10 +14,17 @@ from tests.support.surface import REQUIRED, facts
 RELEASES = sorted(Path(__file__).with_name("surfaces").glob("*.txt"))
 
 
+def is_loosened(fact, now):
+    """Return whether a fact has gone only since more is allowed: a bound, or another type."""
+    subject, _, kind = fact.partition(" type = ")
+    wider = [fact.replace("exclusiveMinimum", "minimum"), f"{subject} anyOf[{kind[1:-1]}]"]
+    return fact.endswith(REQUIRED) or not now.isdisjoint(wider)
+
+
 def breaks(release):
     """Return what has gone or changed since a release, and what its callers must now also give."""
     released, now = set(release.read_text().splitlines()), facts(Settings)
-    gone = [fact for fact in released - now if not fact.endswith(REQUIRED)]
+    gone = [fact for fact in released - now if not is_loosened(fact, now)]
 
     def owner(fact):
         return fact.removesuffix(REQUIRED).rpartition(" ")[0]

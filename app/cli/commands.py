@@ -41,6 +41,10 @@ def _search_option(text: str) -> Any:
     return _option(text, rich_help_panel="The multigraph")
 
 
+def _vehicle_option(text: str, *names: str, **more: Any) -> Any:
+    return _option(text, *names, rich_help_panel="The vehicles", **more)
+
+
 def _given(**options: Any) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value is not None}
 
@@ -154,7 +158,8 @@ def _from_files(command: Callable[..., None]) -> Callable[..., None]:
     """Spell out a command's ``**`` parameter as those of `_pipeline` that it does not describe."""
     own, shared = (list(signature(each).parameters.values()) for each in (command, _pipeline))
     files, rest = shared[:2], [each for each in shared[2:] if each.name != "out"]
-    listed = [each.replace(kind=each.KEYWORD_ONLY) for each in (*files, *own[:-1], *rest)]
+    own = [each for each in own if each.kind != each.VAR_KEYWORD]
+    listed = [each.replace(kind=each.KEYWORD_ONLY) for each in (*files, *own, *rest)]
     vars(command)["__signature__"] = Signature(listed)
     return command
 
@@ -174,30 +179,54 @@ def build(
     build_multigraph(_pipeline(out=out, **options), paths=paths)
 
 
+_VEHICLE_OPTIONS = {
+    "cost_per_km": Option("Money, such as 0.30.", float),
+    "cost_per_hour": Option("Money for an hour on duty, such as 27.", float),
+    "fixed_cost": Option("Of using a vehicle: money with prices, and else distance.", float),
+    "capacity": Option("The most that one carries: 120, or kg=900,crates=14."),
+    "depot": Option("A terminal's id. Default: the first terminal."),
+    "end": Option("Where routes end. Default: the depot."),
+    "open": Option("End each route at its last stop.", bool, ("--open",)),
+    "earliest": Option("When the shift starts, such as 07:30."),
+    "latest": Option("When the shift ends."),
+    "max_duration": Option("The most duty, such as '8 h'."),
+    "max_distance": Option("The longest route, such as '200 km'."),
+    "max_stops": Option("The most stops on a route.", int),
+    "reloads": Option("How often one may load again at its depot. Default: 0.", int),
+    "skills": Option("What each has: fridge,lift."),
+}
+
+
 @cli.command()
 @_from_files
+@offering(_VEHICLE_OPTIONS, lambda option: _vehicle_option(option.help, *option.flags))
 def plan(
     out: Annotated[Path, _option("A .xlsx, .csv, .geojson, .gpx or .json file.", "-o", "--out")],
-    vehicles: Annotated[int, _option("How many vehicles there are.", min=1)],
-    capacity: Annotated[float | None, _option("The most demand that one carries.", min=0)] = None,
-    depot: Annotated[str | None, _option("A terminal's id. Default: the first terminal.")] = None,
-    end: Annotated[str | None, _option("Where routes end. Default: the depot.")] = None,
-    earliest: Annotated[str | None, _option("When the shift starts, such as 07:30.")] = None,
-    latest: Annotated[str | None, _option("When the shift ends.")] = None,
-    fixed_cost: Annotated[
-        float | None, _option("What using a vehicle costs, in the unit of distance.", min=0)
+    vehicles: Annotated[int | None, _vehicle_option("How many vehicles there are.", min=1)] = None,
+    fleet: Annotated[
+        Path | None, _vehicle_option("A CSV, xlsx or JSON file with a row for each kind.")
     ] = None,
+    routes: Annotated[
+        Path | None, _option("A plan's JSON, CSV or xlsx, to improve or, at --time-limit 0, time.")
+    ] = None,
+    shipments: Annotated[
+        Path | None, _option("A CSV, xlsx or JSON file with pickup, delivery and amount.")
+    ] = None,
+    paths: Annotated[bool, _option("In JSON, add each leg's roads.", "--paths")] = False,
     time_limit: Annotated[float | None, _option("The most seconds to search. Default: 10.")] = None,
     seed: Annotated[int | None, _option("Of the search's random numbers. Default: 1.")] = None,
     **options: Any,
 ) -> None:
-    """Plan vehicles' routes from a network and a terminals file."""
-    from app.cli.plan import plan_from_files
+    """Plan vehicles' routes from a network and a terminals file.
 
-    kind = _given(count=vehicles, capacity=capacity, depot=depot, end=end, fixed_cost=fixed_cost)
-    kind |= _given(earliest=earliest, latest=latest)
-    request = _given(vehicles=[kind], time_limit=time_limit, seed=seed)
-    plan_from_files(_pipeline(out=out, **options), request)
+    A vehicle's options apply wherever --fleet, or a terminals file for VROOM, does not set them.
+    """
+    from app.cli.plan import PlanFiles, plan_from_files
+
+    kind = _given(count=vehicles, **{name: options.pop(name) for name in _VEHICLE_OPTIONS})
+    search = _given(time_limit=time_limit, seed=seed)
+    files = PlanFiles(fleet, routes, shipments)
+    plan_from_files(_pipeline(out=out, **options), files, kind, search, paths=paths)
 
 
 @cli.command("example")

@@ -5,7 +5,6 @@ from roadfront.client import Client
 from roadfront.routing.plans.outputs.summary import measures, summarise
 
 _START_SECONDS = 900
-_VEHICLES = [{"depot": "depot", "count": 2, "capacity": 12}]
 
 
 def show_example(url: str, api_key: str | None) -> None:
@@ -15,7 +14,7 @@ def show_example(url: str, api_key: str | None) -> None:
         network = client.upload(example.network())
         multigraph = client.wait(client.submit_multigraph(network["id"], example.terminals()))
         graph = client.result(multigraph)
-        job = client.wait(client.submit_plan(multigraph, _VEHICLES, time_limit=1))
+        job = client.wait(client.submit_plan(multigraph, example.vehicles(), time_limit=1))
         plan = client.result(job)
 
     shown = measures(graph["graph"]["objectives"], network["units"])
@@ -27,7 +26,7 @@ def show_example(url: str, api_key: str | None) -> None:
         "From the depot to the bakery:",
         *(f"  {edge['distance'] / 1000:.2f} km in {edge['time'] / 60:4.1f} min" for edge in front),
         "",
-        "A plan for two vans takes the best path for each leg, and keeps every time window.",
+        "A plan for two vans, at 0.30 a km and 27 an hour, keeps every time window.",
         *summarise(plan, shown),
         "",
         f"See it:  {url}/#job={job['id']}",

@@ -1,7 +1,7 @@
 """What `build` and `plan` share: from files to a multigraph, here or through a service."""
 
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,8 +11,9 @@ from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
 from roadfront.client import Client, Job
-from roadfront.errors import InputError, RoadfrontError
+from roadfront.errors import Fault, InputError, RoadfrontError
 from roadfront.limits import Limits
+from roadfront.multigraph.warnings import is_of_windows_alone
 from roadfront.network.model import Network
 from roadfront.readers.read_network import read_network
 from roadfront.terminals.files.read_terminals import TerminalFile, read_terminals
@@ -23,7 +24,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class Pipeline:
-    """The files of a command, with the options of each step."""
+    """The files of a command, with the options of each step.
+
+    For a plan, a terminal may lack a place, and pairs that only miss a window are no news.
+    """
 
     network_files: list[Path]
     network_options: dict[str, Any]
@@ -34,16 +38,21 @@ class Pipeline:
     limits: Limits
     url: str | None
     api_key: str | None
+    is_for_plan: bool = False
 
-    def start(self) -> TerminalFile:
+    def start(self, *other_inputs: Path) -> TerminalFile:
         """Check where the result goes before any work is done, and read the terminals."""
         out = self.out.resolve()
         if out.is_dir() or not out.parent.is_dir():
             raise InputError(f"Cannot write {self.out}: name a file in a folder that exists.")
-        if out in [file.resolve() for file in (*self.network_files, self.terminals_file)]:
+        inputs = *self.network_files, self.terminals_file, *other_inputs
+        if out in [file.resolve() for file in inputs]:
             raise InputError(f"{self.out} is one of the input files. Name another for the result.")
-        file = read_terminals(self.terminals_file, **self.terminals_options, limits=self.limits)
-        warn(file.warnings)
+        file = read_terminals(
+            self.terminals_file, **self.terminals_options, **self._skipping, limits=self.limits
+        )
+        kept = "Columns that are only copied to the sheet:"
+        warn(w.replace("Ignored columns:", kept) if self.is_for_plan else w for w in file.warnings)
         return file
 
     def read(self) -> Network:
@@ -66,18 +75,32 @@ class Pipeline:
         compile_kernels()
         with _searching(file) as bars:
             multigraph = compute_multigraph(
-                network, file.terminals, **self.search_options, limits=self.limits, **bars
+                network,
+                file.terminals,
+                **self.search_options,
+                **self._skipping,
+                limits=self.limits,
+                **bars,
             )
-        warn(multigraph.warnings)
+        self._warn_of_result(multigraph.warnings)
         return multigraph
 
     def compute_through(self, client: Client, network_id: str, file: TerminalFile) -> Job:
         """Compute the multigraph through a service."""
         with _searching(file) as bars:
-            job = client.submit_multigraph(network_id, file.terminals, **self.search_options)
+            job = client.submit_multigraph(
+                network_id, file.terminals, **self.search_options, **self._skipping
+            )
             job = wait_or_cancel(client, job, **bars)
-        warn(job["warnings"])
+        self._warn_of_result(job["warnings"])
         return job
+
+    @property
+    def _skipping(self) -> dict[str, Any]:
+        return {"skip_unplaced": True} if self.is_for_plan else {}
+
+    def _warn_of_result(self, warnings: Iterable[str]) -> None:
+        warn(each for each in warnings if not (self.is_for_plan and is_of_windows_alone(each)))
 
 
 def wait_or_cancel(client: Client, job: Job, **bars: Any) -> Job:
@@ -96,26 +119,35 @@ def warn(warnings: Iterable[str]) -> None:
 
 
 @contextmanager
-def _searching(file: TerminalFile) -> Iterator[dict[str, Any]]:
-    """Yield the callbacks of the progress bars, and give a bad terminal's error its line."""
-    columns = *Progress.get_default_columns(), MofNCompleteColumn()
+def naming_lines(lines: list[int], is_about: Callable[[Fault], bool]) -> Iterator[None]:
+    """Give the faults that are about a file's records the `lines` of those records."""
     try:
-        with Progress(*columns, console=Console(stderr=True)) as bar:
-            contracting = bar.add_task("Contracting", total=None, visible=False)
-            searching = bar.add_task("Searching", total=len(file.terminals))
-
-            def show_nodes(done: int, total: int) -> None:
-                bar.update(contracting, completed=done, total=total, visible=True)
-
-            yield {
-                "progress": lambda done, total: bar.update(searching, completed=done, total=total),
-                "contraction_progress": show_nodes,
-            }
-            bar.update(contracting, completed=bar.tasks[contracting].total)
+        yield
     except RoadfrontError as error:
         for fault in error.errors:
-            if file.lines and "index" in fault:
-                located = f"Line {file.lines[fault['index']]}: {fault['detail']}"
+            if lines and "index" in fault and is_about(fault):
+                located = f"Line {lines[fault['index']]}: {fault['detail']}"
                 error.detail = error.detail.replace(fault["detail"], located)
                 fault["detail"] = located
         raise
+
+
+@contextmanager
+def _searching(file: TerminalFile) -> Iterator[dict[str, Any]]:
+    """Yield the callbacks of the progress bars, and give a bad terminal's error its line."""
+    columns = *Progress.get_default_columns(), MofNCompleteColumn()
+    with (
+        naming_lines(file.lines, lambda _: True),
+        Progress(*columns, console=Console(stderr=True)) as bar,
+    ):
+        contracting = bar.add_task("Contracting", total=None, visible=False)
+        searching = bar.add_task("Searching", total=len(file.terminals))
+
+        def show_nodes(done: int, total: int) -> None:
+            bar.update(contracting, completed=done, total=total, visible=True)
+
+        yield {
+            "progress": lambda done, total: bar.update(searching, completed=done, total=total),
+            "contraction_progress": show_nodes,
+        }
+        bar.update(contracting, completed=bar.tasks[contracting].total)

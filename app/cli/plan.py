@@ -3,57 +3,129 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
 
 from rich.console import Console
 from rich.progress import Progress
 
-from app.cli.pipeline import Pipeline, wait_or_cancel, warn
+from app.cli.pipeline import Pipeline, naming_lines, wait_or_cancel, warn
 from roadfront.client import Client, Json
+from roadfront.errors import InputError
+from roadfront.network.values import as_number
+from roadfront.routing.plans import files as plan_files
 from roadfront.routing.plans.outputs.media_types import check_format, plan_format_of
 from roadfront.routing.plans.outputs.summary import measures, summarise
+from roadfront.terminals.files.goods import amount_in_cell
 from roadfront.terminals.files.read_terminals import TerminalFile
 
 
-def plan_from_files(pipeline: Pipeline, request: Json) -> None:
-    """Plan, save and summarise, in this process or through the service at the pipeline's URL."""
+class PlanFiles(NamedTuple):
+    """The files that a plan may have beside the network and the terminals."""
+
+    fleet: Path | None
+    routes: Path | None
+    shipments: Path | None
+
+
+def plan_from_files(
+    pipeline: Pipeline, files: PlanFiles, kind: Json, search: Json, *, paths: bool
+) -> None:
+    """Plan, save and summarise, in this process or through the service at the pipeline's URL.
+
+    `kind` has the fields of a vehicle that were given as options.
+    """
     plan_format_of(pipeline.out)
-    file = pipeline.start()
-    if "capacity" in request["vehicles"][0] and not any(each.demand for each in file.terminals):
-        warn(["No terminal has a demand, so --capacity changes nothing. Add a column `demand`."])
-    plan, units = (_plan_remotely if pipeline.url else _plan_here)(pipeline, file, request)
-    lines = summarise(plan, measures(pipeline.search_options["objectives"], units))
+    pipeline = replace(pipeline, is_for_plan=True)
+    file = pipeline.start(*filter(None, (files.fleet, files.shipments)))
+    request, fleet_lines = _request(pipeline, file, files, kind)
+    run = _plan_remotely if pipeline.url else _plan_here
+    with naming_lines(fleet_lines, lambda fault: fault["detail"].startswith("vehicles[")):
+        plan, units = run(pipeline, file, request | search, paths)
+    warn(plan.get("warnings", ()))
+    shown = measures(pipeline.search_options["objectives"], units)
+    lines = summarise(plan, shown)
+    if plan.get("waiting") and not any(each.get("cost_per_hour") for each in request["vehicles"]):
+        lines.append(
+            f"The vehicles wait for {shown['time'].hours(plan['waiting'])}, since their time has "
+            "no price. To cut that, set --cost-per-hour, with --cost-per-km beside it."
+        )
     is_piped = pipeline.out.is_symlink() or not pipeline.out.is_file()  # as /dev/stdout is
     print(*lines, sep="\n", file=sys.stderr if is_piped else sys.stdout, flush=True)
     print(f"Wrote the plan to {pipeline.out}.", file=sys.stderr)
 
 
-def _plan_here(pipeline: Pipeline, file: TerminalFile, request: Json) -> tuple[Json, Json]:
+def _request(
+    pipeline: Pipeline, file: TerminalFile, files: PlanFiles, kind: Json
+) -> tuple[Json, list[int]]:
+    """Return the vehicles, shipments and routes, and the line of each vehicle in its file."""
+    options = {name: pipeline.terminals_options.get(name) for name in ("encoding", "decimal")}
+
+    def read(reader: Callable[..., plan_files.Records], path: Path) -> plan_files.Records:
+        found = reader(path, **options)
+        warn(found.warnings)
+        return found
+
+    if "capacity" in kind:
+        kind = kind | {"capacity": amount_in_cell(kind["capacity"], as_number(kind["capacity"]))}
+    fleet, lines = file.vehicles, list[int]()
+    if files.fleet:
+        fleet, _, lines = read(plan_files.read_fleet, files.fleet)
+    elif "count" in kind:
+        if fleet:
+            warn(["--vehicles is set, so the vehicles in the terminals file were not used."])
+        fleet = [{}]
+    elif not fleet:
+        raise InputError(
+            "Say how many vehicles there are with --vehicles, or list them in --fleet."
+        )
+    request: Json = {"vehicles": [kind | each for each in fleet]}
+    if files.shipments or file.shipments:
+        more = read(plan_files.read_shipments, files.shipments).records if files.shipments else []
+        request["shipments"] = [*file.shipments, *more]
+    if files.routes:
+        found = plan_files.read_routes(files.routes, request["vehicles"], **options)
+        request["routes"] = found.records
+    return request, lines
+
+
+def _plan_here(
+    pipeline: Pipeline, file: TerminalFile, request: Json, paths: bool
+) -> tuple[Json, Json]:
     from roadfront.routing.plans.outputs.save import save_plan
     from roadfront.routing.plans.plan import plan_routes
 
     network = pipeline.read()
     check_format(plan_format_of(pipeline.out), has_coordinates=network.coordinates is not None)
     multigraph = pipeline.compute(network, file)
-    with _planning() as progress:
-        plan = plan_routes(multigraph, **request, progress=progress)
+    with _planning(file) as progress:
+        plan = plan_routes(multigraph, **request, paths=paths, progress=progress)
     save_plan(multigraph, plan, pipeline.out)
     return plan, dict(network.units)
 
 
-def _plan_remotely(pipeline: Pipeline, file: TerminalFile, request: Json) -> tuple[Json, Json]:
+def _plan_remotely(
+    pipeline: Pipeline, file: TerminalFile, request: Json, paths: bool
+) -> tuple[Json, Json]:
     assert pipeline.url is not None
     with Client(pipeline.url, api_key=pipeline.api_key) as client:
         network = pipeline.upload(client)
         check_format(plan_format_of(pipeline.out), has_coordinates=network["coordinates"])
-        job = client.submit_plan(pipeline.compute_through(client, network["id"], file), **request)
-        with _planning() as progress:
-            job = wait_or_cancel(client, job, progress=progress)
-        client.download(job, pipeline.out)
+        multigraph = pipeline.compute_through(client, network["id"], file)
+        with _planning(file) as progress:
+            job = wait_or_cancel(
+                client, client.submit_plan(multigraph, **request), progress=progress
+            )
+        client.download(job, pipeline.out, **({"paths": True} if paths else {}))
         return client.result(job), network["units"]
 
 
 @contextmanager
-def _planning() -> Iterator[Callable[[int, int], None]]:
-    with Progress(console=Console(stderr=True)) as bar:
+def _planning(file: TerminalFile) -> Iterator[Callable[[int, int], None]]:
+    with (
+        naming_lines(file.lines, lambda fault: "terminal" in fault),
+        Progress(console=Console(stderr=True)) as bar,
+    ):
         task = bar.add_task("Planning")
         yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -20,7 +20,7 @@ from roadfront.errors import InputError
 from roadfront.multigraph.exports.files import MEDIA_TYPES, export
 from roadfront.multigraph.exports.matrix import matrix_json
 from roadfront.multigraph.exports.summary import summary_json
-from roadfront.readers.option_values import from_json
+from roadfront.readers.option_values import flag, from_json
 from roadfront.routing.legs import routes_json
 
 router = APIRouter(route_class=StrictEndpoint, tags=["Multigraphs"])
@@ -38,11 +38,11 @@ class _FormEndpoint(StrictEndpoint):
                 "A form has one file, `terminals`, and the id of an uploaded network as `network`."
             )
         options = {name: fields.pop(name, None) for name in TERMINAL_OPTIONS}
-        file = terminals_in(files["terminals"][0], options, request.app.state.store.settings)
+        skip = {"skip_unplaced": bool(flag("skip_unplaced", options["skip_unplaced"] or None))}
+        file = terminals_in(files["terminals"][0], options | skip, request.app.state.store.settings)
         request.state.warnings = tuple(file.warnings)
-        return {name: _field(name, text) for name, text in fields.items()} | {
-            "terminals": as_json(file)
-        }
+        body = {name: _field(name, text) for name, text in fields.items()}
+        return body | skip | {"terminals": as_json(file)}
 
 
 def _field(name: str, text: str) -> Any:

@@ -121,7 +121,7 @@ async def read_terminals_file(request: Request, caller: Asker, **options: Any) -
     if len(uploads) != 1:
         raise InputError(f"Terminals come in one file, not {len(uploads)}.")
     file = terminals_in(uploads[0], options, caller.store.settings)
-    return replies.Terminals(terminals=as_json(file), lines=file.lines, warnings=file.warnings)
+    return replies.Terminals.model_validate(vars(file) | {"terminals": as_json(file)})
 
 
 def terminals_in(upload: Upload, options: dict[str, Any], settings: Settings) -> TerminalFile:

@@ -3,7 +3,8 @@
 from typing import Annotated, Literal
 
 import orjson
-from fastapi import APIRouter, Depends, Request, Response
+from fastapi import APIRouter, Depends, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
 
 from app.endpoints.jobs import Submitter, accepted
 from app.http.endpoint import StrictEndpoint, apart
@@ -15,10 +16,13 @@ from app.schemas import plans, replies
 from app.submitting import submit
 from roadfront.routing.plans.outputs.media_types import MEDIA_TYPES
 from roadfront.routing.plans.outputs.save import export_plan
-from roadfront.service.store.errors import ConflictError, NotFoundError
+from roadfront.routing.plans.roads import with_paths
+from roadfront.service.kinds import stored_plan
+from roadfront.service.store.formats import RULES_FORMAT
 from roadfront.service.store.jobs import Job
 
 router = APIRouter(route_class=StrictEndpoint, tags=["Plans"])
+PlanInPath = Annotated[Job, Depends(finished("plan"))]
 
 
 @router.post("/v1/multigraphs/{id}/plans", status_code=202)
@@ -29,9 +33,13 @@ def start_plan(
     return accepted(submission, submit(submission, body, multigraph), response)
 
 
-async def _lane(request: Request, _: Caller) -> LaneName:
-    """A map takes longer than the other files, since its paths are searched again."""
-    return "results" if request.query_params.get("format") in ("geojson", "gpx") else "small"
+async def _lane(request: Request, caller: Caller) -> LaneName:
+    """The roads of a plan that was stored without them are searched again, which takes long."""
+    query = request.query_params
+    if query.get("format") not in ("geojson", "gpx") and "paths" not in query:
+        return "small"
+    job = await run_in_threadpool(caller.store.jobs.find, request.path_params["id"])
+    return "results" if job and job.format < RULES_FORMAT else "small"
 
 
 @router.get(
@@ -43,21 +51,27 @@ async def _lane(request: Request, _: Caller) -> LaneName:
 def download_plan(
     request: Request,
     caller: Asker,
-    job: Annotated[Job, Depends(finished("plan"))],
+    job: PlanInPath,
     format: Literal["json", "csv", "xlsx", "geojson", "gpx"] = "json",
+    paths: Annotated[
+        bool, Query(description="In JSON, add each leg's road nodes and edges.")
+    ] = False,
 ) -> Response:
-    """Return a plan. Each format but JSON needs its multigraph to be still stored."""
-    store = caller.store
-    answer = store.answer(job)
+    """Return a plan. Every format goes on working when its multigraph has gone."""
+    plan, context = stored_plan(caller.store, job)
     if format == "json":
-        return download(request, iter([answer]), MEDIA_TYPES[format])
-    plan = orjson.loads(answer)
-    try:
-        view = store.multigraph(store.jobs.get(caller.owner, plan["multigraph"])).view
-        content = export_plan(view, plan, format)
-    except NotFoundError:
-        raise ConflictError(
-            f"This plan's multigraph has been deleted or has expired, and {format} needs its stops "
-            "and roads. The plan is still there as JSON."
-        ) from None
+        content = orjson.dumps(with_paths(plan, context().roads()) if paths else plan)
+        return download(request, iter([content]), MEDIA_TYPES[format])
+    content = export_plan(context(), plan, format)
     return download(request, iter([content]), MEDIA_TYPES[format], f"plan-{job.id[:8]}.{format}")
+
+
+@router.get("/v1/plans/{id}/terminals", response_model=plans.PlanTerminals)
+@apart(_lane)
+def get_plan_terminals(caller: Asker, job: PlanInPath) -> Response:
+    """Return the terminals that a plan was made for, and the units of its figures."""
+    _, context = stored_plan(caller.store, job)
+    found = context()
+    return replies.json_response(
+        {name: getattr(found, name) for name in plans.PlanTerminals.model_fields}
+    )

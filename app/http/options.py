@@ -45,6 +45,7 @@ TERMINAL_OPTIONS = {
     ),
     **{name: NETWORK_OPTIONS[name] for name in ("crs", "layer")},
     **SHARED_OPTIONS,
+    "skip_unplaced": Option("Whether a row may lack its place.", bool),
 }
 """The options of `read_terminals`."""
 

@@ -5,51 +5,119 @@ from typing import Any, Literal
 from pydantic import BaseModel, Field, SkipValidation
 
 from app.schemas.replies import Route
-from app.schemas.requests import Body, Id, JobRequest, Moment, Number, with_example
+from app.schemas.requests import SOME_LOADS, Body, Id, JobRequest, Moment, Number, with_example
+from roadfront import example
 from roadfront.routing.plans.request import DEFAULT_SEED, DEFAULT_TIME_LIMIT
 
 
 class Vehicle(Body):
     """One kind of vehicle. `earliest` and `latest` are its shift."""
 
+    name: Id | None = Field(None, description="For the sheet and the page.")
     depot: Id | None = Field(None, description="Where it starts. Defaults to the first terminal.")
+    end: Id | None = Field(None, description="Where its route ends. Defaults to its depot.")
+    open: bool | None = Field(None, description="Whether its route ends at its last stop.")
     count: int | None = Field(None, description="How many there are. Defaults to 1.")
-    capacity: Number | None = None
+    capacity: int | float | dict[str, float] | None = Field(None, description=SOME_LOADS)
+    reloads: int | None = Field(None, description="How often it may load again. Defaults to 0.")
+    skills: list[str] | None = None
     earliest: Moment = None
     latest: Moment = None
-    fixed_cost: Number | None = Field(None, description="Of using one, in the unit of distance.")
-    end: Id | None = Field(None, description="Where its route ends. Defaults to its depot.")
+    max_duration: float | str | None = Field(None, description="The most duty, such as `8 h`.")
+    max_distance: float | str | None = Field(None, description="Such as `200 km`.")
+    max_stops: int | None = None
+    fixed_cost: Number | None = Field(
+        None, description="Of using one: money if there are prices, and else distance."
+    )
+    cost_per_km: Number | None = None
+    cost_per_hour: Number | None = Field(None, description="Of duty, with service and waiting.")
+
+
+class Shipment(Body):
+    """Goods that one vehicle takes from one terminal to another."""
+
+    pickup: Id
+    delivery: Id
+    amount: float | dict[str, float] | None = Field(None, description=SOME_LOADS)
+
+
+class GivenRoute(BaseModel):
+    """A route to start from. One of a plan's own will do."""
+
+    vehicle: int = Field(0, description="Its kind, as a position in `vehicles`.")
+    stops: list[Id] = Field(description="In order. Its depot among them is a reload.")
 
 
 class PlanRequest(JobRequest):
     """Vehicles to serve every terminal of a multigraph that is not a depot or an end."""
 
     kind = "plan"
-    model_config = with_example(
-        {"vehicles": [{"depot": "depot", "count": 2, "capacity": 12}], "time_limit": 1}
-    )
+    model_config = with_example({"vehicles": example.vehicles(), "time_limit": 1})
 
     vehicles: list[SkipValidation[Vehicle]]
-    demands: dict[str, Number] | None = Field(None, description="Defaults to the terminals' own.")
-    time_limit: float = Field(DEFAULT_TIME_LIMIT, gt=0, description="The most seconds to search.")
+    demands: dict[str, SkipValidation[int | float | dict[str, float]]] | None = Field(
+        None, description="Defaults to the terminals' own."
+    )
+    shipments: list[SkipValidation[Shipment]] | None = None
+    routes: list[SkipValidation[GivenRoute]] | None = None
+    time_limit: float = Field(
+        DEFAULT_TIME_LIMIT,
+        ge=0,
+        description="The most seconds to search. With 0, `routes` are only timed and checked.",
+    )
     seed: int = DEFAULT_SEED
 
 
+class Violation(BaseModel):
+    """A rule that a given route breaks."""
+
+    rule: str
+    stop: Id | None
+    by: float | None = Field(description="In the unit of that rule.")
+    detail: str
+
+
 class PlannedRoute(Route):
-    """One vehicle's route."""
+    """One vehicle's route.
+
+    A leg also has the `load` on board, any `demand`, `pickup` and `late` of its target, and with
+    `paths=true` its `path` and `path_edges`.
+    """
 
     vehicle: int = Field(description="Its kind, as a position in `vehicles`.")
+    name: str | None = Field(description="Its vehicle's.")
     stops: list[Id] = Field(description="From its depot to its end.")
-    load: float
+    open: bool = Field(description="Whether its end is its last stop.")
+    load: float | dict[str, float] = Field(description="The most that is on board.")
+    start: float
+    end: float
+    duty: float
+    waiting: float
+    cost: float | None = None
     fastest_distance: float
     fastest_time: float
+    fastest_cost: float | None = None
+    violations: list[Violation]
 
 
 class Unassigned(BaseModel):
     """A stop that no route serves."""
 
     id: Id
-    reason: Literal["no_path", "capacity", "time_window", "shift", "vehicles"]
+    reason: Literal[
+        "no_place",
+        "no_path",
+        "skills",
+        "capacity",
+        "time_window",
+        "shift",
+        "max_stops",
+        "max_distance",
+        "max_duration",
+        "shipment",
+        "vehicles",
+        "routes",
+    ]
     detail: str
 
 
@@ -58,13 +126,31 @@ class Plan(BaseModel):
 
     distance: float
     time: float = Field(description="Driving alone.")
+    duty: float = Field(description="From each start to its end, with service and waiting.")
+    waiting: float
+    cost: float | None = Field(None, description="Money, if the vehicles have prices.")
     fastest_distance: float = Field(description="Of the same orders of stops on the fastest paths.")
     fastest_time: float
+    fastest_cost: float | None = None
     saving: float = Field(description="`fastest_distance` less `distance`.")
     fixed_cost: float
+    feasible: bool = Field(description="False if given routes break a rule.")
     tolerance: float = Field(description="The multigraph's.")
     keep: str = Field(description="The multigraph's.")
+    warnings: list[str]
     routes: list[PlannedRoute]
     unassigned: list[Unassigned]
     multigraph: str = Field(description="The id of the one that it was made on.")
     vehicles: list[dict[str, Any]] = Field(description="As in the request.")
+    demands: dict[str, Any] | None = Field(None, description="As in the request.")
+    shipments: list[dict[str, Any]] | None = Field(None, description="As in the request.")
+
+
+class PlanTerminals(BaseModel):
+    """The terminals of a plan."""
+
+    objectives: list[str]
+    units: dict[str, str]
+    terminals: list[dict[str, Any]] = Field(
+        description="As a multigraph's `nodes`, each with its own point as `given`."
+    )

@@ -57,6 +57,8 @@ class Terminals(BaseModel):
     terminals: list[dict[str, Any]]
     lines: list[int] = Field(description="Each one's line or row; empty for JSON and GeoJSON.")
     warnings: list[str]
+    vehicles: list[dict[str, Any]] = Field([], description="For a plan, if it is VROOM's JSON.")
+    shipments: list[dict[str, Any]] = Field([], description="Likewise.")
 
 
 class Places(BaseModel):

@@ -37,6 +37,7 @@ def _choice(*names: str) -> Any:
     return Field("auto", json_schema_extra={"enum": list(dict.fromkeys(["auto", *names]))})
 
 
+SOME_LOADS = "A number, or several by name."
 Id = Annotated[int | str, _one_message("should be an integer or a string")]
 Number = Annotated[int | float, _one_message("should be a finite number")]
 Moment = Annotated[
@@ -90,7 +91,13 @@ class Terminal(Body):
     windows: list[list[Moment]] | None = Field(
         None, description="Several [earliest, latest], in place of those two fields."
     )
-    demand: float | None = Field(None, description="What a visit adds to a vehicle's load.")
+    demand: float | dict[str, float] | None = Field(
+        None, description=f"What is brought from the depot. {SOME_LOADS}"
+    )
+    pickup: float | dict[str, float] | None = Field(None, description="What is taken back to it.")
+    skills: list[str] | None = Field(None, description="What a vehicle needs to serve it.")
+    priority: float | None = Field(None, description="Higher ones are served first. Defaults to 0.")
+    details: dict[str, str] | None = Field(None, description="Text for a plan's sheet.")
 
 
 class PlacesRequest(Body):
@@ -122,6 +129,10 @@ class MultigraphRequest(JobRequest):
     sources: list[Id] | None = Field(None, description="The terminals to start from.")
     targets: list[Id] | None = Field(None, description="The terminals to reach.")
     max_snap_distance: SnapDistance = DEFAULT_MAX_SNAP_DISTANCE
+    skip_unplaced: bool = Field(
+        False,
+        description="Leave out terminals that have no place. A plan lists them as unassigned.",
+    )
 
 
 class PrepareRequest(JobRequest):

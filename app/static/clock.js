@@ -23,5 +23,5 @@ export function clockOf(unit) {
   };
   /** Return a moment as one would type it, which is a clock time unless that would round it. */
   const typed = (moment) => (seconds && moment > 0 && moment * seconds < 360_000 && (moment * seconds) % 60 === 0 ? text(moment) : moment);
-  return { text, ticks, typed };
+  return { text, ticks, typed, day: seconds ? 86400 / seconds : Infinity };
 }

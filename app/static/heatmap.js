@@ -3,7 +3,7 @@
 import { css, heat } from "./colours.js";
 import { ARROWS, byId, clearCanvas, count } from "./dom.js";
 
-const NO_PATH = [250, 232, 226];
+const NO_PATH = [236, 238, 240];
 const SAME = [255, 255, 255];
 const CAPTION = "Rows are sources, columns targets. Choose a pair.";
 

@@ -5,7 +5,10 @@ import { byId, count, element, reporting } from "./dom.js";
 
 const POLL_SECONDS = 0.3;
 const isActive = (job) => job.status === "queued" || job.status === "running";
-const isWhole = ({ missing }) => missing && !missing.no_path && !missing.time_window;
+const aboutPairs = ({ missing }) => {
+  if (!missing || missing.no_path) return "";
+  return missing.time_window ? ` The time windows rule out ${count(missing.time_window, "pair")}, which is normal.` : " No pair is missing.";
+};
 const isPlan = (job) => job.kind === "plan";
 const notes = byId("job-notes");
 let followed = null;
@@ -22,7 +25,7 @@ export async function follow(job) {
       running: job.contraction
         ? `Preparing the network, once: ${done.toLocaleString("en")} of ${count(total, "node")}…`
         : isPlan(job) ? "Planning…" : `${done.toLocaleString("en")} of ${count(total, "source")}…`,
-      succeeded: `${isPlan(job) ? "Planned" : "Computed"} in ${((new Date(job.ended_at) - new Date(job.created_at)) / 1000).toFixed(2)} s.${isWhole(job) ? " No pair is missing." : ""}`,
+      succeeded: `${isPlan(job) ? "Planned" : "Computed"} in ${((new Date(job.ended_at) - new Date(job.created_at)) / 1000).toFixed(2)} s.${aboutPairs(job)}`,
       failed: "The job failed.",
       cancelled: "The job was cancelled.",
     }[job.status];

@@ -1,6 +1,7 @@
 // The page's flow: a network, terminals on it, their multigraph, and a plan on that.
 
 import { apiKey, get, post, resultOf, upload } from "./api.js";
+import { typed } from "./cells.js";
 import { clockOf } from "./clock.js";
 import { acceptFiles, byId, count, options, percent, reporting, showError, showWarnings } from "./dom.js";
 import { follow, listJobs, stopFollowing } from "./jobs.js";
@@ -8,8 +9,9 @@ import { RoadMap } from "./map.js";
 import { PlanView } from "./plan.js";
 import { ResultView } from "./result.js";
 import { TerminalList } from "./terminals.js";
-import { Fleet, typed } from "./vehicles.js";
+import { Fleet } from "./vehicles.js";
 
+const ONLY_LATE_PAIRS = / missing: [\d,]+ because no path arrives.*\(time_window\)\.$/;
 const map = new RoadMap();
 const list = new TerminalList();
 const result = new ResultView(map);
@@ -21,13 +23,17 @@ let network = null;
 let networkFiles = null; // kept to be read again when an option changes
 let isRead = Promise.resolve(true); // whether `network` is what those files and options give
 let lastCheck = null;
+let goods = {}; // the `shipments` and `demands` that came with the terminals
 let computed = null; // the multigraph's job, and as text the request that a plan can reuse it for
+
+const chosenObjectives = () => objectiveChoices.map((choice) => network?.attributes[choice.value]);
 
 function chooseObjectives(names) {
   objectiveChoices.forEach((choice, at) => {
     const position = network.attributes.indexOf(names[at]);
     choice.value = position < 0 ? at : position;
   });
+  fleet.setObjectives(chosenObjectives());
 }
 
 function chooseReduction({ tolerance, keep }) {
@@ -44,7 +50,7 @@ function chosenReduction() {
 
 async function showNetwork(found, name) {
   const roads = await get(`/v1/networks/${found.id}/roads`);
-  const chosen = objectiveChoices.map((choice) => network?.attributes[choice.value]);
+  const chosen = chosenObjectives();
   network = found;
   map.setRoads(roads);
   byId("map-hint").textContent = found.coordinates ? "" : "This network has no coordinates. Add terminals by node id.";
@@ -87,15 +93,23 @@ async function openNetwork(files, given) {
 /** Read files once any earlier reading has ended, so that the last choice is the one shown. */
 function takeNetwork(files) {
   networkFiles = files;
-  const read = reporting(networkNotes, () => openNetwork(files, readingOptions()).then(() => true));
+  // The notes stay meanwhile, or a button below them would move away from under a click.
+  const read = () => openNetwork(files, readingOptions()).then(() => true, (error) => showError(networkNotes, error));
   isRead = isRead.then(read);
+}
+
+function setTerminals(terminals, withThem = {}) {
+  goods = withThem;
+  list.set(terminals);
 }
 
 const takeTerminals = reporting(terminalNotes, async (files) => {
   const given = readingOptions().filter(([name]) => name === "encoding" || name === "decimal");
-  const file = await upload("/v1/terminals", files, given);
-  list.set(file.terminals);
-  showWarnings(terminalNotes, file.warnings);
+  const file = await upload("/v1/terminals", files, [...given, ["skip_unplaced", "true"]]);
+  setTerminals(file.terminals, { shipments: file.shipments });
+  if (file.vehicles.length) fleet.set(file.vehicles);
+  networkNotes.querySelector("details")?.removeAttribute("open"); // they have been seen, and the table needs the room
+  showWarnings(terminalNotes, file.warnings.map((warning) => warning.replace(/^Ignored columns:/, "Columns that are only copied to a plan's sheet:")));
 });
 
 /** Put the terminals where a job would, and mark those that it would refuse. */
@@ -112,8 +126,7 @@ async function checkTerminals() {
 }
 
 function multigraphRequest() {
-  const objectives = objectiveChoices.map((choice) => network.attributes[choice.value]);
-  return { network: network.id, terminals: list.terminals, objectives, ...chosenReduction() };
+  return { network: network.id, terminals: list.terminals, objectives: chosenObjectives(), ...chosenReduction() };
 }
 
 /** Close what is shown, and show the network of another job. */
@@ -122,7 +135,7 @@ async function turnTo(job) {
   if (network?.id === job.network) return;
   forgetFiles();
   await showNetwork(await get(`/v1/networks/${job.network}`), "Network");
-  list.set([]);
+  setTerminals([]);
 }
 
 /** Return a job once it has succeeded; or null, if it was cancelled or another has taken its place. */
@@ -133,54 +146,56 @@ async function succeeded(job) {
   return job?.result ? job : null;
 }
 
-/** Fill in the forms from a multigraph that a link names. */
-function restore(job, { graph, nodes, sources, targets }) {
+/** Fill in the forms from the multigraph or the plan that a link names. */
+function restore(graph, terminals, withThem) {
   const clock = clockOf(graph.units.time);
   chooseObjectives(graph.objectives);
   chooseReduction(graph);
-  list.set(nodes.map(({ node, lon, lat, snap_distance, earliest, latest, ...rest }) => ({
-    ...rest, earliest: clock.typed(earliest), latest: clock.typed(latest), ...(node === null ? { lon, lat } : { node }),
-  })));
-  const hasEveryPair = Math.min(sources.length, targets.length) === nodes.length;
-  computed = hasEveryPair ? { job, request: JSON.stringify(multigraphRequest()) } : null;
+  setTerminals(terminals.map(({ node, lon, lat, given = [lon, lat], snap_distance, earliest, latest, ...rest }) => ({
+    ...rest, earliest: clock.typed(earliest), latest: clock.typed(latest), ...(node === null ? { lon: given[0], lat: given[1] } : { node }),
+  })), withThem);
 }
+
+const asComputed = (job) => ({ job, request: JSON.stringify(multigraphRequest()) });
 
 /** Show a multigraph once it is computed: for a `request` from the forms, or else for a `link`. */
 async function openMultigraph(job, { request, link }) {
   await turnTo(job);
   if (!(job = await succeeded(job))) return;
-  showWarnings(jobNotes, job.warnings, "the result");
-  if (job.warnings.length) jobNotes.scrollIntoView({ block: "nearest" });
+  const warnings = job.warnings.filter((warning) => !ONLY_LATE_PAIRS.test(warning));
+  showWarnings(jobNotes, warnings, "the result");
+  if (warnings.length) jobNotes.scrollIntoView({ block: "nearest" });
   const summary = await get(`${resultOf(job)}/summary`);
   if (request) computed = { job, request };
-  else restore(job, summary);
+  else {
+    restore(summary.graph, summary.nodes);
+    if (Math.min(summary.sources.length, summary.targets.length) === summary.nodes.length) computed = asComputed(job);
+  }
   await result.show(job, summary, network.coordinates, link ?? new URLSearchParams());
 }
 
-async function openPlan(job, { isLinked }) {
+async function openPlan(job, { isLinked, isChanged }) {
   if (isLinked) await turnTo(job);
   if (!(job = await succeeded(job))) return;
-  const plan = await get(`/v1/plans/${job.id}`);
-  const multigraph = { id: plan.multigraph };
-  const summary = await get(`${resultOf(multigraph)}/summary`).catch((error) => {
-    throw error.status === 404 ? new Error(`This plan's multigraph is gone. The plan is still at ${job.result}, as JSON.`) : error;
-  });
+  const [plan, stops] = await Promise.all([get(`/v1/plans/${job.id}`), get(`/v1/plans/${job.id}/terminals`)]);
   if (isLinked) {
-    fleet.set(plan.vehicles.map((kind) => ({ count: 1, ...kind })));
-    restore(multigraph, summary);
+    fleet.set(plan.vehicles, true);
+    restore({ ...plan, ...stops }, stops.terminals, { shipments: plan.shipments, demands: plan.demands });
+    computed = asComputed({ id: plan.multigraph });
   }
   result.hide();
-  byId("plan-multigraph").href = `#job=${multigraph.id}`;
-  byId("map-frame").scrollIntoView({ block: "nearest" }); // on a narrow screen it is below the forms
-  await planView.show(job, plan, summary, network.coordinates);
+  byId("plan-multigraph").href = `#job=${plan.multigraph}`;
+  if (!isChanged) byId("map-frame").scrollIntoView({ block: "nearest" }); // on a narrow screen it is below the forms
+  await planView.show(job, plan, stops, network.coordinates, isChanged);
 }
 
-const start = reporting(jobNotes, async () => {
+/** Compute what the forms ask for. For a plan, a terminal without a place is no fault. */
+const start = reporting(jobNotes, async ({ isForPlan = false } = {}) => {
   computed = null;
   if (!(await isRead)) throw new Error("The network could not be read. Correct its files or options first.");
   const body = multigraphRequest();
   const request = JSON.stringify(body);
-  const job = await post("/v1/multigraphs", body).catch((error) => {
+  const job = await post("/v1/multigraphs", { ...body, skip_unplaced: isForPlan }).catch((error) => {
     if (!error.errors?.length || list.showFaults(error.errors).length) throw error;
     list.revealFault();
     throw new Error("Correct the terminals that are marked.");
@@ -189,18 +204,26 @@ const start = reporting(jobNotes, async () => {
   await openMultigraph(job, { request });
 });
 
-/** Plan on the multigraph that the forms ask for, computing it first if need be. */
-const startPlan = reporting(planNotes, async () => {
-  if (!(await isRead) || computed?.request !== JSON.stringify(multigraphRequest())) await start();
-  if (!computed) return;
-  const body = { vehicles: fleet.vehicles, time_limit: typed(byId("time-limit")) };
-  const job = await post(`${resultOf(computed.job)}/plans`, body).catch((error) => {
-    if (error.status === 404) computed = null;
-    throw error;
-  });
+/** Plan on a multigraph. If there is none, or it has expired, compute the one that the forms ask for. */
+async function planOn(multigraph, body, isChanged = false) {
+  const submit = (job) => post(`${resultOf(job)}/plans`, body);
+  let job = multigraph && (await submit(multigraph).catch((error) => (error.status === 404 ? null : Promise.reject(error))));
+  if (!job) {
+    await start({ isForPlan: true });
+    if (!computed) return;
+    job = await submit(computed.job);
+  }
   history.pushState(null, "", `#job=${job.id}`);
-  await openPlan(job, { isLinked: false });
+  await openPlan(job, { isChanged });
+}
+
+const startPlan = reporting(planNotes, async () => {
+  const isComputed = (await isRead) && computed?.request === JSON.stringify(multigraphRequest());
+  await planOn(isComputed && computed.job, { vehicles: fleet.vehicles, ...goods, time_limit: typed(byId("time-limit")) });
 });
+
+planView.onChange = ({ multigraph, vehicles, demands, shipments }, routes, isSearched) =>
+  planOn({ id: multigraph }, { vehicles, demands, shipments, routes, time_limit: isSearched ? typed(byId("time-limit")) : 0 }, true);
 
 const openLink = reporting(jobNotes, async () => {
   const link = new URLSearchParams(location.hash.slice(1));
@@ -219,16 +242,17 @@ list.onChange = () => checkTerminals().catch((error) => showError(terminalNotes,
 map.onPoint = (position) => [result, planView].forEach((view) => view.light(position));
 map.onPlace = (lon, lat) => list.add({ lon: +lon.toFixed(6), lat: +lat.toFixed(6) });
 byId("add-terminal").addEventListener("click", () => list.add({}).querySelector('[name="place"]').focus());
-byId("clear-terminals").addEventListener("click", () => list.set([]));
+byId("clear-terminals").addEventListener("click", () => setTerminals([]));
 byId("keep").addEventListener("change", ({ target }) => (byId("tolerance").disabled = target.value !== "all"));
-byId("start").addEventListener("click", start);
+for (const choice of objectiveChoices) choice.addEventListener("change", () => fleet.setObjectives(chosenObjectives()));
+byId("start").addEventListener("click", () => start());
 byId("start-plan").addEventListener("click", startPlan);
 byId("example").addEventListener("click", reporting(networkNotes, async () => {
   const example = await get("/v1/example");
-  list.set([]);
+  setTerminals([]);
   forgetFiles();
   await openNetwork([new File([JSON.stringify(example.network)], "Example town")], []);
-  list.set(example.terminals);
+  setTerminals(example.terminals);
   fleet.set([{ count: 2, capacity: 12 }]);
   await start();
 }));

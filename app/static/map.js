@@ -1,5 +1,6 @@
 // The map: panning and zooming, with the terminals and one pair's paths or a plan's routes drawn over the roads.
 
+import { nameOf } from "./cells.js";
 import { pathColour } from "./colours.js";
 import { ARROWS, byId, clearCanvas } from "./dom.js";
 import { RoadLayer, boundsOf, project, unproject } from "./roads.js";
@@ -8,6 +9,9 @@ const REST_MS = 120;
 const CLICK_PIXELS = 5;
 const HIT_PIXELS = 8;
 const MARGIN_PIXELS = 48;
+const ARROW_PIXELS = 90;
+const NUMBER_PIXELS = 9;
+const FONT = "Inter, system-ui, sans-serif";
 const [INK, BAD] = ["#14232e", "#d92d20"];
 
 const placed = (points) => points.filter(({ lon }) => lon != null).map((each) => ({ ...each, at: project(each.lon, each.lat) }));
@@ -52,13 +56,13 @@ export class RoadMap {
 
   /**
    * Show lines of [lon, lat] between their `ends`, moving the view if they lie outside it or are small in it.
-   * `marks` are terminals to draw in a `colour` of their own, or as `bad`.
+   * `marks` are the stops of a plan: each has the position of its `route` and its `number` there, or is `bad`.
    */
-  setPaths(lines, ends = [], colour = pathColour, marks = []) {
+  setPaths(lines, ends = [], { colour = pathColour, marks = [], keepView = false } = {}) {
     this.#paths = lines.map((line) => line.map(([lon, lat]) => project(lon, lat)));
     [this.#ends, this.#marks, this.#colour] = [placed(ends), placed(marks), colour];
     this.#lit = null;
-    if (lines.flat().length) {
+    if (lines.flat().length && !keepView) {
       const [width, height] = this.#size();
       const [left, top, right, bottom] = boundsOf([...this.#paths.flat(), ...this.#marks.map(({ at }) => at)]);
       const [[x1, y1], [x2, y2]] = [this.#toScreen([left, top]), this.#toScreen([right, bottom])];
@@ -190,38 +194,76 @@ export class RoadMap {
     });
   }
 
+  /** Return the stops in view that have room for their numbers. While a route is lit, only its own do. */
+  #numbered() {
+    const [[width, height], taken] = [this.#size(), []];
+    return this.#marks.filter(({ at, route, number }) => {
+      const [x, y] = this.#toScreen(at);
+      if (!number || (this.#lit ?? route) !== route || x < 0 || y < 0 || x > width || y > height) return false;
+      return taken.every(([u, v]) => Math.hypot(u - x, v - y) > 1.5 * NUMBER_PIXELS) && taken.push([x, y]);
+    });
+  }
+
+  /** Draw arrowheads at even steps along a line, as far as it is in view. */
+  #drawArrows(context, line, fillStyle) {
+    const [[width, height], points] = [this.#size(), line.map(this.#toScreen)];
+    context.beginPath();
+    for (let at = 1, ahead = ARROW_PIXELS / 2; at < points.length; at++) {
+      const [[x1, y1], [x2, y2]] = [points[at - 1], points[at]];
+      const length = Math.hypot(x2 - x1, y2 - y1);
+      const [dx, dy] = [(x2 - x1) / length, (y2 - y1) / length];
+      for (; ahead < length; ahead += ARROW_PIXELS) {
+        const [x, y] = [x1 + dx * ahead, y1 + dy * ahead];
+        if (x < 0 || y < 0 || x > width || y > height) continue;
+        context.moveTo(x + 6 * dx, y + 6 * dy);
+        for (const side of [5, -5]) context.lineTo(x - 4 * dx + side * dy, y - 4 * dy - side * dx);
+        context.closePath();
+      }
+      ahead -= length;
+    }
+    Object.assign(context, { fillStyle, strokeStyle: "#fff", lineWidth: 2 }).stroke();
+    context.fill();
+  }
+
   #draw(context) {
-    Object.assign(context, { lineCap: "round", lineJoin: "round", font: "600 12px Inter, system-ui, sans-serif" });
+    Object.assign(context, { lineCap: "round", lineJoin: "round" });
     const stroke = (line, strokeStyle, lineWidth) => {
       context.beginPath();
       for (const point of line) context.lineTo(...this.#toScreen(point));
       Object.assign(context, { strokeStyle, lineWidth }).stroke();
     };
-    const dot = ({ at }, radius, fillStyle) => {
+    const dot = ({ at }, radius, fillStyle, lineWidth = radius / 2.5) => {
       context.beginPath();
       context.arc(...this.#toScreen(at), radius, 0, 2 * Math.PI);
-      Object.assign(context, { fillStyle, strokeStyle: "#fff", lineWidth: radius / 2.5 }).fill();
+      Object.assign(context, { fillStyle, strokeStyle: "#fff", lineWidth }).fill();
       context.stroke();
     };
-    const name = ({ at, id }) => {
-      const [x, y] = this.#toScreen(at);
-      Object.assign(context, { fillStyle: INK, strokeStyle: "#fff", lineWidth: 4 });
-      for (const pass of ["strokeText", "fillText"]) context[pass](String(id ?? "").slice(0, 40), x + 11, y + 4);
+    const name = (terminal) => {
+      const [x, y] = this.#toScreen(terminal.at);
+      Object.assign(context, { fillStyle: INK, strokeStyle: "#fff", lineWidth: 4, font: `600 12px ${FONT}`, textAlign: "left" });
+      for (const pass of ["strokeText", "fillText"]) context[pass](nameOf(terminal).slice(0, 40), x + 12, y + 4);
     };
 
     const colour = (position) => this.#colour(position, this.#paths.length);
     context.globalAlpha = this.#lit === null ? 1 : 0.3;
     this.#paths.forEach((line, position) => stroke(line, colour(position), 3));
+    if (this.#marks.length) this.#paths.forEach((line, position) => this.#drawArrows(context, line, colour(position)));
     context.globalAlpha = 1;
     if (this.#paths[this.#lit]) {
       stroke(this.#paths[this.#lit], "#fff", 9);
       stroke(this.#paths[this.#lit], colour(this.#lit), 5);
+      if (this.#marks.length) this.#drawArrows(context, this.#paths[this.#lit], colour(this.#lit));
     }
     const few = this.#terminals.length <= 25;
     for (const terminal of this.#terminals) dot(terminal, few ? 5 : 3.6, terminal.bad ? BAD : "#3d5566");
     for (const mark of this.#marks) {
-      dot(mark, few ? 6 : 4.6, mark.colour ?? BAD);
+      dot(mark, few ? 6 : 4.6, mark.bad ? BAD : colour(mark.route));
       if (mark.bad) dot(mark, 2, "#fff");
+    }
+    for (const mark of this.#numbered()) {
+      const [x, y] = this.#toScreen(mark.at);
+      dot(mark, NUMBER_PIXELS, colour(mark.route), 1.5);
+      Object.assign(context, { fillStyle: "#fff", font: `700 10px ${FONT}`, textAlign: "center" }).fillText(mark.number, x, y + 3.5);
     }
     for (const end of this.#ends) dot(end, 7.5, INK);
     (few ? this.#terminals : this.#ends).forEach(name);

@@ -33,9 +33,9 @@ export class ResultView {
   }
 
   hide() {
+    if (this.#shown) this.map.setPaths([]);
     this.#shown = this.#pair = null;
     byId("result").hidden = true;
-    this.map.setPaths([]);
   }
 
   /** Show a job's summary, at the pair that `link` names or else at the one with most paths. */

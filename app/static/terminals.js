@@ -1,5 +1,6 @@
 // The editable list of terminals, with each fault shown under its row.
 
+import { cellText, loadsIn, nameOf } from "./cells.js";
 import { byId, count, element } from "./dom.js";
 
 const AMOUNTS = { earliest: "From", latest: "Until", service_time: "Service", demand: "Demand" };
@@ -13,7 +14,7 @@ function edit(terminal, field, typed) {
     const [, lon, lat] = POINT.exec(text) ?? [];
     Object.assign(terminal, { node: lon ? undefined : text || undefined, lon: lon && +lon, lat: lat && +lat });
   } else {
-    terminal[field] = field in AMOUNTS && NUMBER.test(text) ? Number(text) : text || undefined;
+    terminal[field] = field in AMOUNTS && NUMBER.test(text) ? Number(text) : (field === "demand" ? loadsIn(text) : text) || undefined;
   }
 }
 
@@ -64,8 +65,9 @@ export class TerminalList {
         edit(terminal, field, target.value);
         this.#changed();
       };
-      const placeholder = terminal.windows && (field === "earliest" || field === "latest") ? "several" : "";
-      return element("td", {}, element("input", { name: field, "aria-label": label, value: value ?? "", placeholder, onchange }));
+      const several = terminal.windows && (field === "earliest" || field === "latest") ? "several" : "";
+      const placeholder = field === "id" ? nameOf(terminal) : several;
+      return element("td", {}, element("input", { name: field, "aria-label": label, value: cellText(value), placeholder, onchange }));
     };
     const onclick = () => {
       this.terminals.splice(this.terminals.indexOf(terminal), 1);

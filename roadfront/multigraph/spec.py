@@ -36,6 +36,7 @@ class Spec:
         tolerance: By what share an edge may be longer than an efficient path that it stands for.
         keep: ``all`` of each front, or only its ``extremes``.
         doubts: Warnings about the request that only its network could give rise to.
+        unplaced: The terminals that were skipped, each with its position in the request.
     """
 
     stops: tuple[Stop, ...]
@@ -47,6 +48,7 @@ class Spec:
     tolerance: float = 0
     keep: str = "all"
     doubts: tuple[str, ...] = ()
+    unplaced: tuple[tuple[int, Stop], ...] = ()
 
     @cached_property
     def ids(self) -> list[Id]:
@@ -134,6 +136,8 @@ def make_spec(
     first, second = objectives
     if taken := [name for name in objectives if name in _EDGE_FIELDS]:
         raise InputError(f"{taken[0]!r} is a field of every result edge. Rename that attribute.")
+    unplaced = tuple((index, stop) for index, stop in enumerate(stops) if stop.unplaced)
+    stops = [stop for stop in stops if not stop.unplaced]
     windows = [window for stop in stops for window in stop.open_during]
     snapped = any(stop.node is None for stop in stops)
     decimals = _decimals(network, first, snapped), _decimals(network, second, snapped)
@@ -159,6 +163,7 @@ def make_spec(
         algorithm=algorithm,
         tolerance=float(tolerance) or 0,
         keep=keep,
+        unplaced=unplaced,
         doubts=doubt_windows(network, windows, [stop.point for stop in stops])
         if "time" in objectives
         else (),

@@ -111,9 +111,10 @@ class View:
     def edges(self, *, roads: bool) -> Iterator[Edges]:
         """Yield the edges in batches. With `roads`, each source is searched again for its paths."""
         budget = Budget(self.limits)
-        return _one_ahead(self._with_roads(budget), budget) if roads else self._without_roads()
+        return _one_ahead(self.edges_with_roads(budget), budget) if roads else self._without_roads()
 
-    def _with_roads(self, budget: Budget) -> Iterator[Edges]:
+    def edges_with_roads(self, budget: Budget) -> Iterator[Edges]:
+        """Yield the edges with their roads, searching in this thread."""
         finder = RowPaths(self.network(), self.whole or self.spec, self.spec, budget)
         for source, row in self.rows():
             columns, start = _columns(source, row), 0
@@ -159,7 +160,7 @@ class View:
             for column, name in enumerate(self.spec.objectives):
                 fields[name] = self.values(edges.costs, column).tolist()
             if paths:
-                fields |= {name: _lists(*each) for name, each in self.path_fields(edges).items()}
+                fields |= {name: id_lists(*each) for name, each in self.path_fields(edges).items()}
             for values in zip(*fields.values(), strict=True):
                 yield dict(zip(fields, values, strict=True))
 
@@ -190,7 +191,7 @@ def _part(columns: list[NDArray[Any]], start: int, end: int) -> Edges:
     return Edges(source, target, key, costs)
 
 
-def _lists(ids: Ids, paths: Paths) -> list[list[Id]]:
+def id_lists(ids: Ids, paths: Paths) -> list[list[Id]]:
     """Return each path's ids. The lists share them, which saves most of the time and memory."""
     used, (first, steps) = paths.renumbered(len(ids))
     flat = ids.values[used].astype(object).take(steps)

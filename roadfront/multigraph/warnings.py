@@ -47,6 +47,11 @@ class Tally(NamedTuple):
         ]
 
 
+def is_of_windows_alone(warning: str) -> bool:
+    """Return whether a warning says only that some pairs miss a window."""
+    return warning.endswith("(time_window).") and "(no_path)" not in warning
+
+
 def missing_targets(spec: Spec, source: int, row: Row) -> Int32s:
     """Return the other targets to which a source has no edge."""
     targets = spec.target_array
@@ -67,7 +72,10 @@ def tally_rows(spec: Spec, rows: Iterable[tuple[int, Row]]) -> Tally:
 
 def request_warnings(spec: Spec) -> list[str]:
     """Return the warnings that are known before any search. Every interface passes them on."""
-    return [*spec.doubts, *_passed_over(spec.stops)]
+    skipped = [f"Left out: {stop.unplaced}" for _, stop in spec.unplaced[:_MOST_NAMED]]
+    if len(spec.unplaced) > _MOST_NAMED:
+        skipped.append(f"In all, {len(spec.unplaced):,} terminals have no place and were left out.")
+    return [*spec.doubts, *skipped, *_passed_over(spec.stops)]
 
 
 def _passed_over(stops: Iterable[Stop]) -> list[str]:

@@ -33,3 +33,10 @@ _UNITS = {
 def known_unit(quantity: str, spelling: str) -> str | None:
     """Return the symbol of a unit of ``distance``, ``time`` or ``speed``; None if unknown."""
     return _UNITS.get((quantity, re.sub(r"[\s/._]", "", spelling.lower())))
+
+
+def metres_in(text: str) -> float | None:
+    """Return the metres in a text such as ``200 km``; None for anything else."""
+    match = re.fullmatch(r"(\d{1,15}(?:\.\d{1,15})?) ?([a-zA-Z]{1,12})", text.strip())
+    unit = match and known_unit("distance", match[2])
+    return float(match[1]) * METRES[unit] if match and unit else None

@@ -13,9 +13,10 @@ from roadfront.multigraph.spec import Spec, find_terminals
 from roadfront.multigraph.view import Json, View
 from roadfront.network.ids import Id
 from roadfront.network.weights import INFINITE, MAX_DECIMALS, unscaled
-from roadfront.search.base.budget import DONE, HALTED, Budget
+from roadfront.routing.fronts import gather, timetable_of
+from roadfront.search.base.budget import Budget
 from roadfront.search.base.interrupts import interruptibly
-from roadfront.search.routes.leg_choice import TOO_LONG, Legs, Timetable, choose_legs
+from roadfront.search.routes.leg_choice import TOO_LONG, Legs, Terms, choose_legs
 
 _MOST_EDGES = 4_000_000
 """Routes whose fronts hold more edges than this (64 MB) are answered in several passes."""
@@ -84,57 +85,29 @@ def _answer(view: View, routes: _Routes, budget: Budget, number: int = 0) -> Ite
     count = len(routes.first) - 1
     if not count:
         return
-    gathered = _gather(view, routes, budget)
-    if gathered is None:
+    most = _MOST_EDGES if count > 1 else INFINITE
+    fronts = gather(view, routes.source, routes.target, budget, most)
+    if fronts is None:
         yield from _answer(view, routes.part(0, count // 2), budget, number)
         yield from _answer(view, routes.part(count // 2, count), budget, number + count // 2)
         return
-    (legs, has_road), timetable = gathered, _timetable(view.spec)
+    timetable = timetable_of(view.spec)
     cuts = np.flatnonzero(np.diff(routes.first[:-1] // _LEGS_AT_ONCE)) + 1
     for begin, end in pairwise([0, *cuts.tolist(), count]):
         part, own = routes.part(begin, end), slice(routes.first[begin], routes.first[end])
-        some = Legs(*part, legs.start[own], legs.end[own], legs.distance, legs.time)
-        missed, chosen = choose_legs(some, timetable, budget)
+        some = Legs(*part, fronts.start[own], fronts.end[own], fronts.distance, fronts.time)
+        missed, _, chosen = choose_legs(some, timetable, Terms.shortest(end - begin), budget)
         if TOO_LONG in missed:
             at = number + begin + np.argmax(missed == TOO_LONG)
             raise InputError(f"Route {at} is too long for its costs to be added exactly.")
-        yield _Answers(part, missed, chosen, has_road[own])
-
-
-def _gather(view: View, routes: _Routes, budget: Budget) -> tuple[Legs, Bools] | None:
-    """Read each row once and keep the fronts that the legs need, unless those are too many."""
-    spec, time, terminals = view.spec, view.spec.time_column, len(view.spec.stops)
-    pairs, pair_of = np.unique(routes.source * terminals + routes.target, return_inverse=True)
-    sources, targets = np.divmod(pairs, terminals)
-    sizes, late = np.zeros(len(pairs), np.int64), np.zeros(len(pairs), np.bool_)
-    fronts, held = [np.zeros((1, 2), np.int64)], 0  # the one edge from a stop to itself
-    for begin, end in pairwise([*np.flatnonzero(np.diff(sources, prepend=-1)), len(pairs)]):
-        budget.check(HALTED if budget.halted else DONE)
-        row, own = view.fetch(int(sources[begin])), targets[begin:end]
-        sizes[begin:end], late[begin:end] = row.first[own + 1] - row.first[own], row.late[own]
-        fronts.append(row.costs.take(ranges(row.first[own], sizes[begin:end]), axis=0))
-        held += len(fronts[-1])
-        if held > _MOST_EDGES and len(routes.first) > 2:
-            return None
-    first, stays = offsets(sizes) + 1, routes.source == routes.target
-    start, stop = np.where(stays, 0, first[pair_of]), np.where(stays, 1, first[pair_of + 1])
-    distance, ticks = (np.concatenate([each[:, at] for each in fronts]) for at in (1 - time, time))
-    tick = 10 ** (MAX_DECIMALS - spec.decimals[time])
-    np.minimum(ticks, INFINITE // tick, out=ticks)
-    ticks *= tick
-    return Legs(*routes, start, stop, distance, ticks), (start < stop) | late[pair_of]
-
-
-def _timetable(spec: Spec) -> Timetable:
-    first, bounds = spec.all_windows
-    return Timetable(first, bounds[:, 0].copy(), bounds[:, 1].copy(), spec.service)
+        yield _Answers(part, missed, chosen, fronts.has_road[own])
 
 
 def _describe(spec: Spec, answers: _Answers) -> list[Json]:
     routes, described = answers.routes, []
-    legs = _describe_legs(spec, routes, answers.chosen)
+    legs = describe_legs(spec, routes.source, routes.target, answers.chosen)
     _, distances, times, *_ = np.add.reduceat(answers.chosen, routes.first[:-1]).T
-    costs = _costs(spec, distances, times)
+    costs = describe_costs(spec, distances, times)
     for begin, end, missed, (distance, time, totals) in zip(
         routes.first.tolist(),
         routes.first[1:].tolist(),
@@ -151,10 +124,11 @@ def _describe(spec: Spec, answers: _Answers) -> list[Json]:
     return described
 
 
-def _describe_legs(spec: Spec, routes: _Routes, chosen: Int64s) -> list[Json]:
+def describe_legs(spec: Spec, sources: Int64s, targets: Int64s, chosen: Int64s) -> list[Json]:
+    """Return chosen legs as users get them."""
     ids, (keys, distances, times, *moments) = spec.ids, chosen.T
-    ends = routes.source.tolist(), routes.target.tolist()
-    columns = *ends, keys.tolist(), _costs(spec, distances, times), *map(_moments, moments)
+    ends = sources.tolist(), targets.tolist()
+    columns = *ends, keys.tolist(), describe_costs(spec, distances, times), *map(_moments, moments)
     return [
         {
             "source": ids[source],
@@ -188,7 +162,7 @@ def _describe_miss(spec: Spec, answers: _Answers, leg: int, position: int) -> Js
     }
 
 
-def _costs(spec: Spec, distances: Int64s, times: Int64s) -> list[tuple[float, float, Json]]:
+def describe_costs(spec: Spec, distances: Int64s, times: Int64s) -> list[tuple[float, float, Json]]:
     """Return each distance and time in the user's units, and both by their objectives' names."""
     column = spec.time_column
     length, duration = spec.objectives[1 - column], spec.objectives[column]

@@ -54,6 +54,11 @@ class PricingChecker(Checker):
             self._blame("depot", depot, detail)
         if demands is None:
             demands = {stop.id: stop.demand for stop in spec.stops if stop.demand}
+            named = {name: each for name, each in demands.items() if isinstance(each, tuple)}
+            if len({load for each in named.values() for load, _ in each}) > 1:
+                detail = "The terminals have several loads, but pricing counts one. Give demands."
+                self.fault("demands", detail)
+            demands |= {name: each[0][1] for name, each in named.items()}
         given = self._amounts(demands, "demands", MAX_DECIMALS, least=0)
         loads = np.zeros(len(spec.stops), np.int64)
         loads[list(given)] = [scaled(amount) for amount in given.values()]

@@ -8,6 +8,8 @@ import dataclasses
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
+import orjson
+
 from roadfront.hierarchies import check_objectives, known_hierarchy
 from roadfront.multigraph.spec import make_spec
 from roadfront.multigraph.warnings import request_warnings
@@ -15,11 +17,15 @@ from roadfront.network.model import Network
 from roadfront.query.constrained import check_constrained, solve_constrained
 from roadfront.query.pareto import check_pareto, solve_pareto
 from roadfront.query.result import PathResult
+from roadfront.routing.plans.outputs.context import Context
+from roadfront.routing.plans.outputs.older import completed
 from roadfront.routing.plans.plan import run_plan
 from roadfront.routing.plans.request import check_plan
 from roadfront.routing.pricing import Pricer, check_pricing
 from roadfront.search.base.budget import Budget
-from roadfront.service.store.encoding import decode_spec, encode_spec
+from roadfront.service.store.encoding import decode_spec, encode_spec, spec_format
+from roadfront.service.store.errors import ConflictError, NotFoundError
+from roadfront.service.store.formats import PLAIN_FORMAT, RULES_FORMAT
 from roadfront.service.store.jobs import Job
 from roadfront.service.store.store import Store
 from roadfront.terminals.placing import place_terminals
@@ -28,11 +34,12 @@ Json = dict[str, Any]
 
 
 class Checked(NamedTuple):
-    """A request that has passed: the `spec` for workers, its `work_items` and its `warnings`."""
+    """A request that has passed, with the attributes that it gives to its `NewJob`."""
 
     spec: Json
     work_items: int = 1
     warnings: Sequence[str] = ()
+    format: int = PLAIN_FORMAT
 
 
 class Kind(NamedTuple):
@@ -56,15 +63,13 @@ class Kind(NamedTuple):
 
 
 def _check_multigraph(store: Store, network: Network, fields: Json) -> Checked:
-    stops = place_terminals(
-        network,
-        fields["terminals"],
-        max_snap_distance=fields["max_snap_distance"],
-        limits=store.settings.limits,
-    )
-    options = {name: fields[name] for name in fields.keys() - {"terminals", "max_snap_distance"}}
+    options = dict(fields)
+    placing = {
+        name: options.pop(name) for name in ("terminals", "max_snap_distance", "skip_unplaced")
+    }
+    stops = place_terminals(network, **placing, limits=store.settings.limits)
     spec = make_spec(network, stops, **options)
-    return Checked(encode_spec(spec), len(spec.sources), request_warnings(spec))
+    return Checked(encode_spec(spec), len(spec.sources), request_warnings(spec), spec_format(spec))
 
 
 def _check_prepare(_: Store, network: Network, fields: Json) -> Checked:
@@ -103,7 +108,7 @@ def _answer_constrained(store: Store, job: Job, spec: Json, budget: Budget) -> J
 
 def _check_pricing(store: Store, multigraph: Job, fields: Json) -> Checked:
     check_pricing(decode_spec(store.jobs.spec(multigraph.id)), **fields)
-    return Checked(fields | {"multigraph": multigraph.id})
+    return Checked(fields | {"multigraph": multigraph.id}, format=multigraph.format)
 
 
 def _answer_pricing(store: Store, job: Job, spec: Json, budget: Budget) -> Json:
@@ -116,8 +121,9 @@ def _answer_pricing(store: Store, job: Job, spec: Json, budget: Budget) -> Json:
 
 def _check_plan(store: Store, multigraph: Job, fields: Json) -> Checked:
     view = store.multigraph(multigraph).view
-    check_plan(view.spec, **fields, units=view.info["units"])
-    return Checked(fields | {"multigraph": multigraph.id})
+    request = check_plan(view.spec, **fields, units=view.info["units"])
+    stored_as = max(multigraph.format, RULES_FORMAT)
+    return Checked(fields | {"multigraph": multigraph.id}, 1, request.warnings, stored_as)
 
 
 def _answer_plan(store: Store, job: Job, spec: Json, budget: Budget) -> Json:
@@ -125,7 +131,29 @@ def _answer_plan(store: Store, job: Job, spec: Json, budget: Budget) -> Json:
     view = store.multigraph(store.jobs.get(job.network.owner, fields.pop("multigraph"))).view
     request = check_plan(view.spec, **fields, units=view.info["units"])
     plan = run_plan(view, request, budget, lambda percent, _: store.jobs.report(job.id, percent))
-    return plan | {name: spec[name] for name in ("multigraph", "vehicles")}
+    asked = [name for name in ("multigraph", "vehicles", "demands", "shipments") if spec.get(name)]
+    context = Context.of(view, plan, budget).as_json()
+    return plan | {name: spec[name] for name in asked} | {"context": context}
+
+
+def stored_plan(store: Store, job: Job) -> tuple[Json, Callable[[], Context]]:
+    """Return the plan of a job that has succeeded, and a function that returns its context."""
+    plan = completed(orjson.loads(store.answer(job)))
+    stored = plan.pop("context", None)
+
+    def context() -> Context:
+        if stored:
+            return Context.from_json(stored)
+        try:
+            multigraph = store.multigraph(store.jobs.get(job.network.owner, plan["multigraph"]))
+        except NotFoundError:
+            raise ConflictError(
+                "This plan was stored without its stops and roads, and its multigraph has been "
+                "deleted or has expired. The plan is still there as JSON."
+            ) from None
+        return Context.of(multigraph.view, plan, Budget(store.settings.limits))
+
+    return plan, context
 
 
 def _paths(result: PathResult) -> Json:

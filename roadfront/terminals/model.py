@@ -1,11 +1,12 @@
 """A stop to be joined to the others, and where it lies on the network."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from roadfront.network.ids import Id, Ids
 from roadfront.readers.times.windows import Window
+from roadfront.terminals.loads import Amount, shown
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,7 +26,12 @@ class Terminal:
         service_time: How long the stop takes.
         windows: Several ``[earliest, latest]``, in place of those two fields. A vehicle that
             arrives between two of them waits for the next.
-        demand: What a visit adds to a vehicle's load; 0 if not given.
+        demand: What is brought to it from the depot: a number, or several by name such as
+            ``{"kg": 12, "crates": 1}``. It is 0 if not given.
+        pickup: What is taken from it back to the depot, likewise.
+        skills: Words, all of which a vehicle must have to serve it.
+        priority: Where not all stops fit in a plan, higher ones are served first; 0 if not given.
+        details: Text by name, such as an address, which comes back on a plan's sheet.
     """
 
     id: Id | None = None
@@ -36,7 +42,11 @@ class Terminal:
     latest: float | str | None = None
     service_time: float | str | None = None
     windows: Sequence[Sequence[float | str | None]] | None = None
-    demand: float | None = None
+    demand: float | Mapping[str, float] | None = None
+    pickup: float | Mapping[str, float] | None = None
+    skills: Sequence[str] | None = None
+    priority: float | None = None
+    details: Mapping[str, str] | None = None
 
 
 def given_fields(terminal: Terminal) -> dict[str, Any]:
@@ -60,6 +70,12 @@ class Stop(NamedTuple):
         earliest: In the unit of ``time``, or None if not given.
         latest: Likewise. With `windows`, the two are their span.
         service_time: Likewise.
+        pickup: The terminal's, or None if not given.
+        skills: The terminal's.
+        priority: The terminal's, or None if not given.
+        details: The terminal's, as (name, text).
+        given_point: The (lon, lat) that it was given, if it was given as a point.
+        unplaced: Why it has no place, if it has none. It is then in no multigraph.
     """
 
     id: Id
@@ -68,11 +84,17 @@ class Stop(NamedTuple):
     point: tuple[float, float] | None = None
     snap_distance: float | None = None
     passed_over: float | None = None
-    demand: float | None = None
+    demand: Amount | None = None
     windows: tuple[Window, ...] = ()
     earliest: float | None = None
     latest: float | None = None
     service_time: float | None = None
+    pickup: Amount | None = None
+    skills: tuple[str, ...] = ()
+    priority: float | None = None
+    details: tuple[tuple[str, str], ...] = ()
+    given_point: tuple[float, float] | None = None
+    unplaced: str | None = None
 
     @property
     def open_during(self) -> tuple[Window, ...]:
@@ -90,7 +112,11 @@ class Stop(NamedTuple):
             "latest": None if self.windows else self.latest,
             "windows": [list(window) for window in self.windows] or None,
             "service_time": self.service_time,
-            "demand": self.demand,
+            "demand": shown(self.demand),
+            "pickup": shown(self.pickup),
+            "skills": list(self.skills) or None,
+            "priority": self.priority,
+            "details": dict(self.details) or None,
         }
         always = {"id": self.id, "node": None if self.node is None else node_ids[self.node]}
         return always | {name: value for name, value in optional.items() if value is not None}

@@ -33,6 +33,7 @@ def place_terminals(
     *,
     max_snap_distance: float = DEFAULT_MAX_SNAP_DISTANCE,
     limits: Limits = DEFAULT_LIMITS,
+    skip_unplaced: bool = False,
 ) -> list[Stop]:
     """Return a stop for each terminal, in order. No terminal's place depends on the others.
 
@@ -41,12 +42,16 @@ def place_terminals(
         terminals: Each a `Terminal`, or a mapping with the same fields.
         max_snap_distance: Metres that a point may lie from a road of the network's main part.
         limits: The bound on the number of terminals.
+        skip_unplaced: Whether one that has no place is no fault, as long as another has one. Its
+            stop then says why it is `unplaced`.
 
     Raises:
         InputError: Listing every bad terminal, each fault with `index`, `terminal` and `field`.
         LimitError: If there are too many.
     """
-    stops, faults = try_placing(network, terminals, max_snap_distance, limits)
+    stops, faults = try_placing(network, terminals, max_snap_distance, limits, skip_unplaced)
+    if not faults.count and all(stop and stop.unplaced for stop in stops):
+        stops, faults = try_placing(network, terminals, max_snap_distance, limits)
     faults.refuse()
     return [stop for stop in stops if stop is not None]
 
@@ -56,6 +61,7 @@ def try_placing(
     terminals: Sequence[Terminal | Mapping[str, Any]],
     max_snap_distance: float,
     limits: Limits,
+    skip_unplaced: bool = False,
 ) -> tuple[list[Stop | None], Faults]:
     """Return a stop for each good terminal and None for each bad one, and the faults."""
     if isinstance(terminals, str | bytes | Mapping) or not len(terminals):
@@ -80,7 +86,7 @@ def try_placing(
                 f"at position {index} has the same id as the one at position {earlier}. "
                 "Give each an id of its own",
             )
-        stop = entry.stop(snapped, max_snap_distance, calendar)
+        stop = entry.stop(snapped, max_snap_distance, calendar, skip_unplaced)
         stops.append(stop if faults.count == faults_before else None)
     return stops, faults
 
@@ -131,21 +137,33 @@ class _Entry:
         detail = f"Terminal {quoted(self.id)} {finding}."
         self._faults.add(detail, index=self._index, terminal=self.id, field=field)
 
-    def stop(self, snapped: _Snapped, max_snap_distance: float, calendar: Calendar) -> Stop | None:
-        """Return the terminal placed, or None if it has no place."""
+    def stop(
+        self, snapped: _Snapped, max_snap_distance: float, calendar: Calendar, skip_unplaced: bool
+    ) -> Stop | None:
+        """Return the terminal placed. One without a place is None, or else `unplaced`."""
+        shared = self._faults
+        if skip_unplaced:
+            self._faults = Faults()
+        stop = self._place(snapped, max_snap_distance)
+        if skip_unplaced and stop is None:
+            stop = Stop(self.id, None, unplaced=self._faults.error().detail)
+        self._faults = shared
+        visit = Visit(self._given, self._network.units.get("time"), calendar, self.fault).fields()
+        lon, lat = (as_number(self._given.get(name)) for name in ("lon", "lat"))
+        point = (lon, lat) if abs(lon) <= 180 and abs(lat) <= 90 else None
+        return stop and stop._replace(given_point=point, **visit)
+
+    def _place(self, snapped: _Snapped, max_snap_distance: float) -> Stop | None:
         by_point = "lon" in self._given or "lat" in self._given
-        stop = None
         if by_point and "node" in self._given:
             self.fault("node", "has both a node and a point. Give one of them")
         elif by_point:
-            stop = self._at_point(snapped, max_snap_distance)
+            return self._at_point(snapped, max_snap_distance)
         elif "node" in self._given:
-            stop = self._at_node()
+            return self._at_node()
         else:
             self.fault("node", "has no place. Give it a node, or lon and lat")
-
-        visit = Visit(self._given, self._network.units.get("time"), calendar, self.fault).fields()
-        return stop and stop._replace(**visit)
+        return None
 
     def _bad_value(self, field: str, finding: str) -> None:
         self.fault(field, f"has {field} {quoted(self._given[field])}, which {finding}")

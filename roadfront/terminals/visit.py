@@ -1,4 +1,4 @@
-"""Check what a terminal asks of a visit: its windows, its service time and its demand."""
+"""Check what a terminal asks of a visit: its windows, its service time, and its goods."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping
@@ -9,11 +9,35 @@ from roadfront.network.values import as_number, quoted
 from roadfront.readers.times.calendar import Calendar
 from roadfront.readers.times.clock import seconds_in
 from roadfront.readers.times.windows import MAX_WINDOWS, merged, pairs_in
-
-MAX_AMOUNT = 1e11
-"""The largest time or demand of a terminal, which keeps sums of millionths far from overflow."""
+from roadfront.terminals.loads import MAX_AMOUNT, SOME_AMOUNTS, amount_in, skills_in
 
 _BOUNDS = ("earliest", "latest")
+
+
+def _priority_in(value: Any) -> float | None:
+    number = as_number(value)
+    if not abs(number) <= MAX_AMOUNT:
+        return None
+    return int(number) if number.is_integer() else number
+
+
+def _details_in(value: Any) -> tuple[tuple[str, str], ...] | None:
+    if not isinstance(value, Mapping):
+        return None
+    given = {name: each for name, each in value.items() if each is not None}
+    if not all(isinstance(each, str | int | float) for each in given.values()):
+        return None
+    return tuple((str(name), str(each)) for name, each in given.items())
+
+
+_OTHER_FIELDS: dict[str, tuple[Callable[[Any], Any], str]] = {
+    "demand": (amount_in, SOME_AMOUNTS),
+    "pickup": (amount_in, SOME_AMOUNTS),
+    "skills": (skills_in, "a list of words"),
+    "priority": (_priority_in, f"a number within {MAX_AMOUNT:.0e} of 0"),
+    "details": (_details_in, "text by name, such as {'address': '1 Mill Lane'}"),
+}
+"""How each is read, which gives None for a bad value, and what a good one is."""
 
 
 def calendar_of(terminals: Iterable[Mapping[str, Any]]) -> Calendar:
@@ -43,7 +67,7 @@ class Visit:
         if service is not None and service < 0:
             self._bad("service_time", self._given["service_time"], "is negative")
         found = {"earliest": earliest, "latest": latest, "service_time": service}
-        return found | self._windows() | self._demand()
+        return found | self._windows() | self._others()
 
     def _windows(self) -> dict[str, Any]:
         pairs = pairs_in(self._given.get("windows", ()))
@@ -72,14 +96,14 @@ class Visit:
             self._fault(fields[1], finding)
         return earliest, latest
 
-    def _demand(self) -> dict[str, Any]:
-        if "demand" not in self._given:
-            return {}
-        demand = as_number(self._given["demand"])
-        if not 0 <= demand <= MAX_AMOUNT:
-            wanted = f"is not a number from 0 to {MAX_AMOUNT:.0e}"
-            self._bad("demand", self._given["demand"], wanted)
-        return {"demand": int(demand) if demand.is_integer() else demand}
+    def _others(self) -> dict[str, Any]:
+        found = {}
+        for name, (read, wanted) in _OTHER_FIELDS.items():
+            if name in self._given and (value := read(self._given[name])) is not None:
+                found[name] = value
+            elif name in self._given:
+                self._bad(name, self._given[name], f"is not {wanted}")
+        return found
 
     def _time(self, field: str, value: Any) -> float | None:
         """Return a time in the network's unit; None if it is not given, and NaN if it is bad."""

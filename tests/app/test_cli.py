@@ -65,6 +65,32 @@ def test_plan_writes_a_sheet_and_says_what_it_left_out(from_files, tmp_path):
     assert rows == [("yard", ""), ("shop", "08:10"), ("yard", "08:15"), ("piano", "")]
 
 
+def test_plan_takes_a_fleet_and_times_its_own_sheet_again(from_files, tmp_path):
+    stops = "id,node,earliest,latest,demand\nyard,1,,,\na,2,,08:30,2\nb,2,10:00,,2\nlost,9,,,1\n"
+    (tmp_path / "fleet.csv").write_text("name,capacity,count\nBike,1,\nVan,4,2\n")
+    options = ["--depot", "yard", "--fleet", "fleet.csv", "--units", "distance:km,time:min"]
+    done = from_files("plan", stops, *options, "--time-limit", 0.2, "-o", "routes.xlsx")
+    assert "lost (no_place)" in done.stdout
+    assert "wait for 90 min" in done.stdout
+    assert "missing" not in done.stderr
+    options += ["--cost-per-hour", 60, "--routes", "routes.xlsx", "--time-limit", 0, "--paths"]
+    done = from_files("plan", stops, *options, "-o", "plan.json")
+    assert "Route 1 (Van): 2 stops, 35 km and 15 min, load 4, duty 105 min" in done.stdout
+    plan = json.loads((tmp_path / "plan.json").read_text())
+    assert (plan["cost"], plan["routes"][0]["legs"][0]["path"]) == (105, [1, 2])
+
+
+def test_plan_names_the_line_of_a_bad_demand_or_vehicle(from_files, tmp_path):
+    stops, out = "id,node,demand\nyard,1,\na,2,2\nb,2,-2\n", ["-o", "plan.csv"]
+    assert (
+        "Line 4: Terminal 'b'"
+        in from_files("plan", stops, "--vehicles", 1, "--capacity", 3, *out).stderr
+    )
+    (tmp_path / "fleet.csv").write_text("name,count\nVan,1\nBike,some\n")
+    assert "Line 3: vehicles[1]" in from_files("plan", stops, "--fleet", "fleet.csv", *out).stderr
+    assert "--vehicles" in from_files("plan", stops, *out).stderr
+
+
 def test_build_writes_the_format_that_the_name_ends_in(build, tmp_path):
     done = build("id,node,phone\n007,1,555\nb,2,556\n", "-o", "out.csv", "--paths")
     assert done.returncode == 0, done.stderr

@@ -33,10 +33,10 @@ def browser(program):
 
 
 @contextmanager
-def opened(browser, service, path="/", width=1440):
+def opened(browser, service, path="/", width=1440, height=900):
     """Yield a page, on which nothing may log an error, open a dialog or call another host."""
     troubles = []
-    with browser.new_context(viewport={"width": width, "height": 900}) as context:
+    with browser.new_context(viewport={"width": width, "height": height}) as context:
         context.set_default_timeout(1000 * PATIENCE)
         page = context.new_page()
         page.on(
@@ -117,12 +117,14 @@ def test_from_upload_to_a_drawn_front(browser, service):
 
 def test_from_files_to_drawn_routes(browser, service):
     stops = "name,node,windows,service_time,demand\ndepot,89,23:30-27:00,,\npiano,5,,,9\n"
-    stops += f"{HOSTILE},49,23:30-23:31; 24:10-24:20,300,3\nschool,68,23:45-24:30,300,3\n"
+    stops += f"{HOSTILE},49,24:01-24:02; 24:10-24:20,300,3\nschool,68,23:45-24:30,300,3\n"
     with opened(browser, service) as page:
         give(page, "Network files", "town.json", json.dumps(example.network()))
         give(page, "Terminals file", "stops.csv", stops)
         for label, text in (("Vehicles", "2"), ("Capacity", "4,5"), ("Search up to", "0.2")):
             page.get_by_role("textbox", name=label).fill(text)
+        for label in ("Cost per km", "Cost per hour"):
+            page.get_by_label(label).fill("")
         page.get_by_role("button", name="Plan").click()
 
         for _ in ("as planned", "from its link"):
@@ -131,15 +133,15 @@ def test_from_files_to_drawn_routes(browser, service):
             expect(page.locator("#saving")).to_contain_text("That saves")
             row = page.locator("#timeline li", has_text=HOSTILE)
             expect(row.locator(".window")).to_have_count(2)
-            window, service_bar = (row.locator(each).last for each in (".window", ".service"))
+            window, service_bar = (row.locator(each).first for each in (".window", ".service"))
             assert service_bar.bounding_box()["x"] == pytest.approx(window.bounding_box()["x"])
-            assert "waits until 24:10" in row.get_attribute("title")
+            assert "leaves 24:06" in row.get_attribute("title")
             assert page.locator("main img").count() == 0
             until(lambda: coloured_pixels(page)[0] > 800)
             page.reload()
         expect(page.get_by_role("textbox", name="Capacity")).to_have_value("4.5")
         drawn, (x, y) = until(lambda: (found := coloured_pixels(page))[0] > 800 and found)
-        page.locator("#map").hover(position={"x": x, "y": y})
+        page.locator("#map").hover(position={"x": x, "y": y - 5})  # it may be a stop's rim
         expect(page.locator(".route.lit")).to_have_count(1)
         assert coloured_pixels(page)[0] != drawn
 
@@ -158,6 +160,40 @@ def test_from_files_to_drawn_routes(browser, service):
         page.get_by_role("link", name="multigraph's paths").click()
         page.wait_for_selector("#plot circle")
         expect(page.locator("#plan")).to_be_hidden()
+
+
+def test_a_priced_day_is_planned_and_a_stop_is_moved(browser, service):
+    rows = [
+        f"{t['id']},{t['node']},{t['earliest']},{t['latest']},300,2,x" for t in example.terminals()
+    ]
+    stops = "\n".join(
+        ["name,node,earliest,latest,service_time,demand,phone", *rows, "lost,999,,,,,"]
+    )
+    with opened(browser, service, width=1366, height=768) as page:
+        give(page, "Network files", "town.json", json.dumps(example.network()))
+        give(page, "Terminals file", "stops.csv", stops)
+        expect(page.locator("#terminals tbody").nth(2)).to_be_in_viewport(ratio=1)
+        page.get_by_role("textbox", name="Vehicles").fill("3")
+        page.get_by_role("textbox", name="Capacity").fill("8")
+        page.get_by_role("button", name="Plan").click()
+        expect(page.locator("#plan-count")).to_have_text("6 stops on 2 routes")
+        expect(page.locator("#unassigned")).to_contain_text("'lost'")
+        plan = service.get(service.http.get("/v1/jobs").json()["jobs"][0]).json()
+        assert plan["vehicles"][0]["cost_per_hour"] == 27
+        expect(page.locator("#plan-totals strong")).to_have_text(f"{plan['cost']:.2f}")
+
+        bakery, harbour = (page.locator("#timeline li", has_text=n) for n in ("bakery", "harbour"))
+        bakery.get_by_role("button").drag_to(harbour)
+        expect(bakery).to_have_class("late")
+        expect(page.locator("#timeline")).to_contain_text("'bakery' is reached")
+        bakery.get_by_role("button").press("Enter")
+        page.get_by_label("To route").select_option(label="Unused: another vehicle")
+        page.get_by_role("button", name="Move", exact=True).click()
+        expect(page.locator("#plan-count")).to_have_text("6 stops on 3 routes")
+        expect(page.locator("#broken")).to_be_hidden()
+        expect(page.locator("#plan")).to_have_attribute("aria-busy", "false")
+        page.get_by_role("button", name="Improve").click()
+        expect(page.locator("#plan-count")).to_have_text("6 stops on 2 routes")
 
 
 def test_the_map_is_read_again_for_another_driver(browser, service):
@@ -304,7 +340,8 @@ def test_a_job_s_warnings_are_shown_also_from_its_link(browser, service):
         page.get_by_role("button", name="Compute").click()
         for _ in range(2):
             expect(page.locator("#job-notes")).to_contain_text("'<b>pier</b>' was moved 334 m")
-            expect(page.locator("#job-notes")).to_contain_text("1 of 2 pairs is missing")
+            expect(page.locator("#job-notes")).not_to_contain_text("missing")
+            expect(page.locator("#job-about")).to_contain_text("rule out 1 pair, which is normal")
             expect(page.locator("#plot circle")).to_have_count(1)
             page.reload()
         page.locator("#example").click()

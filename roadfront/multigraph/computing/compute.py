@@ -36,6 +36,7 @@ def compute_multigraph(
     tolerance: float = 0,
     keep: str = "all",
     max_snap_distance: float = DEFAULT_MAX_SNAP_DISTANCE,
+    skip_unplaced: bool = False,
     limits: Limits = DEFAULT_LIMITS,
     progress: Progress | None = None,
     contraction_progress: Progress | None = None,
@@ -53,6 +54,8 @@ def compute_multigraph(
             more time and is at most that much longer. The default, 0, is exact.
         keep: ``all``, or ``extremes`` for each pair's shortest and fastest path alone.
         max_snap_distance: How many metres a terminal given as a point may lie from a road.
+        skip_unplaced: Leave out, with a warning, each terminal that cannot be placed on the roads.
+            A plan then lists it as unassigned.
         limits: Bounds on the input and the search.
         progress: Called with (sources done, all sources), from any thread.
         contraction_progress: Called as by `prepare`, if the network gets its hierarchy meanwhile.
@@ -61,7 +64,13 @@ def compute_multigraph(
         InputError: If the request cannot be answered as it is.
         LimitError: If it, or a search, goes past a limit.
     """
-    stops = place_terminals(network, terminals, max_snap_distance=max_snap_distance, limits=limits)
+    stops = place_terminals(
+        network,
+        terminals,
+        max_snap_distance=max_snap_distance,
+        limits=limits,
+        skip_unplaced=skip_unplaced,
+    )
     spec = make_spec(
         network,
         stops,

@@ -108,7 +108,7 @@ class RowPaths:
                 yield from self._by_mda(number, half, wanted)
             return
         paths = Paths(*mda.paths())
-        if self._search.spec.tolerance or self._search.spec.keep != "all":
+        if not np.array_equal(np.diff(fronts.first)[targets], sizes) or self._search.spec.tolerance:
             paths = paths.take(_places(fronts, targets, wanted))
         yield sizes, paths
 

@@ -27,7 +27,7 @@ class Match(NamedTuple):
 
 def plain(name: str) -> str:
     """Return a name without its case, spaces and punctuation."""
-    return "".join(_words(name[:_LONGEST_NAME]))
+    return "".join(words_of(name))
 
 
 class Header:
@@ -111,14 +111,16 @@ class Header:
 
 
 @lru_cache(maxsize=1024)
-def _words(name: str) -> tuple[str, ...]:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", name))
+def words_of(name: str) -> tuple[str, ...]:
+    """Return the words of a name such as ``Speed (km/h)`` or ``maxSpeed``, in lower case."""
+    normal = unicodedata.normalize("NFKC", name[:_LONGEST_NAME])
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", normal)
     return tuple(re.findall(r"[^\W_]+", spaced.casefold()))
 
 
 def _split_unit(name: str, quantity: str) -> tuple[str, str] | None:
     """Return the plain stem and the unit of a name such as ``Speed (km/h)`` or ``time in s``."""
-    words = _words(name[:_LONGEST_NAME])
+    words = words_of(name)
     for cut in range(max(1, len(words) - 2), len(words)):
         if unit := known_unit(quantity, "".join(words[cut:]).removeprefix("in")):
             return "".join(words[:cut]), unit

@@ -6,7 +6,7 @@ import numpy as np
 
 from roadfront.readers.tables.table import Column, Table
 
-_TOTAL = re.compile(
+TOTAL = re.compile(
     r"(grand |sub-? ?)?(total[es]?|totaal|totaux|sum(a|me)?|somme|gesamt|итого|合计|合計)\W*",
     re.IGNORECASE,
 )
@@ -27,7 +27,7 @@ def refuse_totals(table: Table, ends: tuple[str, str]) -> None:
 def _is_total(table: Table, row: int, ends: tuple[str, str]) -> bool:
     """A place may be called Total and a number may be a sum by chance, so it takes two signs."""
     cells = {name: column.cell(row) for name, column in table.columns.items()}
-    labels = [name for name, cell in cells.items() if _TOTAL.fullmatch(str(cell))]
+    labels = [name for name, cell in cells.items() if TOTAL.fullmatch(str(cell))]
     if not labels and not (table.size > 3 and all(_is_sum(table.columns[n], row) for n in ends)):
         return False
     numeric = [

@@ -1,175 +1,182 @@
-"""What a plan's search knows of the multigraph: its extremes, and each route's exact distance."""
+"""A plan's request joined to its multigraph: what any route would cost, or which rule it breaks."""
 
-import time
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from roadfront.arrays import Int64s, offsets
+from roadfront.arrays import Bools, Int64s, offsets
+from roadfront.errors import InputError
 from roadfront.multigraph.view import View
 from roadfront.network.weights import INFINITE, MAX_DECIMALS, scaled
-from roadfront.routing.plans.request import PlanRequest
-from roadfront.search.base.budget import DONE, HALTED, Budget
-from roadfront.search.routes.leg_choice import DISTANCE, Legs, Timetable, choose_legs
+from roadfront.routing.fronts import Fronts, gather, timetable_of
+from roadfront.routing.plans.request import PlanRequest, Tour
+from roadfront.routing.plans.rules import RULES, breaches
+from roadfront.routing.plans.tasks import Task
+from roadfront.routing.plans.unpruned import with_all_paths
+from roadfront.search.base.budget import Budget
+from roadfront.search.routes.leg_choice import (
+    OVER_DISTANCE,
+    OVER_DUTY,
+    TOO_LONG,
+    Choice,
+    Legs,
+    Terms,
+    choose_legs,
+)
+from roadfront.search.routes.timetable import Timetable
 
-NO_EDGE = -1
-_MOST_EDGES = 8_000_000
-"""Of a larger multigraph than this (128 MB), the search holds only the extremes."""
-_OBSTACLES = "no_path", "capacity", "time_window", "shift"
-"""What can keep a vehicle from serving a stop, in the order in which they are tested."""
+_SEARCH_WIDTH = 48
+_LIMITS = {OVER_DISTANCE: "max_distance", OVER_DUTY: "max_duration"}
 
 
-class Tour(NamedTuple):
-    """The kind of a vehicle, and the positions of the stops that it serves, in order."""
+class Course(NamedTuple):
+    """Some tours as `legs` between entries of a timetable, and per leg its terminals' positions.
 
-    kind: int
-    stops: tuple[int, ...]
+    An open route ends with a free leg from its last stop to the same stop.
+    """
 
-
-class Costs(NamedTuple):
-    """Distances as the spec scales them, and times in millionths."""
-
-    distance: Int64s
-    time: Int64s
+    kinds: list[int]
+    legs: Legs
+    source: Int64s
+    target: Int64s
+    has_road: Bools
 
 
 class Day:
-    """One request with its multigraph's costs.
+    """One request with its multigraph.
 
     Attributes:
         request: What is asked for.
+        view: The multigraph, with the windows of a night shift and the paths that they allow.
         decimals: Distances count units of ``10**-decimals``.
-        fastest: Per pair of terminals, the costs of its fastest edge, or `NO_EDGE`.
-        shortest: Likewise, of its shortest edge.
         windows: Per terminal, and then for the start and the end of each kind of vehicle.
-        service: Likewise.
-        demands: Per stop to serve, in millionths.
-        capacities: Per kind of vehicle, likewise.
-        fetching_seconds: How long it took to fetch the multigraph's rows.
+        timetable: Likewise.
+        prices: Per kind of vehicle, of a unit of distance and of a millionth of one of duty.
+            Without prices, a cost is a distance.
+        fixed: Per kind, its fixed cost.
+        limits: Per kind, its most distance and its most duty, or `INFINITE`.
     """
 
     def __init__(self, view: View, request: PlanRequest, budget: Budget) -> None:
-        self.request, self._budget, spec = request, budget, view.spec
-        self.decimals, self._size = spec.decimals[1 - spec.time_column], len(spec.stops)
-        ends = (stop for each in request.vehicles for stop in (each.leaves, each.returns))
-        timed = replace(spec, stops=(*spec.stops, *ends))
-        self.windows, self.service = timed.windows, timed.service
-        first, bounds = timed.all_windows
-        opens, closes = bounds.T.copy()
-        self._timetable = Timetable(first, opens, closes, self.service)
-        self.demands = {stop: scaled(demand) for stop, demand in request.demands.items()}
-        everything = sum(self.demands.values())
-        self.capacities = [
-            everything if each.capacity is None else min(scaled(each.capacity), everything)
-            for each in request.vehicles
-        ]
-        self.fetching_seconds = 0.0
-        self._read(view)
+        self.request, self.budget, vehicles = request, budget, request.vehicles
+        self.decimals = view.spec.decimals[1 - view.spec.time_column]
+        self._size = len(view.spec.stops)
+        if request.moved:
+            view = with_all_paths(view, range(self._size), request.moved, budget)
+        stops = tuple(request.moved.get(at, stop) for at, stop in enumerate(view.spec.stops))
+        self.view = replace(view, spec=replace(view.spec, stops=stops))
+        ends = (stop for each in vehicles for stop in (each.leaves, each.returns))
+        timed = replace(view.spec, stops=(*stops, *ends))
+        self.windows, self.timetable = timed.windows, timetable_of(timed)
+        self.fixed = [float(each.fixed_cost) for each in vehicles]
+        if request.is_priced:
+            per_unit = np.array([each.prices or (0, 0) for each in vehicles], np.float64)
+            self.prices = per_unit / (10**self.decimals, 10**MAX_DECIMALS)
+        else:
+            self.prices = Terms.shortest(len(vehicles)).prices
+            self.fixed = [each * 10**self.decimals for each in self.fixed]
+        self.limits = np.array(
+            [(_most(v.max_distance, self.decimals), _most(v.max_duration)) for v in vehicles]
+        )
+        self._fronts: Callable[[Int64s, Int64s], Fronts] = self._fetch_fronts
+        self._width = 0
+
+    @contextmanager
+    def searching(self, fronts: Callable[[Int64s, Int64s], Fronts]) -> Iterator[None]:
+        """Price routes quickly for a while: from `fronts` in memory, and with few labels."""
+        self._fronts, self._width = fronts, _SEARCH_WIDTH
+        try:
+            yield
+        finally:
+            self._fronts, self._width = self._fetch_fronts, 0
 
     def ends(self, kind: int) -> tuple[int, int]:
-        """Return where a kind of vehicle's start and end stand in `windows` and `service`."""
+        """Return where a kind of vehicle's start and end stand in `windows` and `timetable`."""
         return self._size + 2 * kind, self._size + 2 * kind + 1
 
-    def terminals(self, tour: Tour) -> list[int]:
-        """Return the positions of a tour's depot, stops and end."""
-        vehicle = self.request.vehicles[tour.kind]
-        return [vehicle.depot, *tour.stops, vehicle.end]
+    def mean_prices(self) -> tuple[float, float]:
+        """Return the `prices` of the fleet's average vehicle."""
+        counts = [min(each.count, self._size) for each in self.request.vehicles]
+        per_distance, per_duty = np.average(self.prices, axis=0, weights=counts).tolist()
+        return per_distance, per_duty
 
-    def on_fastest_paths(self, tour: Tour) -> tuple[int, int]:
-        """Return a tour's distance and time if each leg takes its fastest edge."""
-        at = self.terminals(tour)
-        distance, duration = (sum(each[at[:-1], at[1:]].tolist()) for each in self.fastest)
-        return distance, duration
+    def _fetch_fronts(self, source: Int64s, target: Int64s) -> Fronts:
+        """Return the whole fronts of some legs, from the rows."""
+        fronts = gather(self.view, source, target, self.budget)
+        assert fronts is not None
+        return fronts
 
-    def distances(self, tours: Sequence[Tour]) -> list[int | None]:
-        """Return each tour's least distance within its windows and shift, or None if it has none.
-
-        Where the multigraph is too large to hold, that is among the extremes alone.
-        """
-        sources, targets = [], []
+    def course(self, tours: Sequence[Tour]) -> Course:
+        """Return the legs of some tours."""
+        sources: list[int] = []
+        targets: list[int] = []
         leaves: list[int] = []
         reaches: list[int] = []
-        for tour in tours:
-            (start, end), at = self.ends(tour.kind), self.terminals(tour)
-            sources += at[:-1]
-            targets += at[1:]
-            leaves += start, *tour.stops
-            reaches += *tour.stops, end
-        first = offsets(np.array([len(tour.stops) + 1 for tour in tours]))
-        pairs = np.array(sources) * self._size + targets
-        legs = Legs(first, np.array(leaves), np.array(reaches), *self._fronts(pairs))
-        missed, chosen = choose_legs(legs, self._timetable, self._budget)
-        totals = np.add.reduceat(chosen[:, DISTANCE], first[:-1]).tolist()
-        return [None if miss else total for miss, total in zip(missed, totals, strict=True)]
+        for kind, stops in tours:
+            vehicle, (start, end) = self.request.vehicles[kind], self.ends(kind)
+            sources += vehicle.depot, *stops
+            targets += *stops, stops[-1] if vehicle.end is None else vehicle.end
+            entries = [start if at == vehicle.depot else at for at in stops]
+            leaves += start, *entries
+            reaches += *entries, end
+        first = offsets(np.array([len(tour.stops) + 1 for tour in tours], np.int64))
+        source, target, left, reached = np.array([sources, targets, leaves, reaches], np.int64)
+        fronts = self._fronts(source, target)
+        legs = Legs(first, left, reached, fronts.start, fronts.end, fronts.distance, fronts.time)
+        return Course([tour.kind for tour in tours], legs, source, target, fronts.has_road)
 
-    @cached_property
-    def obstacles(self) -> dict[int, str]:
-        """For each stop that no vehicle could serve even alone, what stops the most able one."""
-        stops = np.array(list(self.demands), np.int64)
-        demands = np.array(list(self.demands.values()), np.int64)
-        passed = np.zeros(len(stops), np.int64)
-        for kind, vehicle in enumerate(self.request.vehicles):
-            (start, end), times = self.ends(kind), self.fastest.time
-            there, back = times[vehicle.depot, stops], times[stops, vehicle.end]
-            begins = self._begins(stops, self.windows[start][0, 0] + self.service[start] + there)
-            tests = [
-                self._has_road[vehicle.depot, stops] & self._has_road[stops, vehicle.end],
-                demands <= min(self.capacities[kind], INFINITE),
-                (there != NO_EDGE) & (begins < INFINITE),
-                (back != NO_EDGE)
-                & (begins + self.service[stops] + back <= self.windows[end][-1, 1]),
-            ]
-            passed = np.maximum(passed, np.logical_and.accumulate(tests).sum(axis=0))
-        found = zip(self.demands, passed.tolist(), strict=True)
-        return {stop: _OBSTACLES[count] for stop, count in found if count < len(_OBSTACLES)}
+    def choose(self, course: Course, timetable: Timetable | None = None) -> Choice:
+        """Return the cheapest start and legs of each tour."""
+        terms = Terms(self.prices[course.kinds], self.limits[course.kinds], True, self._width)
+        choice = choose_legs(course.legs, timetable or self.timetable, terms, self.budget)
+        if TOO_LONG in choice.missed:
+            raise InputError("A route is too long for its costs to be added exactly.")
+        return choice
 
-    def _begins(self, stops: Int64s, arrivals: Int64s) -> Int64s:
-        """Return when service would begin at each of some stops, or `INFINITE` for never."""
-        first, opens, closes, _ = self._timetable
-        arrival = np.zeros(len(self.service), np.int64)
-        arrival[stops] = arrivals
-        arrival = arrival.repeat(np.diff(first))
-        begins = np.where(arrival <= closes, np.maximum(arrival, opens), INFINITE)
-        return np.minimum.reduceat(begins, first[:-1])[stops]
+    def costs(self, course: Course, choice: Choice) -> list[float]:
+        """Return what each tour costs as it is driven, with its vehicle's fixed cost."""
+        variable = (choice.totals * self.prices[course.kinds]).sum(axis=1).tolist()
+        return [each + self.fixed[kind] for each, kind in zip(variable, course.kinds, strict=True)]
 
-    def _fronts(self, pairs: Int64s) -> tuple[Int64s, Int64s, Int64s, Int64s]:
-        """Return where the edges of some pairs start and end, with the edges' costs."""
-        if self._edges is not None:
-            first, edges = self._edges
-            return first[pairs], first[pairs + 1], *edges
-        distance, duration = (
-            np.column_stack([one.take(pairs), other.take(pairs)]).ravel()
-            for one, other in zip(self.shortest, self.fastest, strict=True)
-        )
-        start = 2 * np.arange(len(pairs))
-        return start, np.where(distance[::2] == NO_EDGE, start, start + 2), distance, duration
+    def drive(self, tours: Sequence[Tour]) -> list[float | str]:
+        """Return each tour's least cost, or else the rule that any choice of legs would break."""
+        course = self.course(tours)
+        choice, first = self.choose(course), course.legs.first
+        found: list[float | str] = list(self.costs(course, choice))
+        for at in np.flatnonzero(choice.missed).tolist():
+            missed = int(choice.missed[at])
+            if not course.has_road[first[at] : first[at + 1]].all():
+                found[at] = "no_path"
+            else:
+                is_late = missed <= len(tours[at].stops)
+                found[at] = _LIMITS.get(missed, "time_window" if is_late else "shift")
+        return found
 
-    def _read(self, view: View) -> None:
-        shape, column = (self._size, self._size), view.spec.time_column
-        tick = 10 ** (MAX_DECIMALS - view.spec.decimals[column])
-        self.fastest = Costs(np.full(shape, NO_EDGE), np.full(shape, NO_EDGE))
-        self.shortest = Costs(np.full(shape, NO_EDGE), np.full(shape, NO_EDGE))
-        self._has_road = np.zeros(shape, np.bool_)
-        rows: list[tuple[Int64s, ...]] = []
-        held = 0
-        for source in range(self._size):
-            self._budget.check(HALTED if self._budget.halted else DONE)
-            began, row = time.monotonic(), view.fetch(source)
-            self.fetching_seconds += time.monotonic() - began
-            sizes, held = np.diff(row.first), held + len(row.costs)
-            durations = np.minimum(row.costs[:, column], INFINITE // tick) * tick
-            edges, filled = Costs(row.costs[:, 1 - column], durations), np.flatnonzero(sizes)
-            ends = row.first[filled], row.first[filled + 1] - 1
-            for tables, at in (self.fastest, ends[column]), (self.shortest, ends[1 - column]):
-                for table, costs in zip(tables, edges, strict=True):
-                    table[source, filled], table[source, source] = costs[at], 0
-            self._has_road[source] = (sizes > 0) | row.late
-            if held <= _MOST_EDGES:
-                rows.append((sizes, *edges))
-        self._edges: tuple[Int64s, Costs] | None = None
-        if held <= _MOST_EDGES:
-            sizes, *columns = map(np.concatenate, zip(*rows, strict=True))
-            self._edges = offsets(sizes), Costs(*columns)
+    def judge(self, tours: Sequence[Tour]) -> list[float | str]:
+        """Return each tour's least cost, or else the first of the `RULES` that it breaks."""
+        found = self.drive(tours)
+        for at, (tour, own) in enumerate(zip(tours, found, strict=True)):
+            if breach := next(breaches(self.request, tour), None):
+                rules = [breach.rule, own] if isinstance(own, str) else [breach.rule]
+                found[at] = min(rules, key=RULES.index)
+        return found
+
+    def obstacles(self, tasks: Iterable[Task]) -> dict[Task, str]:
+        """For those tasks that no vehicle could serve even alone, what stops the most able one."""
+        found = dict.fromkeys(tasks, RULES[0])
+        for kind in range(len(self.request.vehicles)):
+            if found:
+                alone = zip(found, self.judge([Tour(kind, t.stops) for t in found]), strict=True)
+                found = {
+                    task: max(found[task], rule, key=RULES.index)
+                    for task, rule in alone
+                    if isinstance(rule, str)
+                }
+        return found
+
+
+def _most(limit: float | None, decimals: int = MAX_DECIMALS) -> int:
+    return INFINITE if limit is None else scaled(limit, decimals)

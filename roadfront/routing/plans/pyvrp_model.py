@@ -1,171 +1,255 @@
-"""A day in PyVRP's terms: bounded integers, and a client for each window of a stop.
+"""A day as PyVRP's problem.
 
-Times and loads are exact where their common divisor allows. Otherwise they are rounded to the safe
-side, so that what PyVRP finds feasible is so.
+A stop is a client for each of its windows. An open route ends at a place that every stop is next
+to. Skills and the most stops are further loads, for which some vehicles have no or little room.
 """
 
-import math
-from collections.abc import Collection
-from typing import Any
+from collections.abc import Sequence
+from itertools import product
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyvrp
+from pyvrp import Activity, ActivityType
 
 from roadfront.arrays import Int64s
 from roadfront.network.weights import INFINITE
-from roadfront.routing.plans.day import NO_EDGE, Day
+from roadfront.routing.plans.day import Day
+from roadfront.routing.plans.matrices import NO_EDGE, Costs, Matrices
+from roadfront.routing.plans.pyvrp_scales import Scales
+from roadfront.routing.plans.request import Tour
+from roadfront.routing.plans.tasks import Load, Task
+from roadfront.search.routes.leg_choice import ARRIVAL, WAIT
 
-_LONGEST_LEG = 250_000
-"""Distances are scaled to this, whatever their unit."""
-_MOST_PENALTY = 2**56
-"""For being late by the whole horizon, or over by all demands. Sums of many still fit 63 bits."""
 _MOST_CLIENTS, _LEAST_WINDOWS = 3000, 3
 """PyVRP's set-up grows with the square of its clients. Beyond this many, each stop offers only its
 widest windows, but no fewer than these. The choice of legs still uses them all."""
 
 
+class _Visit(NamedTuple):
+    """A stop in one of its windows, in ticks."""
+
+    stop: int
+    opens: int
+    closes: int
+    service: int
+
+
 class Model:
-    """Makes PyVRP's problems for one day. All of them have the same clients, in the same order.
+    """Makes PyVRP's problems for one day's tasks. All of them have the same activities.
 
     Attributes:
-        stops: Per client, the position of its stop.
-        scale: What a distance is multiplied by.
-        prize: For serving a stop. It outweighs any distance that this could add.
-        penalties: For a unit of excess load and one of lateness, about what each is worth.
+        scales: How they count.
+        toll: What each stop adds to a route's distance. A load starts afresh at a reload and falls
+            at a shipment's delivery, so there `max_stops` is a limit on distance, if that is free.
+        worth: Per load, then for a tick and for a stride, about what one too many is worth.
     """
 
-    def __init__(self, day: Day) -> None:
-        self._day, vehicles, size = day, day.request.vehicles, len(day.demands)
-        self.scale = _LONGEST_LEG / max(1, int(day.fastest.distance.max()))
-        fixed = [each.fixed_cost * 10**day.decimals * self.scale for each in vehicles]
-        most = 2 * size * _LONGEST_LEG  # no plan is longer, so a greater cost says no more
-        self._fixed = [round(each * most / max(most, *fixed)) for each in fixed]
-        self.prize = most + 2 * max(self._fixed)
-        room = _MOST_PENALTY // self.prize
-        amounts = [*day.demands.values(), *day.capacities]
-        self._load_step = _step(math.gcd(*amounts), sum(day.demands.values()), room)
-        self._loads = {stop: -(-each // self._load_step) for stop, each in day.demands.items()}
-        self._fit_times(room)
-        kept = max(_LEAST_WINDOWS, _MOST_CLIENTS // size)
-        self._windows = {stop: self._widest(stop, kept) for stop in day.demands}
-        self.stops = [stop for stop, windows in self._windows.items() for _ in windows]
-        leg, duration = (float(each[each != NO_EDGE].mean()) for each in day.fastest)
-        demand = sum(day.demands.values()) / size
-        self.penalties = (
-            max(1, leg * self.scale) / max(1, demand / self._load_step),
-            max(1, leg * self.scale) / max(1, duration / self._tick),
-        )
+    def __init__(self, day: Day, matrices: Matrices, tasks: Sequence[Task]) -> None:
+        self._day, self._tasks, self._vehicles = day, tasks, day.request.vehicles
+        self.scales = scales = Scales(day, matrices, tasks)
+        ends = {at for each in self._vehicles for at in (each.depot, each.end)}
+        self._depots = sorted(len(day.view.spec.stops) if at is None else at for at in ends)
+        kept = max(_LEAST_WINDOWS, _MOST_CLIENTS // len(tasks))
+        single = [task for task in tasks if not task.is_shipment]
+        self._clients = [(task, self._visits(task.stops[0])[:kept]) for task in single]
+        self._shipments = [(task, self._ends(task)) for task in tasks if task.is_shipment]
+        self._stops = {
+            ActivityType.DEPOT: self._depots,
+            ActivityType.CLIENT: [each.stop for _, visits in self._clients for each in visits],
+            ActivityType.PICKUP: [task.stops[0] for task, _ in self._shipments],
+            ActivityType.DELIVERY: [task.stops[1] for task, _ in self._shipments],
+        }
+        skills = dict.fromkeys(each.skills for each in self._vehicles)
+        self._lacking = [each for each in skills if any(task.skills - each for task in tasks)]
+        most_stops = [each.max_stops for each in self._vehicles if each.max_stops is not None]
+        self._counts_stops, self.toll = bool(most_stops), 0
+        if most_stops and (self._shipments or any(each.reloads for each in self._vehicles)):
+            is_alike = len({per_stride for per_stride, _ in scales.prices}) == 1
+            if is_alike and (day.limits[:, 0] == INFINITE).all():
+                self.toll = 2 * (min(max(most_stops), 2 * len(tasks)) + 1) * scales.longest
+        self.worth = self._worth(matrices.fastest)
 
-    def problem(
-        self, distances: Int64s, times: Int64s, required: Collection[int] | None
-    ) -> pyvrp.ProblemData:
-        """Return the problem of serving the `required` stops, or for None as many as can be."""
-        missing = times == NO_EDGE
-        too_long = self._ticks(self._end - self._origin) + 1
-        depots, vehicles = self._fleet()
-        clients, groups = self._clients(required)
-        whole = np.rint(distances * self.scale).astype(np.int64)
-        distance_matrix: Any = np.where(missing, _LONGEST_LEG, whole)
+    def problem(self, costs: Costs, *, must_serve_all: bool) -> pyvrp.ProblemData:
+        """Return the problem on some matrices, of serving all tasks or as many as can be."""
+        scales, missing = self.scales, costs.time == NO_EDGE
+        distances = np.where(missing, scales.longest, scales.strides(costs.distance))
+        distances[:, [stop for task in self._tasks for stop in task.stops]] += self.toll
+        np.fill_diagonal(distances, 0)
+        durations = scales.ticks(np.where(missing, INFINITE, costs.time))
+        clients, groups = self._make_clients(must_serve_all)
+        depots = [self._make_depot(at) for at in self._depots]
         return pyvrp.ProblemData(
-            locations=[pyvrp.Location(0, 0)] * len(times),
+            locations=[pyvrp.Location(0, 0)] * (len(distances) + 1),
             clients=clients,
             depots=depots,
-            vehicle_types=vehicles,
-            distance_matrices=[distance_matrix],
-            duration_matrices=[np.where(missing, too_long, self._ticks(times).clip(0, too_long))],
+            vehicle_types=[self._make_kind(kind, depots) for kind in range(len(self._vehicles))],
+            distance_matrices=[_with_open_end(distances)],
+            duration_matrices=[_with_open_end(durations)],
             groups=groups,
+            shipments=[self._make_shipment(*each, must_serve_all) for each in self._shipments],
         )
 
-    def _fit_times(self, room: int) -> None:
-        """Find the horizon of routes that do not idle, and the tick to count it in."""
-        day, kinds = self._day, range(len(self._day.request.vehicles))
-        legs = day.shortest.time.max(axis=1).tolist()
-        longest_route = min(sum(legs) + sum(day.service.tolist()), INFINITE // 2)
-        starts = [int(day.windows[day.ends(kind)[0]][0, 0]) for kind in kinds]
-        opens, closes = np.concatenate(day.windows).T.tolist()
-        bounds = [each for each in opens + closes if min(starts) < each < INFINITE]
-        self._origin = max(min(starts), min(bounds, default=min(starts)) - longest_route)
-        last_return = max(int(day.windows[day.ends(kind)[1]][-1, 1]) for kind in kinds)
-        end = min(last_return, max(self._origin, *opens) + longest_route)
-        self._end = max(self._origin, end)
-        moments = [each - self._origin for each in bounds if each <= self._end]
-        times = day.fastest.time[day.fastest.time != NO_EDGE]
-        divisor = math.gcd(int(np.gcd.reduce(times)), *day.service.tolist(), *moments)
-        self._tick = _step(divisor, self._end - self._origin, room)
+    def tour(self, route: pyvrp.Route) -> Tour:
+        """Return the stops of one of PyVRP's routes."""
+        stops = [self._stops[each.type][each.idx] for each in route]
+        return Tour(route.vehicle_type(), tuple(stops[1:-1]))
 
-    def _ticks(self, duration: Any) -> Any:
-        return -(-duration // self._tick)
+    def solution(self, data: pyvrp.ProblemData, tours: Sequence[Tour]) -> pyvrp.Solution:
+        """Return feasible tours as a solution, with each stop in the window where it is served."""
+        options: dict[int, list[Activity]] = {}
+        for kind, stops in self._stops.items():
+            for number, stop in enumerate(stops):
+                options.setdefault(stop, []).append(Activity(kind, number))
+        windows = [each for _, visits in self._clients for each in visits]
+        course = self._day.course(tours)
+        legs = self._day.choose(course).legs
 
-    def _opening(self, moment: int) -> int:
-        return int(self._ticks(min(max(moment, self._origin), self._end) - self._origin))
+        def activity(stop: int, leg: int) -> Activity:
+            if len(options[stop]) == 1:
+                return options[stop][0]
+            tick = self.scales.closing(int(legs[leg, ARRIVAL] + legs[leg, WAIT]))
+            return min(
+                options[stop],
+                key=lambda each: max(
+                    windows[each.idx].opens - tick, tick - windows[each.idx].closes
+                ),
+            )
 
-    def _closing(self, moment: int) -> int:
-        return (min(max(moment, self._origin), self._end) - self._origin) // self._tick
+        routes = [
+            pyvrp.Route(data, [activity(stop, first + at) for at, stop in enumerate(stops)], kind)
+            for (kind, stops), first in zip(tours, course.legs.first.tolist(), strict=False)
+        ]
+        return pyvrp.Solution(data, routes)
+
+    def prize_of(self, tour: Tour) -> int:
+        """Return what serving a tour's stops is worth."""
+        tasks = set(filter(None, map(self._day.request.task_at.get, tour.stops)))
+        return sum(map(self._prize, tasks))
+
+    def _prize(self, task: Task) -> int:
+        per_stop = self.scales.prize * self.scales.weights[task.priority]
+        return int(len(task.stops) * (per_stop + self.toll * self.scales.prices[0][0]))
+
+    def _visits(self, stop: int) -> list[_Visit]:
+        """Return a stop's windows within the horizon, the widest first."""
+        scales, found = self.scales, []
+        for start, end in self._day.windows[stop].tolist():
+            if start <= scales.end and end >= scales.origin:
+                opens, closes = scales.opening(start), scales.closing(end)
+                # A window that lies between two ticks is met by the earlier, with a wait.
+                service = self._service(stop) + (opens > closes)
+                found.append(_Visit(stop, min(opens, closes), closes, service))
+        found.sort(key=lambda each: each.opens - each.closes)
+        return found or [_Visit(stop, 0, 0, self._service(stop))]
+
+    def _ends(self, task: Task) -> tuple[_Visit, ...]:
+        """Return the windows of a shipment's two stops that leave the most time between them."""
+        return max(
+            product(*map(self._visits, task.stops)),
+            key=lambda pair: min(
+                pair[1].closes - pair[0].opens - pair[0].service,
+                *(each.closes - each.opens for each in pair),
+            ),
+        )
 
     def _service(self, at: int) -> int:
-        return int(self._ticks(min(int(self._day.service[at]), self._end - self._origin + 1)))
+        return int(self.scales.ticks(int(self._day.timetable.service[at])))
 
-    def _widest(self, stop: int, count: int) -> list[tuple[int, int]]:
-        """Return some of a stop's windows, as far as they lie within the horizon."""
-        windows = [
-            (self._opening(opens), self._closing(closes))
-            for opens, closes in self._day.windows[stop].tolist()
-            if opens <= self._end and closes >= self._origin
-        ]
-        return sorted(windows, key=lambda window: window[0] - window[1])[:count]
+    def _load(self, goods: Load, task: Task | None = None) -> list[int]:
+        """Return some goods in steps, then what a `task` takes of the further loads."""
+        steps = [-(-each // step) for each, step in zip(goods, self.scales.load_steps, strict=True)]
+        lacks = [int(task is not None and not task.skills <= each) for each in self._lacking]
+        return steps + lacks + [len(task.stops) if task else 0] * self._counts_stops
 
-    def _clients(
-        self, required: Collection[int] | None
-    ) -> tuple[list[pyvrp.Client], list[pyvrp.ClientGroup]]:
+    def _worth(self, costs: Costs) -> list[float]:
+        scales, exists = self.scales, costs.time != NO_EDGE
+        strides, ticks = (
+            max(1, float(table[exists].mean()) / step)
+            for table, step in zip(costs, (scales.stride, scales.tick), strict=True)
+        )
+        leg = max(strides * per_stride + ticks * per_tick for per_stride, per_tick in scales.prices)
+        goods = [self._load(tuple(map(max, t.unloaded, t.loaded)), t) for t in self._tasks]
+        return [leg / max(1, each) for each in (*np.mean(goods, axis=0).tolist(), ticks, strides)]
+
+    def _make_clients(self, required: bool) -> tuple[list[pyvrp.Client], list[pyvrp.ClientGroup]]:
         clients: list[pyvrp.Client] = []
         groups: list[pyvrp.ClientGroup] = []
-        for stop, windows in self._windows.items():
-            needed, is_group = stop in (required or ()), len(windows) > 1
-            if is_group:
-                members = range(len(clients), len(clients) + len(windows))
-                groups.append(pyvrp.ClientGroup(list(members), required=needed))
+        for task, visits in self._clients:
+            if is_group := len(visits) > 1:
+                members = range(len(clients), len(clients) + len(visits))
+                groups.append(pyvrp.ClientGroup(list(members), required=required))
             clients += [
                 pyvrp.Client(
-                    stop,
-                    delivery=[self._loads[stop]],
-                    # A window that lies between two ticks is met by the earlier, with a wait.
-                    service_duration=self._service(stop) + (opens > closes),
-                    tw_early=min(opens, closes),
-                    tw_late=closes,
-                    prize=self.prize if required is None else 0,
-                    required=needed and not is_group,
+                    visit.stop,
+                    delivery=self._load(task.unloaded, task),
+                    pickup=self._load(task.loaded),
+                    service_duration=visit.service,
+                    tw_early=visit.opens,
+                    tw_late=visit.closes,
+                    prize=0 if required else self._prize(task),
+                    required=required and not is_group,
                     group=len(groups) - 1 if is_group else None,
                 )
-                for opens, closes in windows
+                for visit in visits
             ]
         return clients, groups
 
-    def _fleet(self) -> tuple[list[pyvrp.Depot], list[pyvrp.VehicleType]]:
-        day, vehicles = self._day, self._day.request.vehicles
-        places = sorted({at for each in vehicles for at in (each.depot, each.end)})
-        depots = [pyvrp.Depot(at, service_duration=self._service(at)) for at in places]
-        everything = sum(self._loads.values())
-        kinds = []
-        for kind, (vehicle, capacity) in enumerate(zip(vehicles, day.capacities, strict=True)):
-            leaves, returns = (day.windows[at].tolist() for at in day.ends(kind))
-            closes = self._closing(returns[-1][1])
-            is_ample = capacity == sum(day.demands.values())
-            kinds.append(
-                pyvrp.VehicleType(
-                    min(vehicle.count, len(day.demands)),
-                    capacity=[everything if is_ample else capacity // self._load_step],
-                    start_depot=places.index(vehicle.depot),
-                    end_depot=places.index(vehicle.end),
-                    fixed_cost=self._fixed[kind],
-                    tw_early=min(self._opening(leaves[0][0]), closes),
-                    tw_late=closes,
-                )
-            )
-        return depots, kinds
+    def _make_shipment(self, task: Task, ends: Sequence[_Visit], required: bool) -> pyvrp.Shipment:
+        pickup, delivery = ends
+        return pyvrp.Shipment(
+            pickup.stop,
+            delivery.stop,
+            pickup_tw_early=min(pickup.opens, delivery.closes),
+            pickup_tw_late=pickup.closes,
+            pickup_service_duration=pickup.service,
+            delivery_tw_early=delivery.opens,
+            delivery_tw_late=delivery.closes,
+            delivery_service_duration=delivery.service,
+            amount=self._load(task.loaded, task),
+            prize=0 if required else self._prize(task),
+            required=required,
+        )
+
+    def _make_depot(self, at: int) -> pyvrp.Depot:
+        if at == len(self._day.view.spec.stops):
+            return pyvrp.Depot(at)
+        closes = self.scales.closing(int(self._day.windows[at][-1, 1]))
+        return pyvrp.Depot(at, tw_late=closes, service_duration=self._service(at))
+
+    def _make_kind(self, kind: int, depots: Sequence[pyvrp.Depot]) -> pyvrp.VehicleType:
+        day, scales, vehicle = self._day, self.scales, self._vehicles[kind]
+        leaves, returns = (day.windows[at].tolist() for at in day.ends(kind))
+        start = self._depots.index(vehicle.depot)
+        closes = scales.closing(returns[-1][1])
+        last_start = min(scales.closing(leaves[-1][1]), closes, depots[start].tw_late)
+        most_distance, most_duty = day.limits[kind].tolist()
+        ample = 4 * scales.room
+        goods = zip(day.request.goods.capacities[kind], scales.load_steps, strict=True)
+        capacity = [ample if room == INFINITE else min(ample, room // step) for room, step in goods]
+        capacity += [0 if each == vehicle.skills else ample for each in self._lacking]
+        capacity += [ample if vehicle.max_stops is None else vehicle.max_stops] * self._counts_stops
+        if self.toll and vehicle.max_stops is not None:
+            most_distance = self.toll * (vehicle.max_stops + 1) - 1
+        elif most_distance < INFINITE:
+            most_distance //= scales.stride
+        return pyvrp.VehicleType(
+            min(vehicle.count, len(self._tasks)),
+            capacity=capacity,
+            start_depot=start,
+            end_depot=len(depots) - 1 if vehicle.end is None else self._depots.index(vehicle.end),
+            fixed_cost=scales.fixed[kind],
+            tw_early=min(scales.opening(leaves[0][0]), last_start),
+            tw_late=closes,
+            start_late=last_start,
+            shift_duration=most_duty // scales.tick,
+            max_distance=most_distance,
+            unit_distance_cost=scales.prices[kind][0],
+            unit_duration_cost=scales.prices[kind][1],
+            reload_depots=[start] * bool(vehicle.reloads),
+            max_reloads=min(vehicle.reloads, len(self._tasks)),
+        )
 
 
-def _step(divisor: int, span: int, room: int) -> int:
-    """Return a step that counts `span` in at most `room`: the amounts' common divisor if it can."""
-    if divisor and span // divisor <= room:
-        return divisor
-    return int(10 ** len(str(span // room)))
+def _with_open_end(matrix: Int64s) -> Any:
+    return np.pad(matrix, (0, 1))

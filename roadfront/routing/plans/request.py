@@ -1,47 +1,34 @@
 """A request for a plan, checked against its multigraph's spec. This loads no kernel or solver."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
-from roadfront.errors import InputError
 from roadfront.multigraph.spec import Spec
-from roadfront.network.values import quoted
+from roadfront.network.values import counted, listed, quoted
 from roadfront.query.checks import Checker, is_number
-from roadfront.readers.times.calendar import dated
+from roadfront.routing.plans.night import in_the_night
+from roadfront.routing.plans.tasks import Goods, Task, TaskChecker
+from roadfront.routing.plans.vehicles import Vehicle, VehicleChecker
 from roadfront.terminals.model import Stop
-from roadfront.terminals.visit import MAX_AMOUNT, Visit, calendar_of
 
 DEFAULT_TIME_LIMIT = 10
 DEFAULT_SEED = 1
 MAX_SEED = 2**32 - 1
 MAX_KINDS = 1000
 """The longest list of `vehicles`."""
-MAX_COUNT = 1_000_000
-VEHICLE_FIELDS = ("depot", "count", "capacity", "earliest", "latest", "fixed_cost", "end")
+
+_ROUTE = "{'vehicle': 0, 'stops': ['bakery', 'school']}"
+_DEPOT_WORDS = ("depot", "dépôt", "warehouse", "hub", "lager")
 
 
-@dataclass(frozen=True, kw_only=True)
-class Vehicle:
-    """One kind of vehicle.
+class Tour(NamedTuple):
+    """The kind of a vehicle, and the positions of its stops in order. Its depot is a reload."""
 
-    Attributes:
-        depot: The position of the terminal that it leaves.
-        end: The position of the terminal where its route ends.
-        leaves: The depot, with only the parts of its windows that lie within the shift.
-        returns: The end, likewise.
-        count: How many there are.
-        capacity: The most that one carries, or None for no bound.
-        fixed_cost: What using one costs, in the unit of distance.
-    """
-
-    depot: int
-    end: int
-    leaves: Stop
-    returns: Stop
-    count: int
-    capacity: float | None
-    fixed_cost: float
+    kind: int
+    stops: tuple[int, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,22 +37,40 @@ class PlanRequest:
 
     Attributes:
         vehicles: In the user's order.
-        demands: By position, for each stop to serve: every terminal but the depots and ends.
-        time_limit: In seconds, or None to go on until nothing improves.
+        goods: What is to be served: every terminal but the depots and ends.
+        moved: By position, the stops whose windows were moved into a night shift.
+        tours: The routes to start from.
+        time_limit: In seconds; 0 to time the `tours` alone; None to go on until nothing improves.
         seed: Of the solver's random numbers.
+        warnings: What was assumed.
     """
 
     vehicles: tuple[Vehicle, ...]
-    demands: dict[int, float]
+    goods: Goods
+    moved: dict[int, Stop]
+    tours: tuple[Tour, ...]
     time_limit: float | None
     seed: int
+    warnings: tuple[str, ...]
+
+    @cached_property
+    def task_at(self) -> dict[int, Task]:
+        """The task of each stop, by position."""
+        return {stop: task for task in self.goods.tasks for stop in task.stops}
+
+    @property
+    def is_priced(self) -> bool:
+        """Whether costs are money, rather than distance."""
+        return any(each.prices for each in self.vehicles)
 
 
 def check_plan(
     spec: Spec,
     *,
     vehicles: Sequence[Mapping[str, Any]],
-    demands: Mapping[Any, float] | None = None,
+    demands: Mapping[Any, Any] | None = None,
+    shipments: Sequence[Mapping[str, Any]] | None = None,
+    routes: Sequence[Mapping[str, Any]] | None = None,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     seed: int = DEFAULT_SEED,
     units: Mapping[str, str] | None = None,
@@ -75,113 +80,132 @@ def check_plan(
     Raises:
         InputError: With every fault.
     """
-    check = _PlanChecker(spec, (units or {}).get("time"))
+    check, units = Checker(), units or {}
     if min(len(spec.sources), len(spec.targets)) < len(spec.stops):
         detail = "A plan needs every pair. Compute the multigraph without sources and targets."
         check.faults.add(detail)
-    fleet = check.vehicles(vehicles)
-    depots = {position for each in fleet for position in (each.depot, each.end)}
-    loads, seconds = check.demands(demands, depots), check.time_limit(time_limit)
+    fleet = _fleet(spec, units, vehicles, check)
+    depots = {at for each in fleet for at in (each.depot, each.end) if at is not None}
+    tasks = TaskChecker(spec, depots, check.faults)
+    goods = tasks.goods(demands, shipments, [each.capacity for each in fleet])
+    tours = _RouteChecker(spec, fleet, goods, tasks, check).tours(routes)
+    only_timed = routes is not None and is_number(time_limit) and time_limit == 0
+    seconds = 0 if only_timed else check.time_limit(time_limit)
     if not (is_number(seed) and 0 <= seed <= MAX_SEED and seed == int(seed)):
         check.fault("seed", f"seed is {quoted(seed)}; give a whole number from 0 to {MAX_SEED:,}.")
     check.faults.refuse()
-    return PlanRequest(vehicles=fleet, demands=loads, time_limit=seconds, seed=int(seed))
+    served = [stop for task in goods.tasks for stop in task.stops]
+    moved = in_the_night(spec.stops, served, fleet, units.get("time"))
+    return PlanRequest(
+        vehicles=fleet,
+        goods=goods,
+        moved=moved,
+        tours=tours,
+        time_limit=seconds,
+        seed=int(seed),
+        warnings=tuple(_assumptions(spec, vehicles, fleet, goods, moved)),
+    )
 
 
-class _PlanChecker(Checker):
-    def __init__(self, spec: Spec, time_unit: str | None) -> None:
-        super().__init__()
-        self._spec, self._time_unit = spec, time_unit
+def _fleet(spec: Spec, units: Mapping[str, str], given: Any, check: Checker) -> tuple[Vehicle, ...]:
+    if (
+        not isinstance(given, list | tuple)
+        or not 1 <= len(given) <= MAX_KINDS
+        or not all(isinstance(each, Mapping) for each in given)
+    ):
+        example = [{"depot": spec.ids[0], "count": 3}]
+        wanted = f"a list of 1 to {MAX_KINDS:,} kinds of vehicle, such as {example}"
+        check.fault("vehicles", f"vehicles must be {wanted}.")
+        return ()
+    return tuple(
+        VehicleChecker(spec, units, index, fields, check.faults).vehicle()
+        for index, fields in enumerate(given)
+    )
 
-    def vehicles(self, given: Any) -> tuple[Vehicle, ...]:
-        if (
-            not isinstance(given, list | tuple)
-            or not 1 <= len(given) <= MAX_KINDS
-            or not all(isinstance(each, Mapping) for each in given)
-        ):
-            example = [{"depot": self._spec.ids[0], "count": 3}]
-            wanted = f"a list of 1 to {MAX_KINDS:,} kinds of vehicle, such as {example}"
-            self.fault("vehicles", f"vehicles must be {wanted}.")
+
+def _assumptions(
+    spec: Spec,
+    given: Sequence[Mapping[str, Any]],
+    fleet: Sequence[Vehicle],
+    goods: Goods,
+    moved: Mapping[int, Stop],
+) -> list[str]:
+    warnings, first = [], spec.stops[0]
+    names = " ".join([str(first.id), *(text for _, text in first.details)]).casefold()
+    is_customer = first.demand or first.pickup or not any(word in names for word in _DEPOT_WORDS)
+    if is_customer and any(each.get("depot") is None for each in given):
+        warnings.append(
+            f"No depot is named, so the first terminal, {quoted(first.id)}, is taken as the depot "
+            "and is not served. If it is a customer, add a terminal for the depot and name it."
+        )
+    if moved:
+        ids = listed([spec.ids[position] for position in moved], 5)
+        warnings.append(
+            f"The shift passes midnight, so the early windows of {counted(len(moved), 'stop')} "
+            f"were taken as that night's: {ids}."
+        )
+    free = [index for index, each in enumerate(fleet) if not each.prices]
+    if 0 < len(free) < len(fleet):
+        warnings.append(
+            f"vehicles[{free[0]}] has no prices although others have, so it costs only its "
+            "fixed_cost, as money."
+        )
+    has_capacity = any(each.capacity is not None for each in fleet)
+    if has_capacity and not any(any(task.unloaded + task.loaded) for task in goods.tasks):
+        warnings.append(
+            "No terminal has a demand, so the capacity changes nothing. Add a column `demand`."
+        )
+    return warnings
+
+
+class _RouteChecker:
+    """Checks a request's `routes`, which may be those of a plan."""
+
+    def __init__(
+        self, spec: Spec, fleet: Sequence[Vehicle], goods: Goods, tasks: TaskChecker, check: Checker
+    ) -> None:
+        self._spec, self._fleet, self._tasks, self._check = spec, fleet, tasks, check
+        self._left = {stop for task in goods.tasks for stop in task.stops}
+        self._stops, self._stranded = frozenset(self._left), set(goods.stranded)
+
+    def tours(self, given: Any) -> tuple[Tour, ...]:
+        if given is None or not self._fleet:
             return ()
-        return tuple(self._vehicle(index, each) for index, each in enumerate(given))
+        if not isinstance(given, list | tuple):
+            self._check.fault("routes", f"routes must be a list of such as {_ROUTE}.")
+            return ()
+        tours = tuple(filter(None, (self._tour(at, each) for at, each in enumerate(given))))
+        for kind, used in Counter(tour.kind for tour in tours).items():
+            if used > (count := self._fleet[kind].count):
+                finding = f"{used:,} routes have the vehicle {kind}, whose count is {count:,}"
+                self._check.fault("routes", f"{finding}. Raise that, or join routes.")
+        return tours
 
-    def demands(self, given: Any, depots: set[int]) -> dict[int, float]:
-        found = {at: stop.demand or 0 for at, stop in enumerate(self._spec.stops)}
-        if given is not None and not isinstance(given, Mapping):
-            self.fault("demands", "demands must give a number by id, such as {'bakery': 4}.")
-            given = None
-        for name, demand in (given or {}).items():
-            try:
-                position = self._spec.position(name, "demands")
-            except InputError as error:
-                self.faults.extend(error.errors)
-                continue
-            if demand is not None and not _is_amount(demand):
-                detail = f"The demand of {name!r} is {quoted(demand)}; give {_AMOUNT}."
-                self.faults.add(detail, field="demands", terminal=name)
-            elif demand is not None:
-                found[position] = demand
-        return {at: demand for at, demand in found.items() if at not in depots}
+    def _tour(self, index: int, fields: Any) -> Tour | None:
+        """Return a route without its depot and end, or None if it is bad or serves nothing."""
 
-    def _vehicle(self, index: int, fields: Mapping[str, Any]) -> Vehicle:
-        spec, given = self._spec, {name: each for name, each in fields.items() if each is not None}
+        def fault(finding: str) -> None:
+            self._check.faults.add(f"routes[{index}] {finding}.", field="routes", index=index)
 
-        def fault(field: str, finding: str) -> None:
-            self.faults.add(f"vehicles[{index}] {finding}.", field=field, index=index)
-
-        def bad(field: str, wanted: str) -> None:
-            fault(field, f"has {field} {quoted(given.pop(field))}, which is not {wanted}")
-
-        for name in [name for name in given if name not in VEHICLE_FIELDS]:
-            fault(str(name), f"has no field {quoted(name)}; its fields are {list(VEHICLE_FIELDS)}")
-        before, count = self.faults.count, given.get("count", 1)
-        for name in "depot", "end":
-            if name in given and str(given[name]) not in spec.positions:
-                bad(name, "a terminal's id")
-        for name in "earliest", "latest":
-            if dated(given.get(name)):
-                bad(name, "a time from the first day's midnight, such as 08:30 or 32:30")
-        shift: dict[str, Any] = {n: given[n] for n in ("earliest", "latest") if n in given}
-        times = Visit(shift, self._time_unit, calendar_of([shift]), fault).fields()
-        if "latest" in shift and "time" not in spec.objectives:
-            fault("latest", f"has latest, but 'time' is not among {list(spec.objectives)}")
-        depot = spec.positions[str(given.get("depot", spec.ids[0]))]
-        end = spec.positions[str(given.get("end", spec.ids[depot]))]
-        leaves, returns = (
-            _during(spec.stops[at], times["earliest"], times["latest"]) for at in (depot, end)
-        )
-        for stop in [stop for stop in (leaves, returns) if not stop.windows][:1]:
-            if self.faults.count == before:
-                fault(next(iter(shift)), f"has its whole shift while {stop.id!r} is closed")
-        if not (is_number(count) and 1 <= count <= MAX_COUNT and count == int(count)):
-            bad("count", f"a whole number from 1 to {MAX_COUNT:,}")
-        for name in "capacity", "fixed_cost":
-            if not _is_amount(given.get(name, 0)):
-                bad(name, _AMOUNT)
-        return Vehicle(
-            depot=depot,
-            end=end,
-            leaves=leaves,
-            returns=returns,
-            count=int(given.get("count", 1)),
-            capacity=given.get("capacity"),
-            fixed_cost=given.get("fixed_cost", 0),
-        )
-
-
-_AMOUNT = f"a number from 0 to {MAX_AMOUNT:.0e}"
-
-
-def _is_amount(value: Any) -> bool:
-    return is_number(value) and bool(0 <= value <= MAX_AMOUNT)
-
-
-def _during(stop: Stop, earliest: float | None, latest: float | None) -> Stop:
-    """Return a terminal with what a shift leaves of its `windows`, which may be nothing."""
-    windows = []
-    for opens, closes in stop.open_during:
-        start = opens if earliest is None else max(opens, earliest)
-        end = min((each for each in (closes, latest) if each is not None), default=None)
-        if end is None or start <= end:
-            windows.append((start, end))
-    return stop._replace(windows=tuple(windows))
+        if not isinstance(fields, Mapping) or not isinstance(fields.get("stops"), list | tuple):
+            fault(f"is {quoted(fields)}; give such as {_ROUTE}")
+            return None
+        if (unknown := fields.keys() - {"vehicle", "stops"}) and "legs" not in fields:
+            fault(f"has {listed(sorted(map(str, unknown)))}; its fields are vehicle and stops")
+        kind = 0 if fields.get("vehicle") is None else fields["vehicle"]
+        if not is_number(kind) or kind not in range(len(self._fleet)):
+            fault(f"has vehicle {quoted(kind)}; give a position from 0 to {len(self._fleet) - 1}")
+            return None
+        vehicle = self._fleet[int(kind)]
+        found = (self._tasks.position(name, "routes") for name in fields["stops"])
+        stops = [at for at in found if at is not None and at not in self._stranded]
+        first = 1 if stops[:1] == [vehicle.depot] else 0
+        stops = stops[first:-1] if stops[-1:] == [vehicle.end] else stops[first:]
+        for at in stops:
+            name = quoted(self._spec.ids[at])
+            if at in self._stops and at not in self._left:
+                fault(f"serves {name} a second time. Keep it in one place")
+            elif at not in self._stops and at != vehicle.depot:
+                fault(f"has {name} among its stops, which is a depot or an end but not its depot")
+            self._left.discard(at)
+        return Tour(int(kind), tuple(stops)) if self._stops.intersection(stops) else None

@@ -1,34 +1,38 @@
-"""The least-distance choice of one edge for each leg of a route, within time windows.
+"""The cheapest choice of a start and of one edge for each leg of a route, within its windows.
 
-Stop by stop, the search keeps the efficient (distance, clock) labels from which the rest of the
-route can still be driven. Of two clocks that both allow the shortest edges throughout, the earlier
-is worth no longer way, so a route with time to spare has a single label at each stop.
+Stop by stop, the search keeps the undominated labels from which the rest of the route can still be
+driven. A route with time to spare and no wait ahead has a single label at each stop. Limits on
+distance and duty make more labels worth keeping, so they count only in a second search, for a
+route whose cheapest choice breaks one.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from roadfront.arrays import Int64s
+from roadfront.arrays import Floats, Int64s
 from roadfront.network.weights import INFINITE
 from roadfront.search.base.budget import DONE, HALTED, TOO_MANY_LABELS, Budget, halted
 from roadfront.search.base.compiler import ZERO, inline, kernel, step
+from roadfront.search.routes.labels import (
+    CRITERIA,
+    Aim,
+    Label,
+    Outlook,
+    comes_first,
+    dominates,
+    is_record,
+    label_at,
+    put,
+)
+from roadfront.search.routes.timetable import Timetable, last_start, next_window, service_start
 
-TOO_LONG = -1
-"""In place of a missed stop: the route's costs could overflow."""
+TOO_LONG, OVER_DISTANCE, OVER_DUTY = -1, -2, -3
+"""In place of a missed stop: the route's costs could overflow, or no choice keeps its limits."""
 KEY, DISTANCE, TIME, DEPARTURE, ARRIVAL, WAIT = range(6)
 """The columns of a chosen leg."""
-_DISTANCE, _CLOCK, _PARENT, _KEY = range(4)
 _FIRST_LABELS = 1 << 12
-
-
-class Timetable(NamedTuple):
-    """Terminal ``t`` has the windows ``first[t]:first[t + 1]``, which are in order and apart."""
-
-    first: Int64s
-    opens: Int64s
-    closes: Int64s
-    service: Int64s
+_NO_CHOICE = -2
 
 
 class Legs(NamedTuple):
@@ -53,42 +57,67 @@ class Legs(NamedTuple):
     time: Int64s
 
 
-def choose_legs(legs: Legs, timetable: Timetable, budget: Budget) -> tuple[Int64s, Int64s]:
-    """Return per route the position of the first stop that it must miss, or 0, and its legs."""
-    missed = np.zeros(len(legs.first) - 1, np.int64)
-    chosen = np.zeros((len(legs.source), WAIT + 1), np.int64)
-    deadlines, done = np.empty((len(chosen), 2), np.int64), np.zeros(1, np.int64)
+class Terms(NamedTuple):
+    """What is asked of some routes.
+
+    Attributes:
+        prices: Per route, of a unit of distance and of one of duty.
+        limits: Per route, the most distance and the most duty, or `INFINITE`.
+        leave_late: Whether each starts as late as it can without ending later. If not, it starts
+            as soon as it may, and its duty must have neither a price nor a limit.
+        width: Where duty counts, about how many labels a stop keeps. A choice may then cost a
+            little more than the least. With 0 it is exact.
+    """
+
+    prices: Floats
+    limits: Int64s
+    leave_late: bool
+    width: int = 0
+
+    @classmethod
+    def shortest(cls, count: int) -> "Terms":
+        """Return the terms of routes that leave at once, and take the least distance."""
+        return cls(np.tile([1.0, 0.0], (count, 1)), np.full((count, 2), INFINITE), False)
+
+
+class Choice(NamedTuple):
+    """How some routes are driven.
+
+    Attributes:
+        missed: Per route, the position of the first stop that it must miss, or 0. A route that is
+            over a limit has the legs that are cheapest without that limit.
+        totals: Per route, its distance and its duty.
+        legs: Per leg, the columns from `KEY` to `WAIT`.
+    """
+
+    missed: Int64s
+    totals: Int64s
+    legs: Int64s
+
+
+class _Space(NamedTuple):
+    labels: Int64s
+    outlooks: Int64s
+    records: Floats
+    control: Int64s
+
+
+def choose_legs(legs: Legs, timetable: Timetable, terms: Terms, budget: Budget) -> Choice:
+    """Return the cheapest way to drive each route."""
+    routes, count = len(legs.first) - 1, len(legs.source)
+    choice = Choice(
+        *(np.zeros(size, np.int64) for size in (routes, (routes, 2), (count, WAIT + 1)))
+    )
+    outlooks, done = np.empty((count, len(Outlook._fields)), np.int64), np.zeros(1, np.int64)
     room, most = _FIRST_LABELS, budget.limits.max_labels
     while True:
-        labels = np.empty((max(1, min(room, most)), _KEY + 1), np.int64)
-        outcome = _choose(legs, timetable, deadlines, labels, missed, chosen, done, budget.control)
+        labels = np.empty((max(1, min(room, most)), len(Label._fields)), np.int64)
+        space = _Space(labels, outlooks, np.empty(CRITERIA), budget.control)
+        outcome = _choose(legs, timetable, terms, space, choice, done)
         if outcome != TOO_MANY_LABELS or room >= most:
             budget.check(outcome)
-            return missed, chosen
+            return choice
         room *= 8
-
-
-@inline
-def _service_start(timetable: Timetable, stop: int, arrival: int) -> int:
-    """Return when service starts: at once, when the next window opens, or else `INFINITE`."""
-    low, high = timetable.first[stop], timetable.first[stop + 1]
-    end = high
-    while low < high:
-        middle = (low + high) >> 1
-        if timetable.closes[middle] < arrival:
-            low = middle + 1
-        else:
-            high = middle
-    return max(arrival, timetable.opens[low]) if low < end else INFINITE
-
-
-@inline
-def _last_start(timetable: Timetable, stop: int, bound: int) -> int:
-    """Return the last moment up to `bound` that lies in a window, or ``-INFINITE``."""
-    for window in range(timetable.first[stop + 1] - 1, timetable.first[stop] - 1, -1):
-        if timetable.opens[window] <= bound:
-            return min(bound, timetable.closes[window])
-    return -INFINITE
 
 
 @inline
@@ -96,6 +125,11 @@ def _extremes(costs: Int64s, legs: Legs, leg: int) -> tuple[int, int]:
     """Return the least and the most cost among a leg's edges, which are a front."""
     one, other = costs[legs.start[leg]], costs[legs.end[leg] - 1]
     return min(one, other), max(one, other)
+
+
+@inline
+def _counts_duty(aim: Aim) -> bool:
+    return aim.per_duty > 0 or aim.most_duty < INFINITE
 
 
 @step
@@ -106,126 +140,208 @@ def _first_missed(legs: Legs, timetable: Timetable, begin: int, end: int) -> int
     for leg in range(begin, end):
         if legs.start[leg] == legs.end[leg]:
             return leg - begin + 1
-        service, (fastest, slowest) = (
-            timetable.service[legs.source[leg]],
-            _extremes(legs.time, legs, leg),
-        )
+        service = timetable.service[legs.source[leg]]
+        fastest, slowest = _extremes(legs.time, legs, leg)
         most_distance += _extremes(legs.distance, legs, leg)[1]
         most_time += service + slowest
         if max(most_distance, most_time) > INFINITE // 2:
             return TOO_LONG
-        clock = _service_start(timetable, legs.target[leg], clock + service + fastest)
+        clock = service_start(timetable, legs.target[leg], clock + service + fastest)
         if clock >= INFINITE:
             return leg - begin + 1
     return 0
 
 
 @step
-def _set_deadlines(
-    legs: Legs, timetable: Timetable, begin: int, end: int, deadlines: Int64s
+def _look_ahead(
+    legs: Legs, timetable: Timetable, aim: Aim, begin: int, end: int, outlooks: Int64s
 ) -> None:
-    """Note for each leg's target the last start that allows the fastest edges, and the shortest."""
-    latest = relaxed = INFINITE - 1
+    """Note the `Outlook` from each leg's target."""
+    deadline = early_enough = INFINITE - 1
+    late_enough, distance, duty = -INFINITE, 0, 0
     for leg in range(end - 1, begin - 1, -1):
-        latest = _last_start(timetable, legs.target[leg], latest)
-        relaxed = _last_start(timetable, legs.target[leg], relaxed)
-        deadlines[leg, 0], deadlines[leg, 1] = latest, relaxed
+        stop, row = legs.target[leg], outlooks[leg]
+        deadline = last_start(timetable, stop, deadline)
+        early_enough = last_start(timetable, stop, early_enough)
+        if _counts_duty(aim):  # an earlier window may spare a wait
+            early_enough = min(early_enough, timetable.closes[timetable.first[stop]])
+        row[0], row[1], row[2], row[3], row[4] = deadline, early_enough, late_enough, distance, duty
+        if leg < end - 1:
+            late_enough = max(late_enough, timetable.opens[timetable.first[stop + 1] - 1])
+        service = timetable.service[legs.source[leg]]
         fastest, slowest = _extremes(legs.time, legs, leg)
-        latest -= timetable.service[legs.source[leg]] + fastest
-        relaxed -= timetable.service[legs.source[leg]] + slowest
+        deadline -= service + fastest
+        early_enough -= service + slowest
+        late_enough -= service + fastest
+        distance += _extremes(legs.distance, legs, leg)[0]
+        duty += service + fastest
 
 
 @inline
-def _row(labels: Int64s, at: int) -> tuple[int, int, int, int]:
-    return labels[at, _DISTANCE], labels[at, _CLOCK], labels[at, _PARENT], labels[at, _KEY]
-
-
-@inline
-def _put(labels: Int64s, at: int, label: tuple[int, int, int, int]) -> None:
-    labels[at, _DISTANCE], labels[at, _CLOCK], labels[at, _PARENT], labels[at, _KEY] = label
+def _keep(label: Label, aim: Aim, outlook: Outlook, space: _Space, low: int, high: int) -> int:
+    """Add a label to ``low:high``, unless it is needless or all is full, and return their end."""
+    labels = space.labels
+    if high == len(labels):
+        return high
+    if not is_record(label, aim, outlook, space.records):
+        for at in range(high - 1, low - 1, -1):
+            if dominates(label_at(labels, at), label, aim, outlook):
+                return high
+    while high > low and dominates(label, label_at(labels, high - 1), aim, outlook):
+        high -= 1
+    put(labels, high, label)
+    return high + 1
 
 
 @step
 def _extend(
     legs: Legs,
     timetable: Timetable,
+    aim: Aim,
     leg: int,
-    deadlines: Int64s,
-    labels: Int64s,
+    is_last: bool,
+    space: _Space,
     low: int,
     high: int,
 ) -> int:
     """Put after the labels ``low:high`` those of the next stop. Return their end, or -1 if full.
 
-    Labels rise in distance and fall in clock. Each edge in turn shifts them all, and that list is
-    merged into the front so far. Ties go to the earlier parent, and then to the lower key.
+    Labels rise in cost, but for what forced waits add. Each edge in turn shifts them all, and that
+    list is merged into the front so far. Duty ends on arriving, so the last leg never waits.
     """
-    service, stop = timetable.service[legs.source[leg]], legs.target[leg]
-    relaxed, end = deadlines[leg, 1], high
+    labels, row, stop, end = space.labels, space.outlooks[leg], legs.target[leg], high
+    outlook, service = Outlook(row[0], row[1], row[2], row[3], row[4]), timetable.service
     for edge in range(legs.start[leg], legs.end[leg]):
-        parent, kept, out, bound = low, high, end, deadlines[leg, 0] + 1
-        while bound > relaxed and (parent < high or kept < end):
-            label = INFINITE, INFINITE, parent, edge - legs.start[leg]
-            if parent < high:
-                arrival = labels[parent, _CLOCK] + service + legs.time[edge]
-                distance = labels[parent, _DISTANCE] + legs.distance[edge]
-                label = distance, _service_start(timetable, stop, arrival), parent, label[_KEY]
-            if kept < end and _row(labels, kept) < label:
-                label = _row(labels, kept)
-                kept += 1
-            else:
-                parent += 1
-            if label[_CLOCK] < bound:
-                if out == len(labels):
-                    return -1
-                _put(labels, out, label)
-                out, bound = out + 1, label[_CLOCK]
+        space.records[:] = np.inf
+        kept, out, took = high, end, service[legs.source[leg]] + legs.time[edge]
+        for parent in range(low, high):
+            before = label_at(labels, parent)
+            distance = before.distance + legs.distance[edge]
+            soonest, last = before.earliest + took, before.latest + took
+            if distance + outlook.distance > aim.most_distance:
+                continue
+            for window in range(next_window(timetable, stop, soonest), timetable.first[stop + 1]):
+                opens = -INFINITE if is_last else timetable.opens[window]
+                closes = outlook.deadline if is_last else timetable.closes[window]
+                earliest, latest = max(soonest, opens), min(max(last, opens), closes)
+                duty = before.duty + took + max(0, opens - last)
+                if earliest > outlook.deadline or duty + outlook.duty > aim.most_duty:
+                    break
+                label = Label(distance, duty, earliest, latest, parent, edge - legs.start[leg])
+                while kept < end and comes_first(label_at(labels, kept), label, aim):
+                    out = _keep(label_at(labels, kept), aim, outlook, space, end, out)
+                    kept += 1
+                out = _keep(label, aim, outlook, space, end, out)
+                if last <= closes or is_last:
+                    break
+        for at in range(kept, end):
+            out = _keep(label_at(labels, at), aim, outlook, space, end, out)
+        if out == len(labels) or halted(space.control):
+            return -1
         for at in range(out - end):
-            _put(labels, high + at, _row(labels, end + at))
+            put(labels, high + at, label_at(labels, end + at))
         end = high + out - end
     return end
 
 
 @step
+def _thin(labels: Int64s, low: int, high: int, width: int) -> int:
+    """Keep every few of ``low:high``, and the least in distance, duty and clock. Return the end."""
+    shortest = briefest = soonest = low
+    for at in range(low, high):
+        label = label_at(labels, at)
+        shortest = at if label.distance < label_at(labels, shortest).distance else shortest
+        briefest = at if label.duty < label_at(labels, briefest).duty else briefest
+        soonest = at if label.earliest < label_at(labels, soonest).earliest else soonest
+    end, stride = low, 1 + (high - low) // width
+    for at in range(low, high):
+        if (at - low) % stride == 0 or at in (shortest, briefest, soonest):
+            put(labels, end, label_at(labels, at))
+            end += 1
+    return end
+
+
+@step
+def _cheapest(
+    legs: Legs, timetable: Timetable, aim: Aim, width: int, begin: int, end: int, space: _Space
+) -> int:
+    """Return the best label at a route's end; else `_NO_CHOICE`, or -1 if full or halted."""
+    _look_ahead(legs, timetable, aim, begin, end, space.outlooks)
+    first, labels = timetable.first[legs.source[begin]], space.labels
+    windows = timetable.first[legs.source[begin] + 1] - first if _counts_duty(aim) else 1
+    if windows > len(labels):
+        return -1
+    for at in range(windows):
+        opens, closes = timetable.opens[first + at], timetable.closes[first + at]
+        put(labels, at, Label(0, 0, opens, closes if _counts_duty(aim) else opens, 0, 0))
+    low, high = ZERO, ZERO + windows
+    for leg in range(begin, end):
+        low, high = high, _extend(legs, timetable, aim, leg, leg == end - 1, space, low, high)
+        if high <= low:
+            return -1 if high < 0 else _NO_CHOICE
+        if 0 < width < high - low and _counts_duty(aim):
+            high = _thin(labels, low, high, width)
+    best = low
+    for at in range(low + 1, high):
+        if not comes_first(label_at(labels, best), label_at(labels, at), aim):
+            best = at
+    return best
+
+
+@step
 def _write(
-    legs: Legs, timetable: Timetable, begin: int, end: int, labels: Int64s, at: int, chosen: Int64s
+    legs: Legs,
+    timetable: Timetable,
+    leave_late: bool,
+    route: int,
+    labels: Int64s,
+    at: int,
+    choice: Choice,
 ) -> None:
-    """Describe the legs that lead to the label `at`."""
+    """Describe the legs that lead to the label `at`: backward for the start, then forward."""
+    begin, end = legs.first[route], legs.first[route + 1]
+    distance, clock = label_at(labels, at).distance, label_at(labels, at).earliest
     for leg in range(end - 1, begin - 1, -1):
-        _, clock, at, key = _row(labels, at)
-        edge, row = legs.start[leg] + key, chosen[leg]
-        row[KEY], row[DISTANCE], row[TIME] = key, legs.distance[edge], legs.time[edge]
-        row[DEPARTURE] = labels[at, _CLOCK] + timetable.service[legs.source[leg]]
+        label, row, source = label_at(labels, at), choice.legs[leg], legs.source[leg]
+        at, edge = label.parent, legs.start[leg] + label.key
+        row[KEY], row[DISTANCE], row[TIME] = label.key, legs.distance[edge], legs.time[edge]
+        clock = last_start(timetable, source, clock - row[TIME] - timetable.service[source])
+    start = clock = clock if leave_late else label_at(labels, at).earliest
+    for leg in range(begin, end):
+        row = choice.legs[leg]
+        row[DEPARTURE] = clock + timetable.service[legs.source[leg]]
         row[ARRIVAL] = row[DEPARTURE] + row[TIME]
+        clock = service_start(timetable, legs.target[leg], row[ARRIVAL])
         row[WAIT] = clock - row[ARRIVAL]
+    choice.totals[route, 0] = distance
+    choice.totals[route, 1] = choice.legs[end - 1, ARRIVAL] - start
 
 
 @kernel
 def _choose(
-    legs: Legs,
-    timetable: Timetable,
-    deadlines: Int64s,
-    labels: Int64s,
-    missed: Int64s,
-    chosen: Int64s,
-    done: Int64s,
-    control: Int64s,
+    legs: Legs, timetable: Timetable, terms: Terms, space: _Space, choice: Choice, done: Int64s
 ) -> int:
     """Answer the routes from ``done[0]`` on, which it keeps up to date."""
-    for route in range(done[0], len(missed)):
+    for route in range(done[0], len(choice.missed)):
         done[0], begin, end = route, legs.first[route], legs.first[route + 1]
-        missed[route] = _first_missed(legs, timetable, begin, end)
-        if missed[route]:
+        choice.missed[route] = _first_missed(legs, timetable, begin, end)
+        if choice.missed[route]:
             continue
-        _set_deadlines(legs, timetable, begin, end, deadlines)
-        labels[0, _DISTANCE] = 0
-        labels[0, _CLOCK] = timetable.opens[timetable.first[legs.source[begin]]]
-        low, high = ZERO, ZERO + 1
-        for leg in range(begin, end):
-            if halted(control):
-                return HALTED
-            low, high = high, _extend(legs, timetable, leg, deadlines, labels, low, high)
-            if high < 0:
-                return TOO_MANY_LABELS
-        _write(legs, timetable, begin, end, labels, low, chosen)
+        prices, limits, totals = terms.prices[route], terms.limits[route], choice.totals[route]
+        most_distance = most_duty = INFINITE + ZERO
+        while True:  # each limit that is broken counts from then on
+            aim = Aim(prices[0], prices[1], most_distance, most_duty)
+            best = _cheapest(legs, timetable, aim, terms.width, begin, end, space)
+            if best == _NO_CHOICE:
+                break
+            if best < 0:
+                return HALTED if halted(space.control) else TOO_MANY_LABELS
+            _write(legs, timetable, terms.leave_late, route, space.labels, best, choice)
+            if totals[0] > limits[0]:
+                choice.missed[route], most_distance = OVER_DISTANCE, limits[0]
+            elif totals[1] > limits[1]:
+                choice.missed[route], most_duty = OVER_DUTY, limits[1]
+            else:
+                choice.missed[route] = 0
+                break
     return DONE

@@ -19,9 +19,18 @@ from roadfront.network.turn_costs import TurnCosts
 from roadfront.network.weights import Weights
 from roadfront.search.base.graph import CostGraph, Graph
 from roadfront.search.hierarchy.model import Hierarchy
+from roadfront.service.store.formats import EXTRAS, PLAIN_FORMAT, RULES_FORMAT
 from roadfront.terminals.model import Stop
 
 _Arrays = dict[str, NDArray[Any]]
+
+_PLAIN = (
+    *("id", "node", "along", "point", "snap_distance", "passed_over", "demand", "windows"),
+    *("earliest", "latest", "service_time"),
+)
+"""The fields of a stop in format 2."""
+_EXTRAS = ("details", "given_point")
+_RULES = tuple(name for name in Stop._fields if name not in _PLAIN + _EXTRAS)
 
 
 def encode_network(network: Network) -> tuple[str, bytes]:
@@ -124,9 +133,29 @@ def decode_hierarchy(data: bytes) -> Hierarchy:
 
 
 def encode_spec(spec: Spec) -> dict[str, Any]:
-    """Return a spec as JSON values."""
+    """Return a spec as JSON values, with no field that format 2 lacks unless it is in use.
+
+    What only comes back to the user goes under `EXTRAS`, which workers of format 2 never see.
+    """
     fields = {field.name: getattr(spec, field.name) for field in dataclasses.fields(spec)}
-    return fields | {"stops": [stop._asdict() for stop in spec.stops]}
+    fields["stops"] = [_stop_fields(stop, _PLAIN + _RULES) for stop in spec.stops]
+    if fields.pop("unplaced"):
+        fields["unplaced"] = [(at, _stop_fields(stop, Stop._fields)) for at, stop in spec.unplaced]
+    extras = [_stop_fields(stop, _EXTRAS) for stop in spec.stops]
+    return fields | ({EXTRAS: extras} if any(extras) else {})
+
+
+def _stop_fields(stop: Stop, names: tuple[str, ...]) -> dict[str, Any]:
+    given = {name: getattr(stop, name) for name in names}
+    return {name: each for name, each in given.items() if name in _PLAIN or each not in (None, ())}
+
+
+def spec_format(spec: Spec) -> int:
+    """Return the earliest format that holds a spec."""
+    has_rules = any(
+        _stop_fields(each, _RULES) or isinstance(each.demand, tuple) for each in spec.stops
+    )
+    return RULES_FORMAT if has_rules or spec.unplaced else PLAIN_FORMAT
 
 
 def decode_spec(fields: dict[str, Any]) -> Spec:
@@ -137,6 +166,9 @@ def decode_spec(fields: dict[str, Any]) -> Spec:
             return Stop(**{name: frozen(each) for name, each in value.items()})
         return tuple(map(frozen, value)) if isinstance(value, list) else value
 
+    fields = dict(fields)
+    if extras := fields.pop(EXTRAS, None):
+        fields["stops"] = [stop | more for stop, more in zip(fields["stops"], extras, strict=True)]
     return Spec(**{name: frozen(value) for name, value in fields.items()})
 
 

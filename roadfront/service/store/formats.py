@@ -11,11 +11,15 @@ FORMAT_VERSION = 3
 
 It also names this release's queue and its set of active jobs, so no earlier worker sees its jobs.
 """
+RULES_FORMAT = 3
+"""That of a plan, and of a multigraph whose terminals have more than windows and one demand."""
 PLAIN_FORMAT = 2
 """What needs nothing of a later format is marked with this, so that earlier APIs can serve it."""
 HIERARCHY_VERSION = 1
 """A hierarchy of another version is built again. The paths of a tolerant result need the very one
 that it was computed on, so a later version must go on reading this one for them."""
+EXTRAS = "extras"
+"""The part of a job's spec that is stored beside it, since earlier releases can do without it."""
 
 
 def check_version(version: int, what: str) -> None:

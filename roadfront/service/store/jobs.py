@@ -25,7 +25,7 @@ from roadfront.limits import past_limit
 from roadfront.multigraph.warnings import Tally
 from roadfront.service.store.database import Database, chunks
 from roadfront.service.store.errors import ConflictError, NotFoundError, QueueFullError
-from roadfront.service.store.formats import PLAIN_FORMAT, check_version
+from roadfront.service.store.formats import EXTRAS, PLAIN_FORMAT, check_version
 from roadfront.service.store.networks import NetworkRef
 from roadfront.service.store.sizes import Sizes
 
@@ -170,17 +170,20 @@ class Jobs:
         self._database.run("confirm", job_id)
 
     def _create(self, job_id: str, new: NewJob, max_queued: int) -> tuple[str, bool]:
-        owner, spec = new.network.owner, json.dumps(new.spec)
+        owner, fields = new.network.owner, dict(new.spec)
+        extras = json.dumps(fields.pop(EXTRAS)) if EXTRAS in fields else ""
+        spec = json.dumps(fields)
         retry_key = ""
         if new.idempotency_key:
             retry_key = f"rf:idempotency:{owner}:{_digest(new.idempotency_key)}"
         outcome, detail = self._database.add(
             "create",
             *(job_id, owner, new.network.id, new.work_items, max_queued, retry_key),
-            _digest(f"{new.kind} {new.network.id} {spec}"),
+            _digest(f"{new.kind} {new.network.id} {spec}{extras}"),
             int(new.is_listed),
             *("format", new.format, "kind", new.kind, "spec", spec, "ttl", new.ttl),
             *("warnings", json.dumps(new.warnings), "run_seconds", new.run_seconds),
+            *((EXTRAS, extras) if extras else ()),
         )
         if outcome == b"no_network":
             raise new.network.unknown()
@@ -239,11 +242,11 @@ class Jobs:
 
     def spec(self, job_id: str) -> dict[str, Any]:
         """Return a job's `NewJob.spec`."""
-        version, spec = self._redis.hmget(_key(job_id), "format", "spec")
+        version, spec, extras = self._redis.hmget(_key(job_id), "format", "spec", EXTRAS)
         if spec is None:
             raise _gone(job_id)
         check_version(int(version), "job")
-        return dict(json.loads(spec))
+        return dict(json.loads(spec)) | ({EXTRAS: json.loads(extras)} if extras else {})
 
     def output(self, job_id: str, item: int) -> bytes:
         """Return a work item's output, in a job that has succeeded."""

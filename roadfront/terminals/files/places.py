@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from roadfront.arrays import Bools, Floats
+from roadfront.errors import Fault, Faults
 from roadfront.network.sphere import off_the_globe
-from roadfront.network.values import quoted
+from roadfront.network.values import counted, quoted
 from roadfront.readers.coordinate_systems import is_geographic, system_name, to_wgs84
 from roadfront.readers.reading import Reading
 from roadfront.readers.tables.header import PLANE_POINTS, POINTS, Header, plain
@@ -40,9 +41,37 @@ def read_ids(table: Table, name: str, reading: Reading) -> list[Any]:
 
 
 def read_places(
-    table: Table, header: Header, needed: Bools, reading: Reading
+    table: Table, header: Header, needed: Bools, reading: Reading, skip_unplaced: bool
 ) -> dict[str, list[Any]]:
-    """Return `node`, `lon` and `lat` for the `needed` rows. A row's node wins over its point."""
+    """Return `node`, `lon` and `lat` for the `needed` rows. A row's node wins over its point.
+
+    With `skip_unplaced`, faults are only a warning where they leave rows without a place, as long
+    as most rows have one. Otherwise the file as a whole is likely to have been misread.
+    """
+    before, reading.faults = reading.faults, Faults()
+    values = _places(table, header, needed, reading)
+    faults, reading.faults = reading.faults, before
+    placed = np.array(
+        [any(each is not None for each in row) for row in zip(*values.values(), strict=True)]
+    )
+    unplaced = set(np.flatnonzero(needed & ~placed).tolist())
+    rows = {_row_of(table, fault) for fault in faults.listed}
+    if skip_unplaced and rows and rows <= unplaced and 2 * len(unplaced) <= needed.sum():
+        reading.warn(
+            f"Without a place: {counted(len(unplaced), 'row')}. {faults.listed[0]['detail']}"
+        )
+    else:
+        before.extend(faults.listed, faults.count)
+    return values
+
+
+def _row_of(table: Table, fault: Fault) -> int:
+    return int(
+        fault["index"] if table.lines is None else np.searchsorted(table.lines, fault["line"])
+    )
+
+
+def _places(table: Table, header: Header, needed: Bools, reading: Reading) -> dict[str, list[Any]]:
     values: dict[str, list[Any]] = {}
     node = header.find("node", _NODE)
     by_point = needed if node is None else needed & table.columns[node].blank
@@ -57,7 +86,8 @@ def read_places(
                 "To use the points, set columns to node: (with no name)."
             )
     if found is not None:
-        values["lon"], values["lat"] = np.where(by_point, found.T.astype(object), None).tolist()  # type: ignore[call-overload]
+        has_point = by_point & np.isfinite(found).all(axis=1)
+        values["lon"], values["lat"] = np.where(has_point, found.T.astype(object), None).tolist()  # type: ignore[call-overload]
     return values
 
 

@@ -5,7 +5,7 @@ import math
 import os
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from itertools import compress
 from typing import Any
 
@@ -22,14 +22,14 @@ from roadfront.readers.tables.table import Table
 from roadfront.readers.times.calendar import dated
 from roadfront.readers.times.columns import NUMBERED, TimeColumns, find_time_columns
 from roadfront.readers.times.read_times import read_times
+from roadfront.terminals.files.goods import read_details, read_goods
 from roadfront.terminals.files.places import ROLES, read_ids, read_places
 from roadfront.terminals.files.sources import terminal_table
 from roadfront.terminals.model import Terminal
 
-_FIELDS = [*(field.name for field in fields(Terminal)), *ROLES]
+_FIELDS = [*(each.name for each in fields(Terminal)), *ROLES]
 _ID = "id terminal terminalid customerid stopid locationid customerno custno"
-_NAME = "name customer stop customername stopname label"
-_DEMAND = "demand demands demandkg demandt demandunits deliveryquantities deliveryquantity1"
+USUAL_NAMES = "name customer stop customername stopname label"
 _ABOUT_TIME = re.compile(r"window|^tw|time$|^(start|end|from|to|until|duration|hours)$")
 _TOTAL = re.compile(r"(grand )?total|sum|gesamt", re.IGNORECASE)
 
@@ -40,14 +40,18 @@ class TerminalFile:
 
     Attributes:
         terminals: In the file's order, not yet checked against a network.
-        warnings: The ignored columns, and what was assumed.
+        warnings: The ignored columns, whose text is kept as `details`, and what was assumed.
         lines: Each terminal's line or spreadsheet row. Empty for JSON and GIS layers, whose
             terminals are known by their position.
+        vehicles: Those of a problem for VROOM, as `plan_routes` takes them. Otherwise empty.
+        shipments: Likewise.
     """
 
     terminals: list[Terminal]
     warnings: list[str]
     lines: list[int]
+    vehicles: list[dict[str, Any]] = field(default_factory=list)
+    shipments: list[dict[str, Any]] = field(default_factory=list)
 
 
 def read_terminals(
@@ -60,6 +64,7 @@ def read_terminals(
     crs: str | None = None,
     layer: str | None = None,
     limits: Limits = DEFAULT_LIMITS,
+    skip_unplaced: bool = False,
 ) -> TerminalFile:
     """Read terminals from CSV, xlsx, JSON, GeoJSON or a GIS layer, told from the content.
 
@@ -75,6 +80,8 @@ def read_terminals(
         crs: The coordinate system of a file that names none, such as ``EPSG:32632``.
         layer: The layer of points, where a GeoPackage or an archive has several.
         limits: The bounds on unpacked size, JSON nesting and terminals.
+        skip_unplaced: Whether a row whose place is missing or unreadable gives a terminal without
+            one, which `compute_multigraph` can skip, rather than an error.
 
     Raises:
         InputError: Naming the cause and listing the bad values with their lines.
@@ -87,7 +94,7 @@ def read_terminals(
     ]
     if unknown:
         raise option_error("columns", f"names {listed(unknown)}, but a terminal has {_FIELDS}")
-    table = terminal_table(unpack([source], limits), reading)
+    table, problem = terminal_table(unpack([source], limits), reading)
     if not table.size:
         raise table.file.error("has no terminals.")
     limits.check("max_terminals", table.size, "terminals")
@@ -95,19 +102,24 @@ def read_terminals(
     header = Header(table.columns, reading.columns)
     header.check_mapping()
     kept = _stops_among(table, header, reading)
-    values = read_places(table, header, kept, reading)
+    values = read_places(table, header, kept, reading, skip_unplaced)
     time_columns = find_time_columns(table, header, reading)
     values |= read_times(table, time_columns, "node" not in values, reading)
-    values |= _demands(table, header, reading)
+    values |= read_goods(table, header, reading)
     if name := header.find("id", _ID) or _names_as_ids(table, header, reading):
         values["id"] = read_ids(table, name, reading)
     reading.faults.refuse()
     _refuse_totals(table, values)
-    _account_for_the_rest(table, header, time_columns, reading)
+    others = [name for name in table.columns if name not in header.used]
+    _account_for_the_rest(
+        table, [name for name in others if name != "details"], time_columns, reading
+    )
+    values["details"] = read_details(table, others, reading)
     rows = compress(zip(*values.values(), strict=True), kept)
     terminals = [Terminal(**dict(zip(values, row, strict=True))) for row in rows]
     lines = [] if table.lines is None else table.lines[kept].tolist()
-    return TerminalFile(terminals, reading.warnings, lines)
+    vehicles, shipments = (problem.vehicles, problem.shipments) if problem else ([], [])
+    return TerminalFile(terminals, reading.warnings, lines, vehicles, shipments)
 
 
 def _stops_among(table: Table, header: Header, reading: Reading) -> Bools:
@@ -121,27 +133,9 @@ def _stops_among(table: Table, header: Header, reading: Reading) -> Bools:
     return kept
 
 
-def _demands(table: Table, header: Header, reading: Reading) -> dict[str, list[Any]]:
-    """Return `demand`. Unless it is asked for, a column of words or of signed loads is not one."""
-    name = Header(table.columns, reading.columns).find("demand", _DEMAND)
-    if name is None:
-        return {}
-    column = table.columns[name]
-    numbers = column.numbers.astype(np.float64)
-    is_other = np.isnan(numbers).all() or (numbers < 0).any()
-    if is_other and not column.blank.all() and "demand" not in reading.columns:
-        reading.warn(f"{quoted(name)} was not read, since a demand is a number from 0 up.")
-        return {}
-    header.used.add(name)
-    table.fault(reading, np.flatnonzero(np.isnan(numbers) & ~column.blank), name)
-    table.fault(reading, np.flatnonzero(numbers < 0), name, "is negative")
-    amounts = [int(each) if each.is_integer() else each for each in numbers.tolist()]
-    return {"demand": [None if math.isnan(each) else each for each in amounts]}
-
-
 def _names_as_ids(table: Table, header: Header, reading: Reading) -> str | None:
     """Return the column of names of a spreadsheet or a GIS layer, if it can stand in for ids."""
-    name = Header(table.columns, reading.columns).find("id", _NAME)
+    name = Header(table.columns, reading.columns).find("id", USUAL_NAMES)
     if name is None or table.noun == "terminal":  # JSON and GeoJSON go by position
         return None
     ids, unfit = table.columns[name].ids()
@@ -157,30 +151,31 @@ def _refuse_totals(table: Table, values: dict[str, list[Any]]) -> None:
     last = table.size - 1
     cells = (str(column.cell(last)) for column in table.columns.values())
     if table.lines is not None and any(map(_TOTAL.match, cells)):
-        for field in values.keys() & {"node", "lon"}:
-            *others, final = map(as_number, values[field])
-            if math.isclose(sum(others), final, rel_tol=1e-3):
+        places = [values[role] for role in values.keys() & {"node", "lon"}]
+        for *others, final in (map(as_number, each) for each in places):
+            if all(each[-1] is None for each in places) or math.isclose(
+                sum(others), final, rel_tol=1e-3
+            ):
                 raise input_error(**table.locate(last, "is a row of totals. Remove it"))
 
 
 def _account_for_the_rest(
-    table: Table, header: Header, found: TimeColumns, reading: Reading
+    table: Table, ignored: list[str], found: TimeColumns, reading: Reading
 ) -> None:
     """Name the ignored columns, and refuse one that is a misspelling of an absent time field."""
-    ignored = [name for name in table.columns if name not in header.used]
     has = {
         "earliest": found.whole or any(opens for opens, _ in found.bounds),
         "latest": found.whole or any(closes for _, closes in found.bounds),
         "service_time": found.service,
     }
-    absent = {plain(field): field for field in has if not (has[field] or field in reading.columns)}
+    absent = {plain(role): role for role in has if not (has[role] or role in reading.columns)}
     for name in ignored:
         close = difflib.get_close_matches(plain(name), absent, 1, 0.8)
         if close and table.columns[name].filled:
-            field = absent[close[0]]
+            role = absent[close[0]]
             raise table.file.error(
-                f"has the column {quoted(name)}, which looks like {field}. Rename it, or set "
-                f"columns to {field}:{name} to use it, or to {field}: (with no name) to ignore it."
+                f"has the column {quoted(name)}, which looks like {role}. Rename it, or set "
+                f"columns to {role}:{name} to use it, or to {role}: (with no name) to ignore it."
             )
     if ignored:
         as_typed = [table.titles.get(name, name) for name in ignored]

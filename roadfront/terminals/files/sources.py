@@ -13,14 +13,19 @@ from roadfront.readers.text import read_json
 from roadfront.readers.unread_formats import unread_format
 from roadfront.terminals.files.json_forms import json_table
 from roadfront.terminals.files.places import has_places
+from roadfront.terminals.files.vroom import Problem
 
 _WANTED = (
     "lon and lat, nor with node. Rename the columns, or set columns, such as lon:east,lat:north."
 )
 
 
-def terminal_table(files: list[File], reading: Reading) -> Table:
-    """Return the terminals' rows. Several files may be the layers of an archive, or a GTFS feed."""
+def terminal_table(files: list[File], reading: Reading) -> tuple[Table, Problem | None]:
+    """Return the terminals' rows, and VROOM's problem if the file is one.
+
+    Several files may be the layers of an archive, or a GTFS feed.
+    """
+    problem = None
     layers = [file for file in files if format_of(file) == "gis"]
     files = [file for file in files if PurePosixPath(file.name).name == "stops.txt"] or files
     if layers:
@@ -30,16 +35,16 @@ def terminal_table(files: list[File], reading: Reading) -> Table:
     elif len(files) != 1:
         raise InputError(f"Terminals come in one file, but this holds {len(files)}.")
     elif (kind := format_of(files[0])) == "table":
-        return _spreadsheet(files[0], reading)
+        return _spreadsheet(files[0], reading), None
     elif kind == "json":
-        table = json_table(files[0], read_json(files[0], reading), reading)
+        table, problem = json_table(files[0], read_json(files[0], reading), reading)
     else:
         finding = "is not a list of terminals. Save it as CSV, xlsx, GeoJSON, GeoPackage or JSON."
         raise files[0].error(unread_format(files[0]) or finding)
     names = list(table.columns)
     if table.size and not has_places(names, reading, in_one_cell=True):
         raise table.file.error(f"has no terminals with {_WANTED} It has {listed(names)}.")
-    return table
+    return table, problem
 
 
 def _spreadsheet(file: File, reading: Reading) -> Table:

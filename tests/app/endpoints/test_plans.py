@@ -1,5 +1,7 @@
 import io
+import json
 import random
+import zlib
 
 import openpyxl
 import pytest
@@ -39,8 +41,45 @@ def test_the_client_plans_and_downloads_what_the_library_saves(service, tmp_path
 
     service.http.delete(f"/v1/jobs/{multigraph['id']}")
     assert service.get(job).json() == plan
+    assert service.get(job, format="gpx").content == theirs.read_bytes()
+    [leg, *_] = service.get(job, paths=True).json()["routes"][0]["legs"]
+    edge = local.edges(leg["source"], leg["target"], paths=True)[leg["key"]]
+    assert (leg["path"], leg["path_edges"]) == (edge["path"], edge["path_edges"])
+
+
+def test_a_plan_that_was_stored_without_its_roads_takes_them_from_its_multigraph(service):
+    multigraph = service.run_example()
+    job = service.run(plans_of(multigraph), vehicles=VANS, time_limit=0.1)
+    plan, drawn = service.get(job).json(), service.get(job, format="geojson").content
+    added = {"duty", "waiting", "start", "end", "name", "open", "violations", "warnings"}
+
+    def as_released(fields):
+        return {name: each for name, each in fields.items() if name not in added}
+
+    older = as_released(plan) | {"routes": list(map(as_released, plan["routes"]))}
+    service.redis.hset(f"rf:job:{job['id']}", "format", 2)
+    service.redis.hset(f"rf:job:{job['id']}:parts", "0", zlib.compress(json.dumps(older).encode()))
+    assert (service.get(job).json(), service.get(job, format="geojson").content) == (plan, drawn)
+    service.http.delete(f"/v1/jobs/{multigraph['id']}")
     gone = refusal(service.http.get(job["result"], params={"format": "csv"}), 409)
     assert "multigraph has been deleted" in gone["detail"]
+
+
+def test_only_what_earlier_releases_would_misread_is_stored_in_a_later_format(service):
+    def format_of(job):
+        return int(service.redis.hget(f"rf:job:{job['id']}", "format"))
+
+    kiosk = {"id": "kiosk", "lon": 4.002, "lat": 55.004, "details": {"phone": "007"}}
+    plain, skilled = (
+        service.run(network="example", terminals=[{"node": 89}, kiosk | more])
+        for more in ({}, {"skills": ["lift"]})
+    )
+    assert (format_of(plain), format_of(skilled)) == (2, 3)
+    assert b"phone" not in service.redis.hget(f"rf:job:{plain['id']}", "spec")
+    assert service.get(plain).json()["nodes"][1]["details"] == kiosk["details"]
+    job = service.run(plans_of(skilled), vehicles=[{}], routes=[{"stops": ["kiosk"]}], time_limit=0)
+    assert service.get(job).json()["routes"][0]["violations"][0]["rule"] == "skills"
+    assert service.get(job, "/terminals").json()["terminals"][1]["given"] == [4.002, 55.004]
 
 
 @pytest.mark.parametrize(

@@ -21,4 +21,5 @@ def test_clock_times_and_durations(text, minutes):
 @pytest.mark.parametrize(("unit", "times"), [("s", (30600, 54000, 90)), ("min", (510, 900, 1.5))])
 def test_times_are_converted_to_the_network_s_unit(unit, times):
     terminal = {"node": 1, "earliest": "08:30", "latest": "3 PM", "service_time": "0:01:30"}
-    assert place_terminals(pair(time=unit), [terminal])[0][-3:] == times
+    [stop] = place_terminals(pair(time=unit), [terminal])
+    assert (stop.earliest, stop.latest, stop.service_time) == times

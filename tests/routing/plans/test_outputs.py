@@ -10,6 +10,7 @@ from pyproj import Geod
 
 from roadfront import InputError, compute_multigraph, example, plan_routes, read_network, save_plan
 from tests.support.http import TRIANGLE
+from tests.support.terminals import read
 
 GPX = {"": "http://www.topografix.com/GPX/1/1"}
 NAMES = ["=1+1", "007", "<r>Bäckerei & Söhne</r>", 'a,"b"\nc', "http://a.example", "bell\x07"]
@@ -52,7 +53,7 @@ def test_csv_has_clock_times_past_midnight_and_no_formula(night, tmp_path):
     *rows, left = rows_in(saved(night, tmp_path / "plan.CSV"))
     stops = [stop for route in night[1]["routes"] for stop in route["stops"]]
     assert [row["stop"] for row in rows] == [f"'{s}" if s[0] == "=" else s for s in stops]
-    assert (rows[0]["arrival"], rows[0]["departure"]) == ("", "23:50")
+    assert (rows[0]["arrival"], rows[0]["departure"][:3]) == ("", "24:")
     assert (rows[1]["start"], rows[1]["departure"]) == ("24:30", "24:35")
     assert rows[1]["window"] == "20:00 to 20:30; 24:30 to 26:00"
     driven = sum(float(row["distance (km)"] or 0) for row in rows)
@@ -132,3 +133,30 @@ def test_without_units_times_are_numbers_and_without_coordinates_there_is_no_map
         with pytest.raises(InputError, match=words):
             saved(made, tmp_path / name)
     assert [each.name for each in tmp_path.iterdir()] == ["plan.csv"]
+
+
+def test_a_driver_can_work_from_the_sheet(tmp_path):
+    text = (
+        "Customer,Lat,Lon,Demand,Phone,Note,Route\nYard,55,3.97,,,,\n"
+        "Mill,55.00412,4.00231,3,007,=ring,north\nMill,55.01,4.01,2,,,\nAt sea,56,4,1,,,\n"
+    )
+    vans = [{"name": "Van", "capacity": 3, "reloads": 1, "open": True, "cost_per_hour": 27}]
+    made = planned(read(text).terminals, vehicles=vans, skip_unplaced=True)
+    rows = rows_in(saved(made, tmp_path / "plan.csv"))
+    assert [row["Customer"] for row in rows] == ["Yard", "Mill", "Yard", "Mill", "At sea"]
+    [mill] = [row for row in rows if row["Phone"]]
+    expected = {
+        "lat": "55.00412",
+        "lon": "4.00231",
+        "demand": "3",
+        "Phone": "007",
+        "vehicle": "Van",
+    }
+    assert mill.items() >= (expected | {"note": "'=ring", "Route": "north"}).items()
+    assert (rows[2]["note"], rows[-1]["lat"], rows[-1]["demand"]) == ("Reload.", "56.0", "1")
+    assert rows[-2]["departure"]
+    book = openpyxl.load_workbook(saved(made, tmp_path / "plan.xlsx"))
+    totals = {title: values[-1] for title, *values in book["Totals"].iter_cols(values_only=True)}
+    assert (totals["stops"], totals["cost"]) == (2, round(made[1]["cost"], 2))
+    names = ElementTree.parse(saved(made, tmp_path / "plan.gpx")).findall("wpt/name", GPX)
+    assert [each.text for each in names] == ["Yard", "Mill", "Mill", "At sea"]

@@ -149,7 +149,7 @@ def test_so_are_days_with_islands_one_way_streets_and_roads_of_no_length(seed):
 
 
 def test_a_multigraph_too_large_to_hold_gives_a_sound_plan(monkeypatch):
-    monkeypatch.setattr(plan_day, "_MOST_EDGES", 10)
+    monkeypatch.setattr("roadfront.routing.plans.matrices._MOST_EDGES", 10)
     multigraph, terminals, vehicles = random_day(1, 8)
     plan = plan_of(multigraph, vehicles)
     assert plan["routes"]
@@ -262,7 +262,7 @@ def test_the_least_time_limit_still_gives_a_plan():
 
 def test_a_halted_budget_stops_the_search(monkeypatch):
     (multigraph, _, vehicles), budget = random_day(4, 5), Budget()
-    monkeypatch.setattr(plan_day.Day, "distances", lambda _, tours: [budget.halt()] * len(tours))
+    monkeypatch.setattr(plan_day.Day, "mean_prices", lambda _: budget.halt() or (1, 0))
     request = check_plan(multigraph.view.spec, vehicles=vehicles, time_limit=None)
     with pytest.raises(HaltedError):
         plans.run_plan(multigraph.view, request, budget)

@@ -26,7 +26,7 @@ def test_a_shift_narrows_the_depot_s_windows_and_demands_replace_the_terminals_o
     (vehicle,) = request.vehicles
     assert (vehicle.depot, vehicle.end, vehicle.count, vehicle.capacity) == (0, 0, 1, None)
     assert vehicle.leaves.windows == ((480, 600), (700, 720))
-    assert request.demands == {1: 0.5, 2: 3}
+    assert [task.unloaded for task in request.goods.tasks] == [(500_000,), (3_000_000,)]
 
 
 def test_every_fault_is_listed(spec):

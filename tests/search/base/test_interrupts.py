@@ -53,7 +53,7 @@ def prepare(size):
 
 
 def paths(size):
-    network = roadfront.read_network(noisy_grid(size + size // 2))
+    network = roadfront.read_network(noisy_grid(2 * size))
     terminals = [{"node": 0}, {"node": network.node_count - 1}]
     multigraph = roadfront.compute_multigraph(network, terminals, sources=[0], keep="extremes")
     return lambda: multigraph.edges(paths=True)

@@ -80,7 +80,8 @@ def test_an_assumed_order_is_said_and_can_be_changed():
 @pytest.mark.parametrize("text", ["Main Street 5", "47,5", "47 30 9 15", "LINESTRING (0 0, 1 1)"])
 def test_a_cell_that_is_no_point_is_refused_unless_it_is_not_needed(text):
     assert refusal(f"id,location\na,{cell(text)}\n").errors[0]["line"] == 2
-    assert read(f"node,location\n1,{cell(text)}\n").terminals == [Terminal(node=1)]
+    [terminal] = read(f"node,location\n1,{cell(text)}\n").terminals
+    assert terminal == Terminal(node=1, details={"location": text})
     assert point(f"lon,lat,location\n9,47,{cell(text)}\n") == (9, 47)
 
 

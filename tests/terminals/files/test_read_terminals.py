@@ -104,7 +104,9 @@ def test_a_column_of_demands():
 @pytest.mark.parametrize("cells", [("high", "low"), (5, -5)])
 def test_a_file_whose_demands_are_something_else_is_still_read(cells):
     text = "node,demand\n1,{}\n2,{}\n".format(*cells)
-    assert read(text).terminals == [Terminal(node=1), Terminal(node=2)]
+    assert [(t.demand, t.details) for t in read(text).terminals] == [
+        (None, {"demand": str(cell)}) for cell in cells
+    ]
     assert warned(read(text), "'demand' was not read")
     assert refusal(text, columns={"demand": "demand"}).errors[-1]["line"] == 3
 
@@ -117,8 +119,8 @@ def test_the_stops_of_a_gtfs_feed():
     for content in (stops, packed({"agency.txt": "agency_id\n1\n", "stops.txt": stops})):
         found = read(content)
         assert found.terminals == [
-            Terminal(id="A1", lon=9.5, lat=47.1),
-            Terminal(id="B2", lon=9.6, lat=47.2),
+            Terminal(id="A1", lon=9.5, lat=47.1, details={"stop_name": "Mill"}),
+            Terminal(id="B2", lon=9.6, lat=47.2, details={"stop_name": "Post"}),
         ]
         assert found.lines == [2, 4]
         assert warned(found, "parts of stations: 1 row")
@@ -128,7 +130,9 @@ def test_geojson_points():
     points = collection(([9.5, 47.1, 450], {"latest": "12:00", "name": "Mill"}), kind="Point")
     points["features"][0]["id"] = "007"
     found = read(points)
-    assert found.terminals == [Terminal(id="007", lon=9.5, lat=47.1, latest="12:00")]
+    assert found.terminals == [
+        Terminal(id="007", lon=9.5, lat=47.1, latest="12:00", details={"name": "Mill"})
+    ]
     assert found.warnings == ["Ignored columns: 'name'."]
     assert "not a Point" in refusal(collection(([[0, 0], [1, 1]], {}))).detail
 

@@ -7,13 +7,15 @@ from orjson import dumps
 
 from roadfront.errors import input_error
 from roadfront.multigraph.result import Multigraph
-from roadfront.multigraph.view import Json, View
+from roadfront.multigraph.view import Json
+from roadfront.routing.plans.outputs.context import Context
 from roadfront.routing.plans.outputs.maps import geojson, gpx
 from roadfront.routing.plans.outputs.media_types import check_format, plan_format_of
+from roadfront.routing.plans.outputs.older import completed
 from roadfront.routing.plans.outputs.sheets import csv_sheet, workbook
 from roadfront.saving import write_whole
 
-_WRITERS: dict[str, Callable[[View, Json], bytes]] = {
+_WRITERS: dict[str, Callable[[Context, Json], bytes]] = {
     "json": lambda _, plan: dumps(plan) + b"\n",
     "csv": csv_sheet,
     "xlsx": workbook,
@@ -39,10 +41,11 @@ def save_plan(
     """
     if not (isinstance(multigraph, Multigraph) and isinstance(plan, dict) and "routes" in plan):
         raise input_error("Pass the multigraph, and then the plan that plan_routes made on it.")
-    write_whole(path, [export_plan(multigraph.view, plan, format or plan_format_of(path))])
+    context = Context.of(multigraph.view, plan)
+    write_whole(path, [export_plan(context, plan, format or plan_format_of(path))])
 
 
-def export_plan(view: View, plan: Json, file_format: str) -> bytes:
+def export_plan(context: Context, plan: Json, file_format: str) -> bytes:
     """Return a plan's file."""
-    check_format(file_format, has_coordinates=any(stop.point for stop in view.spec.stops))
-    return _WRITERS[file_format](view, plan)
+    check_format(file_format, has_coordinates=any("lon" in each for each in context.terminals))
+    return _WRITERS[file_format](context, plan if file_format == "json" else completed(plan))

@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from roadfront.routing.plans.outputs.older import completed
+
 _HANDIER = {"m": ("km", 1000), "ft": ("mi", 5280), "s": ("min", 60), "ms": ("min", 60_000)}
 """The units that are too small for a route, each with the one to show and its size."""
 
@@ -27,6 +29,11 @@ class Measure(NamedTuple):
         """Return an amount with its unit, or else with the objective's name."""
         return f"{amount / self.size:,.2f}".rstrip("0").rstrip(".") + f" {self.unit or self.name}"
 
+    def hours(self, amount: float) -> str:
+        """Return `text`, but in hours where that would be two or more."""
+        is_long = self.unit == "min" and amount >= 120 * self.size
+        return (self._replace(unit="h", size=60 * self.size) if is_long else self).text(amount)
+
 
 def measures(objectives: Sequence[str], units: Mapping[str, str]) -> dict[str, Measure]:
     """Return how to show what a plan calls `distance` and `time`."""
@@ -37,26 +44,60 @@ def measures(objectives: Sequence[str], units: Mapping[str, str]) -> dict[str, M
     }
 
 
-def summarise(plan: Mapping[str, Any], shown: Mapping[str, Measure]) -> list[str]:
+def stops_served(route: Mapping[str, Any]) -> list[Any]:
+    """Return a route's stops without its depot, its reloads and its end."""
+    depot, *others = route["stops"]
+    return [stop for stop in (others if route["open"] else others[:-1]) if stop != depot]
+
+
+def route_title(number: int, route: Mapping[str, Any]) -> str:
+    """Return a route's number, and its vehicle's name if it has one."""
+    return f"Route {number} ({route['name']})" if route["name"] else f"Route {number}"
+
+
+def summarise(plan: dict[str, Any], shown: Mapping[str, Measure]) -> list[str]:
     """Return lines of text: the totals, each route, the saving, and each unassigned stop."""
+    plan = completed(plan)
     routes, unassigned = plan["routes"], plan["unassigned"]
-    sizes = [len(route["legs"]) - 1 for route in routes]
+    sizes = [len(stops_served(route)) for route in routes]
 
     def driven(costs: Mapping[str, Any]) -> str:
         return " and ".join(measure.text(costs[key]) for key, measure in shown.items())
 
+    def paid(costs: Mapping[str, Any]) -> str:
+        duty, waiting = (shown["time"].hours(costs[key]) for key in ("duty", "waiting"))
+        cost = f", cost {costs['cost']:,.2f}" if "cost" in costs else ""
+        return f"duty {duty}, waiting {waiting}{cost}"
+
     served = f"{sum(sizes):,} of {_count(sum(sizes) + len(unassigned), 'stop')}"
     lines = [f"Planned {served} on {_count(len(routes), 'route')}: {driven(plan)} of driving."]
     for number, (route, size) in enumerate(zip(routes, sizes, strict=True), 1):
-        load = f", load {route['load']:,}" if route["load"] else ""
-        lines.append(f"  Route {number}: {_count(size, 'stop')}, {driven(route)}{load}")
+        parts = [_count(size, "stop"), driven(route), *_load(route["load"]), paid(route)]
+        lines.append(f"  {route_title(number, route)}: {', '.join(parts)}")
+        lines += [f"    {each['detail']}" for each in route["violations"]]
     if routes:
-        saved = shown["distance"].text(plan["saving"])
-        share = plan["saving"] / (plan["fastest_distance"] or 1)
-        lines.append(f"That saves {saved} ({share:.1%}) over the fastest paths in the same order.")
+        lines += [f"In all: {paid(plan)}.", _saving(plan, shown)]
     if unassigned:
         lines.append(f"Unassigned: {_count(len(unassigned), 'stop')}")
     return lines + [f"  {each['id']} ({each['reason']}): {each['detail']}" for each in unassigned]
+
+
+def _load(load: float | Mapping[str, float]) -> list[str]:
+    amounts = load if isinstance(load, Mapping) else {"": load}
+    parts = [f"{amount:,} {name}".strip() for name, amount in amounts.items() if amount]
+    return [f"load {' and '.join(parts)}"] if parts else []
+
+
+def _saving(plan: Mapping[str, Any], shown: Mapping[str, Measure]) -> str:
+    saved, share = plan["saving"], plan["saving"] / (plan["fastest_distance"] or 1)
+    longer = shown["time"].text(plan["time"] - plan["fastest_time"])
+    text = (
+        f"That saves {shown['distance'].text(saved)} ({share:.1%}) over the fastest paths in the "
+        f"same order, for {longer} more of driving."
+    )
+    if "cost" not in plan:
+        return text
+    return f"{text} It costs {plan['fastest_cost'] - plan['cost']:,.2f} less."
 
 
 def _count(number: int, noun: str) -> str:

@@ -2,10 +2,12 @@
 
 from typing import NamedTuple
 
-from roadfront.multigraph.view import Json, View
+from roadfront.errors import input_error
+from roadfront.multigraph.view import Json
+from roadfront.network.ids import Id
 from roadfront.network.units import SECONDS
 from roadfront.readers.times.clock import clock_text
-from roadfront.terminals.model import Stop
+from roadfront.routing.plans.outputs.context import Context, Place
 
 
 class Visit(NamedTuple):
@@ -15,38 +17,43 @@ class Visit(NamedTuple):
         stop: Where it is.
         leg: The leg that led there, or None at the start of the route.
         arrival: Likewise None at the start.
-        start: When service starts, after any wait; None at both ends of the route.
-        departure: None at the end of the route.
+        start: When service starts, after any wait; None at the depot and the end.
+        departure: None at the end, unless the route is open.
     """
 
-    stop: Stop
+    stop: Place
     leg: Json | None
     arrival: float | None
     start: float | None
     departure: float | None
 
 
-def visits_of(view: View, route: Json) -> list[Visit]:
+def place_of(context: Context, terminal: Id) -> Place:
+    """Return a terminal that a plan names."""
+    if str(terminal) not in context.places:
+        detail = f"{terminal!r} in plan is not a terminal's id."
+        raise input_error(detail, field="plan", terminal=terminal)
+    return context.places[str(terminal)]
+
+
+def visits_of(context: Context, route: Json) -> list[Visit]:
     """Return a route's visits, from its depot to its end."""
-    spec, legs = view.spec, route["legs"]
-
-    def stop(leg: Json, end: str) -> Stop:
-        return spec.stops[spec.position(leg[end], "plan")]
-
-    visits = [Visit(stop(legs[0], "source"), None, None, None, legs[0]["departure"])]
-    for leg, onward in zip(legs, [*legs[1:], None], strict=True):
-        start = round(leg["arrival"] + leg["wait"], 6) if onward else None
-        departure = onward["departure"] if onward else None
-        visits.append(Visit(stop(leg, "target"), leg, leg["arrival"], start, departure))
+    legs = route["legs"]
+    departures = [*(leg["departure"] for leg in legs), route["end"] if route["open"] else None]
+    visits = [Visit(place_of(context, legs[0]["source"]), None, None, None, departures[0])]
+    for leg, departure in zip(legs, departures[1:], strict=True):
+        start = None if departure is None else round(leg["arrival"] + leg["wait"], 6)
+        visits.append(
+            Visit(place_of(context, leg["target"]), leg, leg["arrival"], start, departure)
+        )
     return visits
 
 
 class Clock:
     """Tells a multigraph's times as clock times, where their unit is known."""
 
-    def __init__(self, view: View) -> None:
-        unit = view.info["units"].get(view.spec.objectives[view.spec.time_column], "")
-        self._seconds = SECONDS.get(unit)
+    def __init__(self, context: Context) -> None:
+        self._seconds = SECONDS.get(context.units.get(context.measures["time"].name, ""))
 
     def seconds(self, moment: float) -> float | None:
         """Return the seconds from the first midnight, or None if the unit is unknown."""
@@ -57,12 +64,12 @@ class Clock:
         seconds = self.seconds(moment)
         return f"{moment:.12g}" if seconds is None else clock_text(seconds // 60 * 60)
 
-    def windows(self, stop: Stop) -> str:
+    def windows(self, stop: Place) -> str:
         """Return a stop's windows as text, which is empty if it is always open."""
         return "; ".join(
             f"from {self.text(opens)}"
             if closes is None
             else f"{self.text(opens)} to {self.text(closes)}"
-            for opens, closes in stop.open_during
+            for opens, closes in stop.windows
             if opens or closes is not None
         )

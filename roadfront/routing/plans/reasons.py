@@ -1,0 +1,83 @@
+"""Why a stop is not served, and what a given route breaks, in words."""
+
+from roadfront.multigraph.view import Json
+from roadfront.network.values import listed
+from roadfront.network.weights import MAX_DECIMALS, unscaled
+from roadfront.routing.plans.day import Day
+from roadfront.routing.plans.outputs.summary import measures
+from roadfront.routing.plans.rules import Breach
+from roadfront.routing.plans.tasks import Task
+
+_ALONE = {
+    "no_path": "No road leads from a depot to {} and on to the end of that vehicle's route.",
+    "skills": "No vehicle that can reach {} has all of its skills: {skills}.",
+    "capacity": "The demand of {} is more than any vehicle that can reach it carries.",
+    "time_window": "No vehicle that can carry its demand reaches {} within its time window.",
+    "shift": "No vehicle can serve {} and still end its route in time.",
+    "max_stops": "No vehicle can serve {} within its max_stops.",
+    "max_distance": "No vehicle can serve {} within its max_distance.",
+    "max_duration": "No vehicle can serve {} within its max_duration.",
+}
+_CROWDED = "A vehicle could serve {} alone, but no room was found on a route without breaking {}."
+_RULES_BROKEN = {
+    "no_path": "off where no road leads on",
+    "skills": "its need for skills",
+    "capacity": "a capacity",
+    "time_window": "a time window",
+    "shift": "a shift",
+}
+_BREACHES = {
+    "skills": "The vehicle lacks a skill that {stop} needs.",
+    "shipment": "{stop} is part of a shipment, whose pickup must come first on the same route.",
+    "reloads": "The route has {by} more reloads than the vehicle may make.",
+    "capacity": "On leaving {stop}, the load is {by} over the capacity.",
+    "time_window": "{stop} is reached {by} late.",
+    "shift": "The route ends {by} late.",
+    "max_stops": "The route has {by} more stops than max_stops.",
+    "max_distance": "The route is {by} over max_distance.",
+    "max_duration": "The duty is {by} over max_duration.",
+}
+
+
+def unassigned(
+    day: Day, served: set[int], obstacles: dict[Task, str], crowded_out: dict[Task, str]
+) -> list[Json]:
+    """Return the stops that are not `served`, in the request's order, each with its reason."""
+    spec, found = day.view.spec, {}
+    for task in day.request.goods.tasks:
+        for stop in set(task.stops) - served:
+            name = repr(spec.ids[stop])
+            if rule := obstacles.get(task):
+                whole = " to ".join(repr(spec.ids[at]) for at in task.stops)
+                subject = f"the shipment from {whole}" if task.is_shipment else name
+                found[stop] = rule, _ALONE[rule].format(subject, skills=listed(sorted(task.skills)))
+            elif rule := crowded_out.get(task):
+                detail = _CROWDED.format(name, _RULES_BROKEN.get(rule, rule))
+                found[stop] = rule if rule.startswith("max_") else "vehicles", detail
+            else:
+                found[stop] = "routes", f"{name} is on none of the routes that were given."
+    for stop in day.request.goods.stranded:
+        found[stop] = (
+            "shipment",
+            f"The other end of the shipment of {spec.ids[stop]!r} has no place.",
+        )
+    rows = [(spec.ids[stop], *found[stop]) for stop in sorted(found)]
+    rows += [(stop.id, "no_place", str(stop.unplaced)) for _, stop in spec.unplaced]
+    return [{"id": name, "reason": reason, "detail": detail} for name, reason, detail in rows]
+
+
+def violation(day: Day, breach: Breach) -> Json:
+    """Describe a rule that a route breaks."""
+    spec, (rule, position, by, load) = day.view.spec, breach
+    shown, text = measures(spec.objectives, day.view.info["units"]), ""
+    amount: float | None = by
+    if by is not None and rule in ("reloads", "max_stops"):
+        text = f"{by:,}"
+    elif by is not None:
+        amount = unscaled(by, day.decimals if rule == "max_distance" else MAX_DECIMALS)
+        text = shown["distance" if rule == "max_distance" else "time"].text(amount)
+        if rule == "capacity":
+            text = f"{amount:,.12g} {day.request.goods.names[load]}".strip()
+    stop = None if position is None else spec.ids[position]
+    detail = _BREACHES[rule].format(stop=repr(stop), by=text)
+    return {"rule": rule, "stop": stop, "by": amount, "detail": detail}

@@ -1,0 +1,123 @@
+"""Making routes feasible by leaving tasks out, and fuller by putting them in where they fit.
+
+Both judge by the exact legs and rules, so they also do what PyVRP's model cannot express.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+import numpy as np
+
+from roadfront.arrays import Floats, Int64s
+from roadfront.routing.plans.day import Course, Day
+from roadfront.routing.plans.matrices import NO_EDGE, Matrices
+from roadfront.routing.plans.request import Tour
+from roadfront.routing.plans.rules import RULES
+from roadfront.routing.plans.tasks import Task
+
+_MOST_TRIES, _LEAST_TRIES, _TRIES_IN_ALL = 16, 3, 1000
+"""How many places are tried for a task, which is fewer the more tasks there are."""
+
+
+def trimmed(day: Day, tours: Sequence[Tour]) -> list[Tour]:
+    """Return tours without the tasks that make them break a rule, sparing the higher priorities."""
+    found = []
+    for tour, cost in zip(tours, day.judge(tours), strict=True):
+        best: Tour | None = tour
+        if isinstance(cost, str):
+            tasks = dict.fromkeys(filter(None, map(day.request.task_at.get, tour.stops)))
+            best = None
+            for task in sorted(tasks, key=lambda each: -each.priority):
+                tried = _only(day, tour, {*task.stops, *(best.stops if best else ())})
+                best = best if isinstance(day.judge([tried])[0], str) else tried
+        if best:
+            found.append(best)
+    return found
+
+
+def without(day: Day, tours: Sequence[Tour], tasks: Sequence[Task]) -> list[Tour]:
+    """Return the tours that are left when some tasks are taken out."""
+    taken = {stop for task in tasks for stop in task.stops}
+    return [rest for tour in tours if (rest := _only(day, tour, set(tour.stops) - taken)).stops]
+
+
+def _only(day: Day, tour: Tour, kept: set[int]) -> Tour:
+    """Return some of a tour's stops, with the reloads that stand between them and are allowed."""
+    vehicle = day.request.vehicles[tour.kind]
+    trips = groupby(tour.stops, lambda stop: stop == vehicle.depot)
+    stops: list[int] = []
+    for is_reload, trip in trips:
+        if own := [] if is_reload else [stop for stop in trip if stop in kept]:
+            may_reload = stops and stops.count(vehicle.depot) < vehicle.reloads
+            stops += [vehicle.depot, *own] if may_reload else own
+    return Tour(tour.kind, tuple(stops))
+
+
+def filled(
+    day: Day, matrices: Matrices, tours: Sequence[Tour], tasks: Sequence[Task]
+) -> tuple[list[Tour], dict[Task, str]]:
+    """Put each task where it adds least cost, if it fits in one of the nearest places.
+
+    Returns:
+        The tours, and for each task that is left the last of the `RULES` that a place broke.
+    """
+    tours, left = list(tours), {}
+    if not tasks:
+        return tours, {}
+    costs, course = day.drive(tours), day.course(tours)
+    tries = min(_MOST_TRIES, max(_LEAST_TRIES, _TRIES_IN_ALL // len(tasks)))
+    for task in sorted(tasks, key=lambda each: -each.priority):
+        places = [*_within(matrices, tours, course, task, tries), *_apart(day, tours, task, tries)]
+        judged = day.judge([tour for _, tour in places])
+        fits = [
+            (cost - float(costs[at]) if at < len(tours) else cost, at, tour, cost)
+            for (at, tour), cost in zip(places, judged, strict=True)
+            if not isinstance(cost, str)
+        ]
+        if fits:
+            _, at, tour, cost = min(fits)
+            tours[at : at + 1], costs[at : at + 1] = [tour], [cost]
+            course = day.course(tours)
+        else:
+            left[task] = max(map(str, judged), key=RULES.index, default="time_window")
+    return tours, left
+
+
+def _within(
+    matrices: Matrices, tours: Sequence[Tour], course: Course, task: Task, tries: int
+) -> Iterator[tuple[int, Tour]]:
+    """Yield the number of a tour, and that tour with the task on the legs of least detour."""
+    first, table = course.legs.first, matrices.fastest.time
+
+    def detours(stop: int, source: Int64s, target: Int64s) -> Floats:
+        there, on = table[source, stop], np.where(source == target, 0, table[stop, target])
+        added: Floats = (there + on - table[source, target]).astype(np.float64)
+        return np.where((there == NO_EDGE) | (on == NO_EDGE), np.inf, added)
+
+    to_first, to_last = (detours(task.stops[at], course.source, course.target) for at in (0, -1))
+    for leg in np.argsort(to_first, kind="stable")[:tries].tolist():
+        number = int(first.searchsorted(leg, "right")) - 1
+        (kind, stops), at = tours[number], leg - first[number]
+        yield number, Tour(kind, (*stops[:at], *task.stops, *stops[at:]))
+        if task.is_shipment and at < len(stops):
+            later = at + 1 + int(to_last[leg + 1 : first[number + 1]].argmin())
+            pickup, delivery = task.stops
+            apart = *stops[:at], pickup, *stops[at:later], delivery, *stops[later:]
+            yield number, Tour(kind, apart)
+
+
+def _apart(day: Day, tours: Sequence[Tour], task: Task, tries: int) -> Iterator[tuple[int, Tour]]:
+    """Yield likewise the task on a vehicle that is not yet used, and on a trip of its own."""
+    vehicles, used = day.request.vehicles, Counter(tour.kind for tour in tours)
+    able = [kind for kind, each in enumerate(vehicles) if task.skills <= each.skills]
+    for kind in [kind for kind in able if used[kind] < vehicles[kind].count][:tries]:
+        yield len(tours), Tour(kind, task.stops)
+    may_reload = [
+        (number, kind, stops)
+        for number, (kind, stops) in enumerate(tours)
+        if kind in able and stops.count(vehicles[kind].depot) < vehicles[kind].reloads
+    ]
+    for number, kind, stops in may_reload[:tries]:
+        yield number, Tour(kind, (*stops, vehicles[kind].depot, *task.stops))
+        yield number, Tour(kind, (*task.stops, vehicles[kind].depot, *stops))

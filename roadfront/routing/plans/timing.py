@@ -1,0 +1,100 @@
+"""Driving a plan's routes as they stand, also where they are late or break another rule."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from roadfront.arrays import Int64s, offsets
+from roadfront.routing.plans.day import Course, Day
+from roadfront.routing.plans.request import Tour
+from roadfront.routing.plans.rules import RULES, Breach, breaches
+from roadfront.routing.plans.unpruned import with_all_paths
+from roadfront.search.routes.leg_choice import Choice
+from roadfront.search.routes.timetable import Timetable
+
+
+class Timed(NamedTuple):
+    """Tours as they are driven.
+
+    Attributes:
+        tours: Those that were given, less any stop that no road joins to the one before it.
+        course: Their legs.
+        choice: The start and the edges.
+        costs: Per tour.
+        fastest: Per leg, its fastest edge.
+        fastest_costs: Per tour, what it would cost on those.
+        late: Per leg, by how much it misses its target's last window.
+        breaches: Per tour, the rules that it breaks.
+    """
+
+    tours: list[Tour]
+    course: Course
+    choice: Choice
+    costs: list[float]
+    fastest: Int64s
+    fastest_costs: list[float]
+    late: Int64s
+    breaches: list[list[Breach]]
+
+
+def timed(day: Day, tours: Sequence[Tour]) -> Timed:
+    """Drive some tours. A stop that must be late is reached as soon as it can be."""
+    tours, course = _along_roads(day, list(tours))
+    if (is_pruned := course.legs.start == course.legs.end).any():
+        ends = (set(each[is_pruned].tolist()) for each in (course.source, course.target))
+        day.view = with_all_paths(day.view, next(ends), next(ends), day.budget)
+        course = day.course(tours)
+    legs = course.legs
+    fastest = legs.start if day.view.spec.time_column == 0 else legs.end - 1
+    fastest = np.where(course.source == course.target, legs.start, fastest)
+    course, timetable, late = _allowing_lateness(day, course, legs.time[fastest])
+    choice = day.choose(course, timetable)
+    hurried = course._replace(legs=course.legs._replace(start=fastest, end=fastest + 1))
+    fastest_costs = day.costs(hurried, day.choose(hurried, timetable))
+    broken = []
+    for at, tour in enumerate(tours):
+        own = late[legs.first[at] : legs.first[at + 1]].tolist()
+        found = [*breaches(day.request, tour)]
+        found += [
+            Breach("time_window", *each) for each in zip(tour.stops, own, strict=False) if each[1]
+        ]
+        excess = [own[-1], *(choice.totals[at] - day.limits[tour.kind]).tolist()]
+        limits = zip(("shift", "max_distance", "max_duration"), excess, strict=True)
+        found += [Breach(rule, by=by) for rule, by in limits if by > 0]
+        broken.append(sorted(found, key=lambda each: RULES.index(each.rule)))
+    costs = day.costs(course, choice)
+    return Timed(tours, course, choice, costs, fastest, fastest_costs, late, broken)
+
+
+def _along_roads(day: Day, tours: list[Tour]) -> tuple[list[Tour], Course]:
+    """Leave out the stops that no road leads to, or from which none leads to the end."""
+    while not (course := day.course(tours)).has_road.all():
+        for at, (kind, stops) in enumerate(tours):
+            has_road = course.has_road[course.legs.first[at] : course.legs.first[at + 1]]
+            if not has_road.all():
+                lost = min(int(has_road.argmin()), len(stops) - 1)
+                tours[at] = Tour(kind, stops[:lost] + stops[lost + 1 :])
+        tours = [tour for tour in tours if day.request.task_at.keys() & set(tour.stops)]
+    return tours, course
+
+
+def _allowing_lateness(day: Day, course: Course, times: Int64s) -> tuple[Course, Timetable, Int64s]:
+    """Keep each stop open until the fastest edges reach it, and return by how much that is late."""
+    legs, windows, service = course.legs, list(day.windows), day.timetable.service.tolist()
+    source, target, late = legs.source.copy(), legs.target.copy(), np.zeros(len(times), np.int64)
+    for begin, end in zip(legs.first.tolist(), legs.first[1:].tolist(), strict=False):
+        clock = int(windows[source[begin]][0, 0])
+        for leg in range(begin, end):
+            clock, own = clock + service[source[leg]] + int(times[leg]), windows[target[leg]]
+            if clock > own[-1, 1]:
+                late[leg], own = clock - own[-1, 1], own.copy()
+                own[-1, 1] = clock
+                windows.append(own)
+                service.append(service[target[leg]])
+                target[leg] = source[leg + 1 : min(leg + 2, end)] = len(windows) - 1
+            clock = max(clock, int(own[own[:, 1].searchsorted(clock), 0]))
+    opens, closes = np.concatenate(windows).T.copy()
+    first = offsets(np.array([len(each) for each in windows]))
+    timetable = Timetable(first, opens, closes, np.array(service, np.int64))
+    return course._replace(legs=legs._replace(source=source, target=target)), timetable, late

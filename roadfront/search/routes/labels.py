@@ -1,0 +1,120 @@
+"""The ways to drive the beginning of a route, and when one makes another needless.
+
+A label stands for a choice of edges and windows up to some stop, with the start left open. Service
+there can begin at any moment from its `earliest` to its `latest` after the same `duty`, and later
+only by waiting. These are the sums of Savelsbergh (1992), as Vidal and others (2013) write them.
+"""
+
+from typing import NamedTuple
+
+from roadfront.arrays import Floats, Int64s
+from roadfront.network.weights import INFINITE
+from roadfront.search.base.compiler import ZERO, inline
+
+CRITERIA = 5
+"""How many values `is_record` compares."""
+
+
+class Label(NamedTuple):
+    """A row of the array of labels. `key` is the edge that led here from the label `parent`."""
+
+    distance: int
+    duty: int
+    earliest: int
+    latest: int
+    parent: int
+    key: int
+
+
+class Aim(NamedTuple):
+    """What a unit of distance and one of duty cost, and the most of each, or `INFINITE`."""
+
+    per_distance: float
+    per_duty: float
+    most_distance: int
+    most_duty: int
+
+
+class Outlook(NamedTuple):
+    """What the rest of a route means for the start of service at one stop.
+
+    Attributes:
+        deadline: The last moment from which the fastest edges are in time.
+        early_enough: The last from which any edges are, so that an earlier one gains nothing.
+        late_enough: The first from which no edges lead to a wait, so that a later gains nothing.
+        distance: The least that is yet to be driven.
+        duty: The least that is yet to be worked.
+    """
+
+    deadline: int
+    early_enough: int
+    late_enough: int
+    distance: int
+    duty: int
+
+
+@inline
+def label_at(labels: Int64s, at: int) -> Label:
+    """Return a row of the array."""
+    return Label(
+        labels[at, 0], labels[at, 1], labels[at, 2], labels[at, 3], labels[at, 4], labels[at, 5]
+    )
+
+
+@inline
+def put(labels: Int64s, at: int, label: Label) -> None:
+    """Write a row of the array."""
+    labels[at, 0], labels[at, 1], labels[at, 2], labels[at, 3], labels[at, 4], labels[at, 5] = label
+
+
+@inline
+def _dearer_by(one: Label, other: Label, wait: int, aim: Aim) -> float:
+    """Subtract before pricing, so that costs which differ in one respect compare exactly."""
+    longer, slower = one.distance - other.distance, one.duty + wait - other.duty
+    return aim.per_distance * longer + aim.per_duty * slower
+
+
+@inline
+def comes_first(one: Label, other: Label, aim: Aim) -> bool:
+    """Order labels by cost, then by distance and clock, and then by parent and key."""
+    dearer = _dearer_by(one, other, ZERO, aim)
+    if dearer != 0:
+        return dearer < 0
+    mine = one.distance, one.earliest, one.parent, one.key
+    return mine <= (other.distance, other.earliest, other.parent, other.key)
+
+
+@inline
+def dominates(one: Label, other: Label, aim: Aim, outlook: Outlook) -> bool:
+    """Return whether one label can do all that another can, at no more cost, if it waits."""
+    if one.earliest > max(other.earliest, outlook.early_enough):
+        return False
+    wait = max(0, min(other.latest, outlook.late_enough) - one.latest)
+    if aim.most_duty < INFINITE and one.duty + wait > other.duty:
+        return False
+    dearer = _dearer_by(one, other, wait, aim)
+    if one.distance > other.distance:
+        return dearer < 0 and aim.most_distance == INFINITE
+    return dearer <= 0
+
+
+@inline
+def is_record(label: Label, aim: Aim, outlook: Outlook, records: Floats) -> bool:
+    """Return whether a label beats the `records` of all before it in some respect, and note that.
+
+    Then none of them dominates it, which spares comparing it with each.
+    """
+    idle = label.duty - min(label.latest, outlook.late_enough)
+    binds_duty, binds_distance = aim.most_duty < INFINITE, aim.most_distance < INFINITE
+    values = (
+        float(max(label.earliest, outlook.early_enough)),
+        aim.per_distance * label.distance + aim.per_duty * idle if aim.per_duty else 0.0,
+        float(label.distance if binds_distance else 0),
+        float(label.duty if binds_duty else 0),
+        float(idle if binds_duty else 0),
+    )
+    found = False
+    for at in range(CRITERIA):
+        if values[at] < records[at]:
+            records[at], found = values[at], True
+    return found

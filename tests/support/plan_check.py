@@ -1,0 +1,183 @@
+"""Drives a plan along its roads, and confirms every time, load, rule and cost.
+
+Of Roadfront it uses the network's arrays and the places of the stops, and none of its sums.
+Vehicles' fields are plain numbers, in a network of metres and seconds.
+"""
+
+import math
+from collections import Counter, defaultdict
+from itertools import pairwise, product
+
+import pytest
+
+from roadfront.terminals.placing import place_terminals
+
+ROUNDING = 0.003
+"""Of a leg between stops in mid-road, whose parts of roads are counted in thousandths."""
+
+
+def goods(amount):
+    return Counter({"": amount or 0} if isinstance(amount, int | float | None) else dict(amount))
+
+
+def is_within(load, capacity):
+    return capacity is None or all(
+        load[name] <= most + 1e-9 for name, most in goods(capacity).items()
+    )
+
+
+class Roads:
+    def __init__(self, network):
+        self.network, turns = network, network.turn_costs
+        tails, heads = (network.node_ids.take(each) for each in (network.tail, network.head))
+        self.edges = defaultdict(list)  # a way that loops has several between the same nodes
+        for at, name in enumerate(zip(tails, network.edge_ids.values.tolist(), heads, strict=True)):
+            self.edges[name].append(at)
+        self.banned = {*map(tuple, network.banned_turns.tolist()), *network.banned_sequences}
+        self.ban_sizes = set(map(len, self.banned))
+        pairs = zip(turns.before.tolist(), turns.after.tolist(), strict=True) if turns else ()
+        self.turn = {pair: at for at, pair in enumerate(pairs)}
+
+    def drive(self, leg, source, target):
+        """Return a leg's edges, which must be legal from stop to stop and cost what it says."""
+        names = zip(leg["path"], leg["path_edges"], leg["path"][1:], strict=False)
+        stated = pytest.approx((leg["distance"], leg["time"]), abs=ROUNDING, rel=0)
+        for edges in product(*(self.edges[name] for name in names)):
+            if (
+                self._is_legal(edges, source, target)
+                and self._costs(list(edges), source, target) == stated
+            ):
+                return edges
+        raise AssertionError(leg)
+
+    def _is_legal(self, edges, source, target):
+        if not edges:
+            return (source.node, source.along) == (target.node, target.along)
+        runs = (edges[at : at + size] for size in self.ban_sizes for at in range(len(edges)))
+        return (
+            (source.node == self.network.tail[edges[0]] or edges[0] in dict(source.along))
+            and (target.node == self.network.head[edges[-1]] or edges[-1] in dict(target.along))
+            and self.banned.isdisjoint(runs)
+        )
+
+    def _costs(self, edges, source, target):
+        if not edges:
+            return 0, 0
+        network = self.network
+        before = dict(source.along)[edges[0]] if source.node is None else 0
+        beyond = 1 - dict(target.along)[edges[-1]] if target.node is None else 0
+        turns = [self.turn[pair] for pair in pairwise(edges) if pair in self.turn]
+
+        def total(name):
+            values, decimals = network.weights[name].values, network.weights[name].decimals
+            driven = values[edges].sum() - before * values[edges[0]] - beyond * values[edges[-1]]
+            if turns and name in network.turn_costs.costs:
+                driven += network.turn_costs.costs[name].values[turns].sum()
+            return driven / 10**decimals
+
+        return total("distance"), total("time")
+
+
+def check_plan(plan, network, terminals, vehicles, shipments=()):
+    """Check a plan that was made with `paths`."""
+    stops = {stop.id: stop for stop in place_terminals(network, terminals, skip_unplaced=True)}
+    roads, first = Roads(network), next(iter(stops))
+    for route in plan["routes"]:
+        vehicle = {"depot": first} | vehicles[route["vehicle"]]
+        _check_times(route, vehicle, stops, roads)
+        _check_goods(route, vehicle, stops, shipments)
+    used = Counter(route["vehicle"] for route in plan["routes"])
+    assert all(number <= vehicles[kind].get("count", 1) for kind, number in used.items())
+    depots = {each.get("depot", first) for each in vehicles} | {
+        each.get("end") for each in vehicles
+    }
+    listed = [stop for route in plan["routes"] for stop in route["stops"] if stop not in depots]
+    listed += [each["id"] for each in plan["unassigned"]]
+    assert Counter(listed) == Counter(stops.keys() - depots)
+    for name in {"distance", "time", "duty", "waiting", "cost"} & plan.keys():
+        assert plan[name] == pytest.approx(sum(route[name] for route in plan["routes"]))
+    assert plan["feasible"]
+
+
+def _check_times(route, vehicle, stops, roads):
+    names, legs = route["stops"], route["legs"]
+    assert names[0] == vehicle["depot"]
+    assert vehicle.get("open") or names[-1] == vehicle.get("end", vehicle["depot"])
+    assert [(leg["source"], leg["target"]) for leg in legs] == list(pairwise(names))
+    clock, distance, driving, waiting = route["start"], 0, 0, 0
+    assert vehicle.get("earliest", 0) <= clock == _opening(stops[names[0]], clock)
+    for at, leg in enumerate(legs, 1):
+        source, target = stops[leg["source"]], stops[leg["target"]]
+        assert leg["departure"] == pytest.approx(
+            clock + (source.service_time or 0), abs=1e-5, rel=0
+        )
+        roads.drive(leg, source, target)
+        assert leg["arrival"] == pytest.approx(leg["departure"] + leg["time"], abs=1e-5, rel=0)
+        clock = _opening(target, leg["arrival"])
+        assert clock < math.inf
+        if at < len(legs) or vehicle.get("open"):
+            assert leg["wait"] == pytest.approx(clock - leg["arrival"], abs=1e-5)
+            waiting += leg["wait"]
+        distance, driving = distance + leg["distance"], driving + leg["time"]
+    end = clock + (target.service_time or 0) if vehicle.get("open") else legs[-1]["arrival"]
+    duty = end - route["start"]
+    found = [route[name] for name in ("distance", "time", "waiting", "duty", "end")]
+    assert found == pytest.approx([distance, driving, waiting, duty, end], abs=1e-4, rel=0)
+    for limit, used in ("latest", end), ("max_duration", duty), ("max_distance", distance):
+        assert used <= vehicle.get(limit, math.inf) + 1e-6
+    if "cost" in route:
+        per_km, per_hour = (vehicle.get(f"cost_per_{each}", 0) for each in ("km", "hour"))
+        cost = vehicle.get("fixed_cost", 0) + per_km * distance / 1000 + per_hour * duty / 3600
+        assert route["cost"] == pytest.approx(cost, abs=1e-5)
+
+
+def _opening(stop, moment):
+    windows = [
+        (opens, math.inf if closes is None else closes) for opens, closes in stop.open_during
+    ]
+    return min((max(moment, a) for a, b in windows if moment <= b), default=math.inf)
+
+
+def _check_goods(route, vehicle, stops, shipments):
+    visited = route["stops"][1 : None if vehicle.get("open") else -1]
+    loads = loads_on_board(
+        visited, vehicle, {name: stop._asdict() for name, stop in stops.items()}, shipments
+    )
+    assert loads is not None
+    for leg, load in zip(route["legs"], loads, strict=False):
+        assert dict(+goods(leg["load"])) == pytest.approx(dict(+load))
+
+
+def loads_on_board(visited, vehicle, terminals, shipments):
+    """Return the load on each leg, or None if the stops break a rule that has no time in it."""
+    depot, served = vehicle["depot"], [name for name in visited if name != vehicle["depot"]]
+    changes = {
+        name: (terminals[name].get("pickup"), terminals[name].get("demand")) for name in served
+    }
+    for each in shipments:
+        if [name for name in served if name in (each["pickup"], each["delivery"])] not in (
+            [],
+            [each["pickup"], each["delivery"]],
+        ):
+            return None
+        changes |= {each["pickup"]: (each["amount"], 0), each["delivery"]: (0, each["amount"])}
+    shipped = {each[end] for each in shipments for end in ("pickup", "delivery")}
+    loads, own, carried = [], Counter(), Counter()
+    for at, name in enumerate([depot, *visited]):
+        if name == depot:
+            trip = [*visited[at:], depot]
+            trip = [each for each in trip[: trip.index(depot)] if each not in shipped]
+            own = sum((goods(changes[each][1]) for each in trip), Counter())
+        else:
+            held = carried if name in shipped else own
+            held.update(goods(changes[name][0]))
+            held.subtract(goods(changes[name][1]))
+        loads.append(own + carried)
+    needs = {skill for name in served for skill in terminals[name].get("skills", ())}
+    is_allowed = (
+        all(is_within(load, vehicle.get("capacity")) for load in loads)
+        and needs <= set(vehicle.get("skills", ()))
+        and len(served) <= vehicle.get("max_stops", math.inf)
+        and len(visited) - len(served) <= vehicle.get("reloads", 0)
+    )
+    return loads if is_allowed else None

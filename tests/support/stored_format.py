@@ -1,0 +1,51 @@
+"""Records what this release stores, as a fixture that every later one must open.
+
+python -m tests.support.stored_format > tests/service/store/fixtures/format-N.json
+"""
+
+import base64
+import json
+import sys
+
+from tests.support.samples import osm
+from tests.support.service import Service
+
+ROADS = osm([([21, 22, 23], {"name": "Mill Lane"}), ([22, 32], {"ref": "007"})])
+
+
+def paths_of_results(service):
+    """Run a job of each kind that the latest format adds to, and return where to read them."""
+    network = service.upload(ROADS.encode(), driving_side="left")
+    terminals = [
+        {"id": "depot", "node": 21, "earliest": "08:00"},
+        {"id": "mill", "node": 23, "demand": {"kg": 2}, "skills": ["lift"], "details": {"a": "é"}},
+        {"id": "farm", "node": 32, "pickup": {"kg": 1}, "priority": 2},
+        {"id": "lost", "lon": 1, "lat": 1},
+    ]
+    multigraph = service.run(network=network, terminals=terminals, skip_unplaced=True)
+    vans = [{"name": "Van", "skills": ["lift"], "cost_per_hour": 27}]
+    plan = service.run(f"{multigraph['result']}/plans", vehicles=vans, time_limit=0.2)["result"]
+    of_plan = ["?paths=true", "?format=geojson", "/terminals"]
+    return [f"{multigraph['result']}?paths=true", *(plan + each for each in of_plan)]
+
+
+def content(redis, key):
+    kind = redis.type(key).decode()
+    if kind == "hash":
+        fields = redis.hgetall(key).items()
+        return {kind: {name.decode(): base64.b64encode(value).decode() for name, value in fields}}
+    if kind == "zset":  # with a score of expiry that never comes
+        members = redis.zrange(key, 0, -1, withscores=True)
+        return {kind: {name.decode(): 4e9 if key == "rf:expiry" else at for name, at in members}}
+    return {kind: sorted(member.decode() for member in redis.smembers(key))}
+
+
+if __name__ == "__main__":
+    with Service(workers=1) as started:
+        replies = {path: started.http.get(path).json() for path in paths_of_results(started)}
+        names = (each.decode() for each in started.redis.keys("rf:*"))
+        kept = sorted(
+            name for name in names if name.startswith(("rf:job", "rf:network", "rf:expiry"))
+        )
+        keys = {name: content(started.redis, name) for name in kept}
+    json.dump({"keys": keys, "replies": replies}, sys.stdout, indent=1)
