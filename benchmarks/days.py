@@ -20,7 +20,15 @@ import vroom
 from pyvrp.stop import MaxRuntime
 
 from benchmarks.data import shared
-from roadfront import Multigraph, compute_multigraph, plan_routes, read_network, read_terminals
+from roadfront import (
+    Multigraph,
+    Network,
+    Terminal,
+    compute_multigraph,
+    plan_routes,
+    read_network,
+    read_terminals,
+)
 from roadfront.terminals.model import Stop
 from tests.support.plan_check import check_plan
 
@@ -36,6 +44,13 @@ METRES_PER_SECOND = 25
 TICKS = 10
 """The solvers count tenths of metres and of seconds."""
 WORST_GAP = 0.01
+
+
+def read_day(day: str) -> tuple[Network, list[Terminal]]:
+    """Return a day's roads, and its depot and customers."""
+    [extract] = (shared() / "data" / "osm").glob(f"{day.rpartition('-')[0]}*.pbf")
+    stops = read_terminals(shared() / "cases" / "days" / f"{day}.csv")
+    return read_network(extract), stops.terminals
 
 
 def matrices(multigraph: Multigraph, is_priced: bool) -> tuple[np.ndarray, np.ndarray]:
@@ -107,11 +122,9 @@ def compare(
     day: str, modes: list[bool], share: float, seed: int, with_vroom: bool
 ) -> dict[bool, float]:
     """Print a day's rows, and return by what share our plans cost more than PyVRP's."""
-    place, _, size = day.rpartition("-")
-    [extract] = (shared() / "data" / "osm").glob(f"{place}*.pbf")
-    network, seconds = read_network(extract), share * SECONDS[int(size)]
-    terminals = read_terminals(shared() / "cases" / "days" / f"{day}.csv").terminals
-    multigraph, vans, gaps = compute_multigraph(network, terminals), int(size) // STOPS_PER_VAN, {}
+    (network, terminals), size = read_day(day), int(day.rpartition("-")[2])
+    seconds = share * SECONDS[size]
+    multigraph, vans, gaps = compute_multigraph(network, terminals), size // STOPS_PER_VAN, {}
     for is_priced in modes:
         prices = {"cost_per_km": PER_KM, "cost_per_hour": PER_HOUR} if is_priced else {}
         vehicles = [{"count": vans, "capacity": CAPACITY} | prices]

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from roadfront.arrays import offsets
 from roadfront.multigraph.computing.row_search import reversed_fronts
 from roadfront.multigraph.row import Row
 from roadfront.multigraph.spec import Spec
@@ -67,14 +66,13 @@ def _bytes(rows: Sequence[Row]) -> int:
 
 
 def _thinned(spec: Spec, row: Row, tolerance: float) -> Row:
-    costs = row.costs if spec.time_column else row.costs[reversed_fronts(row.first), ::-1]
-    return Row(*within_tolerance(Fronts(row.first, costs), tolerance), row.late)
+    costs = row.costs if spec.time_column else row.costs[reversed_fronts(row.fronts), ::-1]
+    return Row.of(*within_tolerance(Fronts(row.fronts, costs), tolerance), row.late)
 
 
 def _extremes(row: Row) -> Row:
-    is_kept, has_edges = np.zeros(len(row.costs), np.bool_), np.diff(row.first) > 0
-    is_kept[row.first[:-1][has_edges]] = is_kept[row.first[1:][has_edges] - 1] = True
-    return Row(offsets(is_kept)[row.first], row.costs[is_kept], row.late)
+    has_edges = np.diff(row.fronts) > 0
+    return row.take(np.union1d(row.fronts[:-1][has_edges], row.fronts[1:][has_edges] - 1))
 
 
 def _shown(size: float) -> str:

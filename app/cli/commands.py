@@ -120,6 +120,12 @@ def _pipeline(
         _search_option("all (the default), or extremes: the shortest and the fastest path."),
     ] = None,
     max_snap_distance: Annotated[float | None, _search_option("Metres. Default: 500.")] = None,
+    side: Annotated[
+        str | None,
+        _search_option(
+            "any (the default); either: never turn round at a stop; or curb: kerb side."
+        ),
+    ] = None,
     terminal_columns: Annotated[
         str | None, _reader_option(Option("The terminals' columns: latest:due."))
     ] = None,
@@ -140,6 +146,7 @@ def _pipeline(
         tolerance=tolerance,
         keep=keep,
         max_snap_distance=max_snap_distance,
+        side=side,
     )
     return Pipeline(
         network_files=network_files,

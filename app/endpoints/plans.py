@@ -16,7 +16,7 @@ from app.schemas import plans, replies
 from app.submitting import submit
 from roadfront.routing.plans.outputs.media_types import MEDIA_TYPES
 from roadfront.routing.plans.outputs.save import export_plan
-from roadfront.routing.plans.roads import with_paths
+from roadfront.routing.plans.roads import with_roads
 from roadfront.service.kinds import stored_plan
 from roadfront.service.store.formats import RULES_FORMAT
 from roadfront.service.store.jobs import Job
@@ -36,7 +36,7 @@ def start_plan(
 async def _lane(request: Request, caller: Caller) -> LaneName:
     """The roads of a plan that was stored without them are searched again, which takes long."""
     query = request.query_params
-    if query.get("format") not in ("geojson", "gpx") and "paths" not in query:
+    if query.get("format") not in ("geojson", "gpx") and not query.keys() & {"paths", "directions"}:
         return "small"
     job = await run_in_threadpool(caller.store.jobs.find, request.path_params["id"])
     return "results" if job and job.format < RULES_FORMAT else "small"
@@ -56,11 +56,14 @@ def download_plan(
     paths: Annotated[
         bool, Query(description="In JSON, add each leg's road nodes and edges.")
     ] = False,
+    directions: Annotated[bool, Query(description="In JSON, add each leg's steps.")] = False,
 ) -> Response:
     """Return a plan. Every format goes on working when its multigraph has gone."""
     plan, context = stored_plan(caller.store, job)
     if format == "json":
-        content = orjson.dumps(with_paths(plan, context().roads()) if paths else plan)
+        content = orjson.dumps(
+            with_roads(plan, lambda: context().roads(), paths=paths, directions=directions)
+        )
         return download(request, iter([content]), MEDIA_TYPES[format])
     content = export_plan(context(), plan, format)
     return download(request, iter([content]), MEDIA_TYPES[format], f"plan-{job.id[:8]}.{format}")

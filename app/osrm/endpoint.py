@@ -12,17 +12,18 @@ from starlette.middleware.cors import CORSMiddleware
 from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from app.http.keys import Caller, identify
+from app.http.bodies import read_json_body
+from app.http.keys import identify
 from app.lookup import find_network
 from app.osrm.errors import OsrmError, error_reply
 from app.osrm.nearest import nearest
-from app.osrm.query import Query, read_query
+from app.osrm.query import Query, read_post, read_query
 from app.osrm.route import route
 from app.osrm.table import table
 from app.osrm.tokens import FOLDER, redeem_token
 from app.processes.relay import Relay
 from app.processes.role import in_request_process
-from roadfront.errors import RoadfrontError
+from roadfront.errors import InputError, RoadfrontError
 from roadfront.network.model import Network
 from roadfront.routing.trade_off import OBJECTIVES
 from roadfront.service.settings import Settings
@@ -48,7 +49,7 @@ class Osrm:
 
     def __init__(self, app: ASGIApp, origins: tuple[str, ...]) -> None:
         self._app = app
-        self._for_browsers = CORSMiddleware(_serve, origins, allow_headers=["Authorization"])
+        self._for_browsers = CORSMiddleware(_serve, origins, ["GET", "POST"], ["Authorization"])
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         """Answer a request, or pass it on."""
@@ -66,7 +67,7 @@ def _folder(scope: Scope) -> str:
 
 async def _serve(scope: Scope, receive: Receive, send: Send) -> None:
     try:
-        reply = await _reply(scope)
+        reply = await _reply(scope, receive)
         await reply(scope, receive, send)
     except Exception as error:
         if not isinstance(error, RoadfrontError | RedisError | HTTPException | ClientDisconnect):
@@ -75,7 +76,7 @@ async def _serve(scope: Scope, receive: Receive, send: Send) -> None:
         await reply(scope, receive, send)
 
 
-async def _reply(scope: Scope) -> Response:
+async def _reply(scope: Scope, receive: Receive) -> Response:
     name, _, rest = scope["path"].removeprefix(_folder(scope)).partition("/")
     network_id, _, token = name.partition(".")
     rest = rest.lstrip("/")
@@ -83,18 +84,26 @@ async def _reply(scope: Scope) -> Response:
     if (service := rest.partition("/")[0]) in _SERVICES:  # for the metrics
         scope["route"] = SimpleNamespace(path=f"{FOLDER}{{id}}/{service}")
     redeem_token(Request(scope), network_id, token)
-    request = Request(scope)
+    request = Request(scope, receive)
     caller = await identify(request)
-    if request.method != "GET":
-        raise OsrmError("InvalidUrl", "OSRM's services take only GET requests.")
+    if request.method not in ("GET", "POST"):
+        raise OsrmError("InvalidUrl", "OSRM's services take only GET and POST requests.")
     if not in_request_process(scope):
-        return Relay("small" if len(rest) <= _SHORT_PATH else "results")
-    return _answer(caller, network_id, f"{rest}?{unquote(scope['query_string'])}")
+        size = len(rest) + int(request.headers.get("content-length", 0))
+        return Relay("small" if size <= _SHORT_PATH else "results")
+    ref, most = find_network(caller, network_id), caller.store.settings.max_osrm_places
+    if request.method == "GET":
+        query = read_query(f"{rest}?{unquote(scope['query_string'])}", _SERVICES, most)
+    else:
+        try:
+            body = read_json_body(request, (), is_required=False)
+        except InputError as error:
+            raise OsrmError("InvalidQuery", error.detail) from error
+        query = read_post(rest, body, _SERVICES, most)
+    return _answer(caller.store, ref, query)
 
 
-def _answer(caller: Caller, network_id: str, text: str) -> Response:
-    store, ref = caller.store, find_network(caller, network_id)
-    query = read_query(text, _SERVICES, store.settings.max_osrm_places)
+def _answer(store: Store, ref: NetworkRef, query: Query) -> Response:
     network = store.networks.load(ref)
     has_hierarchy = store.networks.attach_hierarchy(ref, network, OBJECTIVES)
     reply = _SERVICES[query.service](network, query, store.settings)

@@ -1,10 +1,11 @@
-"""Reading ``SERVICE/v1/PROFILE/COORDINATES?OPTIONS``."""
+"""Reading ``SERVICE/v1/PROFILE/COORDINATES?OPTIONS``, or the same from the body of a POST."""
 
+import json
 import math
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,6 +26,9 @@ _URL = re.compile(
     r"(\.(?P<format>[a-z]+))?(\?(?P<options>.*))?",
     re.DOTALL,
 )
+_LISTS = ("annotations", "exclude")
+"""The options whose elements have commas between them."""
+_APPROACHES = ("unrestricted", "curb", "opposite")
 _FASTEST = ("driving", "car", "truck", "fastest")
 
 
@@ -44,12 +48,8 @@ class Profile(NamedTuple):
 class Options:
     """A request's options. Its service reads each that it knows, and then refuses the rest."""
 
-    def __init__(self, text: str, place_count: int) -> None:
-        self._unread = {
-            name: value
-            for name, _, value in (each.partition("=") for each in text.split("&"))
-            if name
-        }
+    def __init__(self, given: dict[str, str], place_count: int) -> None:
+        self._unread = given
         self._place_count = place_count
 
     def text(self, name: str, default: str = "") -> str:
@@ -108,6 +108,9 @@ class Query(NamedTuple):
         profile: The trade-off.
         points: Rows of (lon, lat).
         radiuses: Per point, the metres within which a road must be.
+        bearings: Per point, the direction in which its road must run and the degrees to each side
+            of that, if any.
+        approaches: Per point, ``curb``, ``opposite`` or ``unrestricted``.
         skip_waypoints: Whether the reply leaves the snapped places out.
         has_hints: Whether those have a `hint`.
         options: The remaining options.
@@ -117,12 +120,37 @@ class Query(NamedTuple):
     profile: Profile
     points: Floats
     radiuses: list[float]
+    bearings: list[tuple[int, int] | None]
+    approaches: list[str]
     skip_waypoints: bool
     has_hints: bool
     options: Options
 
 
-def read_query(text: str, services: Collection[str], max_places: int) -> Query:
+def read_post(path: str, body: Any, services: Collection[str], max_places: int) -> Query:
+    """Read ``SERVICE/v1/PROFILE`` with a JSON object, whose keys are the options of a URL."""
+    if path.strip("/").count("/") != 2:
+        raise OsrmError(
+            "InvalidUrl", "POST to /SERVICE/v1/PROFILE, or GET with coordinates in the URL."
+        )
+    if not isinstance(body, dict) or not body.get("coordinates"):
+        raise OsrmError("InvalidQuery", "The body must be a JSON object with coordinates.")
+
+    def as_text(value: Any, marks: str) -> str:
+        if isinstance(value, list) and marks:
+            return marks[0].join(as_text(each, marks[1:]) for each in value)
+        return value if isinstance(value, str) else "" if value is None else json.dumps(value)
+
+    given = {name: as_text(each, "," if name in _LISTS else ";,") for name, each in body.items()}
+    if path.startswith("table") and given.get("annotations") in ("true", "false"):
+        given["annotations"] = "duration,distance" if body["annotations"] else "duration"
+    places, ending = given.pop("coordinates"), given.pop("format", "") or "json"
+    return read_query(f"{path.strip('/')}/{places}.{ending}", services, max_places, given)
+
+
+def read_query(
+    text: str, services: Collection[str], max_places: int, given: dict[str, str] | None = None
+) -> Query:
     """Read the part of a URL that follows the network's prefix, with its escapes undone."""
     if not (url := _URL.fullmatch(text)):
         raise OsrmError("InvalidUrl", "After `osrm_url` comes /SERVICE/v1/PROFILE/COORDINATES.")
@@ -137,11 +165,22 @@ def read_query(text: str, services: Collection[str], max_places: int) -> Query:
         raise lacking(f"The format {quoted(url['format'])}", "Use json.")
     profile, points = _profile(url["profile"]), _points(url)
     check_count(len(points), "coordinates", max_places)
-    options = Options(url["options"] or "", len(points))
-    radiuses = [_radius(each) for each in options.per_place("radiuses") or [""] * len(points)]
+    pairs = (each.partition("=") for each in (url["options"] or "").split("&"))
+    options = Options(
+        {name: value for name, _, value in pairs if name} | (given or {}), len(points)
+    )
+
+    def each_place(name: str, read: Callable[[str], Any]) -> list[Any]:
+        return list(map(read, options.per_place(name) or [""] * len(points)))
+
+    snapping = (
+        each_place("radiuses", _radius),
+        each_place("bearings", _bearing),
+        each_place("approaches", _approach),
+    )
     _refuse_other_snapping(options)
     flags = options.flag("skip_waypoints"), options.flag("generate_hints", default=True)
-    return Query(url["service"], profile, points, radiuses, *flags, options)
+    return Query(url["service"], profile, points, *snapping, *flags, options)
 
 
 def check_count(count: int, what: str, max_places: int) -> None:
@@ -213,13 +252,26 @@ def _radius(text: str) -> float:
     return metres
 
 
+def _bearing(text: str) -> tuple[int, int] | None:
+    if not text:
+        return None
+    if text.count(",") != 1:
+        raise malformed("bearings", text, "degrees, a comma and the degrees to each side")
+    bearing, spread = (as_whole("bearings", each) for each in text.split(","))
+    if bearing > 360 or spread > 180:
+        raise OsrmError("InvalidOptions", "bearings go up to 360, and their ranges up to 180.")
+    return None if spread == 180 else (bearing, spread)
+
+
+def _approach(text: str) -> str:
+    if text and text not in _APPROACHES:
+        raise malformed("approaches", text, " or ".join(_APPROACHES))
+    return text or _APPROACHES[0]
+
+
 def _refuse_other_snapping(options: Options) -> None:
-    """Accept the options on roads and directions only where they ask for nothing."""
+    """Accept the options on which roads to use only where they ask for nothing."""
     options.text("hints")
-    if any(each and not each.endswith(",180") for each in options.per_place("bearings")):
-        raise lacking("bearings", "A place is reached and left in either direction.")
-    if set(options.per_place("approaches")) - {"", "unrestricted"}:
-        raise lacking("approaches", "A place is reached from either side of the road.")
     if options.text("exclude", "none") != "none":
         raise lacking("exclude", "Upload the network with the option `avoid` instead.")
     if options.choice("snapping", "default", "any") == "any":

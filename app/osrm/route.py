@@ -1,6 +1,5 @@
 """The service `route`: the way through some places in order, or alternatives between two."""
 
-import math
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -11,12 +10,13 @@ from fastapi import Response
 from app.osrm import polyline
 from app.osrm.errors import OsrmError
 from app.osrm.places import Json, Search
-from app.osrm.query import Options, Profile, Query, as_whole, lacking
+from app.osrm.query import Options, Profile, Query, as_whole, malformed
+from app.osrm.steps import ANNOTATIONS, LegDetails
 from app.schemas.replies import json_response
 from roadfront.arrays import Floats, Int64s
 from roadfront.multigraph.exports.geometry import PathLines
 from roadfront.network.model import Network
-from roadfront.network.sphere import wrapped
+from roadfront.routing.directions.track import Track, track_of
 from roadfront.service.settings import Settings
 
 _USUAL_ALTERNATIVES, _MOST_ALTERNATIVES = 2, 100
@@ -33,27 +33,35 @@ class _Route(NamedTuple):
     steps: bool
     geometries: str
     overview: str
+    annotations: list[str]
+    continue_straight: bool
 
 
 def route(network: Network, query: Query, settings: Settings) -> Response:
     """Answer a request."""
     asked = _read(query.options, len(query.points))
-    search = Search(network, query, settings.limits)
+    between = range(1, len(query.points) - 1) if asked.continue_straight else ()
+    search = Search(network, query, settings.limits, between)
     trade_off = search.trade_off
     found = (
         trade_off.alternatives(1 + asked.alternatives) if asked.alternatives else trade_off.legs()
     )
     if found is None:
         raise OsrmError("NoRoute", "Impossible route between points")
-    lines = [np.empty((0, 2))] * len(found.costs)
-    if asked.steps or asked.overview != "false":
+    lines, tracks = [np.empty((0, 2))] * len(found.costs), []
+    if asked.steps or asked.annotations:
+        stops, (first, edges) = trade_off.spec.stops, found.roads
+        paths = zip(found.sources, found.targets, np.split(edges, first[1:-1]), strict=True)
+        tracks = [track_of(network, stops[one], stops[other], own) for one, other, own in paths]
+        lines = [track.points for track in tracks]
+    elif asked.overview != "false":
         drawing = PathLines(network, trade_off.spec.stops)
         points, (first, picks) = drawing.of(found.sources, found.targets, found.roads)
         lines = np.split(points[picks], first[1:-1])
     writer, size = _Writer(search, query.profile, asked), len(query.points) - 1
     routes = [
-        writer.route(found.costs[at : at + size], lines[at : at + size])
-        for at in range(0, len(lines), size)
+        writer.route(found.costs[own], lines[own], tracks[own])
+        for own in (slice(at, at + size) for at in range(0, len(lines), size))
     ]
     waypoints = search.waypoints("waypoints", asked.waypoints)
     return json_response({"code": "Ok", "routes": routes, **waypoints})
@@ -70,16 +78,18 @@ def _read(options: Options, places: int) -> _Route:
         raise OsrmError(
             "InvalidValue", "waypoints must rise from the first coordinate to the last."
         )
-    if options.text("annotations", "false") != "false":
-        raise lacking("annotations", "A route has totals per leg, but none per segment.")
-    if options.choice("continue_straight", "default", "false", "true") == "true" and places > 2:
-        raise lacking("continue_straight=true", "A route may turn round at each waypoint.")
+    text = options.text("annotations", "false")
+    annotations = {"true": list(ANNOTATIONS), "false": []}.get(text, text.split(","))
+    if not set(annotations) <= set(ANNOTATIONS):
+        raise malformed("annotations", text, f"true, false, or any of {','.join(ANNOTATIONS)}")
     asked = _Route(
         alternatives=min(alternatives, _MOST_ALTERNATIVES) if places == 2 else 0,
         waypoints=waypoints,
         steps=options.flag("steps"),
         geometries=options.choice("geometries", "polyline", "polyline6", "geojson"),
-        overview=options.choice("overview", "simplified", "full", "false"),
+        overview=options.choice("overview", "simplified", "full", "false", "by_legs"),
+        annotations=annotations,
+        continue_straight=options.choice("continue_straight", "default", "false", "true") == "true",
     )
     options.refuse_the_rest()
     return asked
@@ -91,46 +101,28 @@ class _Writer:
     def __init__(self, search: Search, profile: Profile, asked: _Route) -> None:
         self._search, self._profile, self._asked = search, profile, asked
 
-    def route(self, costs: Int64s, lines: list[Floats]) -> Json:
-        legs = [self._leg(costs[a:b], lines[a:b]) for a, b in pairwise(self._asked.waypoints)]
+    def route(self, costs: Int64s, lines: list[Floats], tracks: list[Track]) -> Json:
+        """Write a route. It has `tracks` only if steps or annotations are asked for."""
+        spans = [slice(*each) for each in pairwise(self._asked.waypoints)]
+        legs = [self._leg(costs[own], lines[own], tracks[own]) for own in spans]
         route = {"legs": legs, "weight_name": self._profile.name, **self._totals(costs)}
-        if self._asked.overview == "simplified":
-            lines = _simplified(lines)
-        if self._asked.overview != "false":
-            route["geometry"] = self._geometry(_end_to_end(lines))
+        if self._asked.overview in ("simplified", "full"):
+            shown = lines if self._asked.overview == "full" else _simplified(lines)
+            route["geometry"] = self._geometry(_end_to_end(shown))
         return route
 
-    def _leg(self, costs: Int64s, lines: list[Floats]) -> Json:
-        steps = []
-        if self._asked.steps:
-            line = _end_to_end(lines)
-            steps = [
-                self._step("depart", costs, line, _bearing(*line[:2])),
-                self._step("arrive", costs[:0], line[[-1, -1]], _bearing(*line[-2:])),
-            ]
-        return {"steps": steps, "summary": "", **self._totals(costs)}
-
-    def _step(self, kind: str, costs: Int64s, line: Floats, bearing: int) -> Json:
-        location, departs = line[0].tolist(), kind == "depart"
-        before, after = (0, bearing) if departs else (bearing, 0)
-        way = (
-            {"out": 0, "bearings": [after]}
-            if departs
-            else {"in": 0, "bearings": [(before + 180) % 360]}
-        )
-        return {
-            "geometry": self._geometry(line),
-            "maneuver": {
-                "type": kind,
-                "location": location,
-                "bearing_before": before,
-                "bearing_after": after,
-            },
-            "intersections": [{"location": location, "entry": [True], **way}],
-            "name": "",
-            "mode": "driving",
-            **self._totals(costs),
-        }
+    def _leg(self, costs: Int64s, lines: list[Floats], tracks: list[Track]) -> Json:
+        leg = {"steps": [], "summary": "", **self._totals(costs)}
+        if self._asked.overview == "by_legs":
+            leg["geometry"] = self._geometry(_end_to_end(lines))
+        if tracks:
+            totals = [self._totals(each[None]) for each in costs]
+            details = LegDetails(self._search, self._profile, tracks, totals)
+            if self._asked.steps:
+                leg |= details.steps(self._geometry)
+            if self._asked.annotations:
+                leg["annotation"] = details.annotation(self._asked.annotations)
+        return leg
 
     def _totals(self, costs: Int64s) -> Json:
         distance, time = costs.sum(axis=0, dtype=np.float64)
@@ -154,9 +146,3 @@ def _simplified(lines: list[Floats]) -> list[Floats]:
     tolerance = np.ptp(np.concatenate(lines), axis=0).max() / _OVERVIEW_PIXELS
     thinned = shapely.simplify([shapely.linestrings(line) for line in lines], tolerance, False)
     return [shapely.get_coordinates(line) for line in thinned]
-
-
-def _bearing(here: Floats, there: Floats) -> int:
-    """Return the direction of a short step, in degrees clockwise from north."""
-    east, north = wrapped(there - here)
-    return round(math.degrees(math.atan2(east * math.cos(math.radians(here[1])), north))) % 360

@@ -81,7 +81,7 @@ class PlannedRoute(Route):
     """One vehicle's route.
 
     A leg also has the `load` on board, any `demand`, `pickup` and `late` of its target, and with
-    `paths=true` its `path` and `path_edges`.
+    `paths=true` its `path` and `path_edges`. `directions=true` adds its `directions`.
     """
 
     vehicle: int = Field(description="Its kind, as a position in `vehicles`.")

@@ -1,7 +1,7 @@
 """The bodies of replies. Large ones are written directly; their models only give the schema."""
 
 from datetime import UTC, datetime
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 from fastapi import Response
 from orjson import OPT_SERIALIZE_NUMPY, dumps
@@ -11,6 +11,10 @@ from app.http.errors import Problem, ProblemItem, problem
 from roadfront.network.ids import Id
 from roadfront.service.kinds import KINDS
 from roadfront.service.store import jobs
+
+Side = Annotated[
+    Literal["curb", "far"] | None, Field(description="At a terminal whose `side` is `either`.")
+]
 
 
 def json_response(value: Any) -> Response:
@@ -157,6 +161,8 @@ class Edge(_Open):
     source: Id
     target: Id
     key: int
+    source_side: Side = None
+    target_side: Side = None
     path: list[Id] | None = Field(None, description="With `paths=true`: its road nodes.")
     path_edges: list[Id] | None = Field(None, description="With `paths=true`: its road edges.")
 
@@ -204,6 +210,8 @@ class Leg(BaseModel):
     departure: float
     arrival: float
     wait: float
+    source_side: Side = None
+    target_side: Side = None
 
 
 class Route(BaseModel):
@@ -248,3 +256,4 @@ class Paths(BaseModel):
     lower_bound: float | None = None
     tolerance: float = Field(0, description="In pricing, the multigraph's. `optimal` is within it.")
     keep: str = Field("all", description="In pricing, the multigraph's.")
+    warnings: list[str] | None = Field(None, description="In pricing, if sides were not honoured.")

@@ -18,6 +18,7 @@ from pydantic import (
 
 from roadfront import example
 from roadfront.query import constrained, elementary, pareto
+from roadfront.terminals.model import SIDES
 from roadfront.terminals.placing import DEFAULT_MAX_SNAP_DISTANCE
 
 
@@ -37,6 +38,7 @@ def _choice(*names: str) -> Any:
     return Field("auto", json_schema_extra={"enum": list(dict.fromkeys(["auto", *names]))})
 
 
+_SIDE = "With `either` a vehicle drives on, and with `curb` it also stops on the kerb side."
 SOME_LOADS = "A number, or several by name."
 Id = Annotated[int | str, _one_message("should be an integer or a string")]
 Number = Annotated[int | float, _one_message("should be a finite number")]
@@ -98,6 +100,7 @@ class Terminal(Body):
     skills: list[str] | None = Field(None, description="What a vehicle needs to serve it.")
     priority: float | None = Field(None, description="Higher ones are served first. Defaults to 0.")
     details: dict[str, str] | None = Field(None, description="Text for a plan's sheet.")
+    side: str | None = Field(None, description=_SIDE, json_schema_extra={"enum": [*SIDES, None]})
 
 
 class PlacesRequest(Body):
@@ -129,6 +132,9 @@ class MultigraphRequest(JobRequest):
     sources: list[Id] | None = Field(None, description="The terminals to start from.")
     targets: list[Id] | None = Field(None, description="The terminals to reach.")
     max_snap_distance: SnapDistance = DEFAULT_MAX_SNAP_DISTANCE
+    side: str = Field(
+        "any", description="For terminals without their own.", json_schema_extra={"enum": [*SIDES]}
+    )
     skip_unplaced: bool = Field(
         False,
         description="Leave out terminals that have no place. A plan lists them as unassigned.",

@@ -126,7 +126,7 @@ async function checkTerminals() {
 }
 
 function multigraphRequest() {
-  return { network: network.id, terminals: list.terminals, objectives: chosenObjectives(), ...chosenReduction() };
+  return { network: network.id, terminals: list.terminals, objectives: chosenObjectives(), side: byId("side").value, ...chosenReduction() };
 }
 
 /** Close what is shown, and show the network of another job. */
@@ -151,8 +151,10 @@ function restore(graph, terminals, withThem) {
   const clock = clockOf(graph.units.time);
   chooseObjectives(graph.objectives);
   chooseReduction(graph);
-  setTerminals(terminals.map(({ node, lon, lat, given = [lon, lat], snap_distance, earliest, latest, ...rest }) => ({
-    ...rest, earliest: clock.typed(earliest), latest: clock.typed(latest), ...(node === null ? { lon: given[0], lat: given[1] } : { node }),
+  const having = (wanted) => terminals.filter(({ side = "any" }) => side === wanted).length;
+  const usual = (byId("side").value = ["any", "either", "curb"].reduce((most, side) => (having(side) > having(most) ? side : most)));
+  setTerminals(terminals.map(({ node, lon, lat, given = [lon, lat], snap_distance, earliest, latest, side = "any", ...rest }) => ({
+    ...rest, side: side === usual ? undefined : side, earliest: clock.typed(earliest), latest: clock.typed(latest), ...(node === null || snap_distance ? { lon: given[0], lat: given[1] } : { node }),
   })), withThem);
 }
 

@@ -4,7 +4,8 @@ import { get } from "./api.js";
 import { cellText, nameOf } from "./cells.js";
 import { clockOf } from "./clock.js";
 import { routeColour } from "./colours.js";
-import { byId, count, element, showError, showWarnings } from "./dom.js";
+import { showDirections } from "./directions.js";
+import { byId, count, element, reporting, showError, showWarnings } from "./dom.js";
 import { downloadLinks } from "./downloads.js";
 import { askWhere, innerStops, moved, routesOf } from "./moving.js";
 import { measure } from "./plot.js";
@@ -68,6 +69,10 @@ export class PlanView {
       route.waiting && `waits ${time(route.waiting)}`,
       route.cost != null && `costs ${money(route.cost)}`,
     ].filter(Boolean).join(" · "));
+    this.#timeline.onDirections = hasMap && reporting(notes, async (position) => {
+      const { routes } = await get(result, { directions: true });
+      showDirections(`Route ${position + 1}`, routes[position], (id) => nameOf(stops.get(String(id))));
+    });
     this.#timeline.show(plan.routes, titles, stops, clock);
     if (!hasMap) return;
 

@@ -16,6 +16,12 @@ function describeFront(size, { tolerance, keep }) {
   return count(size, keep === "extremes" ? "extreme path" : "efficient path");
 }
 
+/** Return the edges that are efficient whatever their sides of the street. */
+function efficient(edges, first, second) {
+  let least = Infinity;
+  return edges.toSorted((a, b) => a[first] - b[first] || a[second] - b[second]).filter((edge) => edge[second] < least && ((least = edge[second]), true));
+}
+
 export class ResultView {
   #heatMap = new HeatMap();
   #plot = new Plot();
@@ -62,16 +68,17 @@ export class ResultView {
     const drawn = hasMap && summary.sizes[row][column] > 0;
     const reply = await get(resultOf(job), { ...pair, format: drawn ? "geojson" : "json" });
     if (pair !== this.#pair) return;
-    const edges = drawn ? reply.features.map((feature) => feature.properties) : reply.edges;
-    const ends = Object.values(pair).map((id) => summary.nodes.find((node) => node.id === id));
-    this.map.setPaths(drawn ? reply.features.map((feature) => feature.geometry?.coordinates ?? []) : [], ends);
-
     const { objectives, units, tolerance } = summary.graph;
+    const found = drawn ? reply.features.map(({ properties, geometry }) => ({ ...properties, geometry })) : reply.edges;
+    const edges = efficient(found, ...objectives);
+    const ends = Object.values(pair).map((id) => summary.nodes.find((node) => node.id === id));
+    this.map.setPaths(drawn ? edges.map(({ geometry }) => geometry?.coordinates ?? []) : [], ends);
+
     const most = (name) => Math.max(edges[0]?.[name], edges.at(-1)?.[name]);
     const measures = objectives.map((name) => measure(name, units[name], most(name)));
     const costs = (edge) => measures.map((each) => each.text(edge)).join(", ");
     this.#plot.show(edges, ...measures);
-    byId("front-count").textContent = describeFront(edges.length, summary.graph);
+    byId("front-count").textContent = describeFront(edges.length, summary.graph) + (edges.length < found.length ? `, of ${found.length} for all sides` : "");
     this.#describe = (position) => {
       if (!edges.length) return REASONS[reply.graph.missing[0]?.reason] ?? "Choose two different terminals.";
       if (edges.length === 1) return `One path is best in both${tolerance ? ", within the tolerance" : ""}: ${costs(edges[0])}.`;

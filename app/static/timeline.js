@@ -10,6 +10,7 @@ export class Timeline {
   onPoint = () => {};
   onChoose = () => {};
   onDrop = () => {};
+  onDirections = null;
   #dragged = null;
   #box = byId("timeline");
   #routes = [];
@@ -58,7 +59,8 @@ export class Timeline {
     this.#routes = routes.map((route, position) => {
       const [light, dim] = [() => this.onPoint(position), () => this.onPoint(null)];
       const events = { onpointerenter: light, onfocus: light, onpointerleave: dim, onblur: dim };
-      const title = element("h3", this.#target(position, 0), `Route ${position + 1}`, element("em", {}, titles[position]));
+      const directions = this.onDirections ? element("button", { onclick: () => this.onDirections(position) }, "Directions") : "";
+      const title = element("h3", this.#target(position, 0), `Route ${position + 1}`, directions, element("em", {}, titles[position]));
       const broken = route.violations.map(({ detail }) => element("p", { class: "error" }, detail));
       const rows = element("ol", {}, ...route.legs.map((_, at) => row(route, position, at)));
       return element("div", { class: "route", tabindex: 0, style: `--route:${routeColour(position)}`, ...events }, title, ...broken, rows);

@@ -1,13 +1,16 @@
 """A request for a multigraph, checked against its network."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from roadfront.arrays import Int32s, Int64s, offsets
+from roadfront.arrays import Bools, Int32s, Int64s, offsets
 from roadfront.errors import MAX_LISTED, Faults, InputError, input_error
+from roadfront.multigraph.ports import SIDE_FIELDS, SIDE_NAMES, Ports
 from roadfront.network.ids import Id
 from roadfront.network.model import Network
 from roadfront.network.values import quoted
@@ -98,6 +101,43 @@ class Spec:
         """Per terminal, its service time in millionths."""
         return np.array([scaled(stop.service_time or 0) for stop in self.stops], np.int64)
 
+    @cached_property
+    def has_sides(self) -> bool:
+        """Whether any terminal is ``either``, so that each pair has a front for each of `WAYS`."""
+        return any(stop.side == "either" for stop in self.stops)
+
+    @cached_property
+    def ports(self) -> Ports:
+        """The ways to pass the terminals."""
+        return Ports.of(self.stops)
+
+    @property
+    def by_port(self) -> "Spec":
+        """The spec whose terminals are the `ports`."""
+        if not self.has_sides:
+            return self
+        sources, targets = self.ports.at(self.sources), self.ports.at(self.targets)
+        return replace(self, stops=self.ports.stops, sources=sources, targets=targets)
+
+    def side_codes(
+        self, sources: NDArray[Any], targets: NDArray[Any], ways: Int64s
+    ) -> dict[str, Int64s]:
+        """Return how some edges leave and arrive: 1 plus the side, or 0 where there is none."""
+        ends = (sources, ways >> 1), (targets, ways & 1)
+        codes = ((1 + side) * self._is_either[stops] for stops, side in ends)
+        return dict(zip(SIDE_FIELDS, codes, strict=True))
+
+    def side_names(
+        self, sources: NDArray[Any], targets: NDArray[Any], ways: Int64s
+    ) -> dict[str, list[Any]]:
+        """Return `side_codes` as users get them."""
+        names, codes = np.array([None, *SIDE_NAMES]), self.side_codes(sources, targets, ways)
+        return {field: names[each].tolist() for field, each in codes.items()}
+
+    @cached_property
+    def _is_either(self) -> Bools:
+        return np.array([stop.side == "either" for stop in self.stops])
+
     @property
     def time_column(self) -> int:
         """Which objective plays the part of time: ``time`` itself, or else the second."""
@@ -134,7 +174,8 @@ def make_spec(
     if len(objectives) != 2 or objectives[0] == objectives[1]:
         raise InputError(f"A multigraph has two different objectives, not {list(objectives)}.")
     first, second = objectives
-    if taken := [name for name in objectives if name in _EDGE_FIELDS]:
+    fields = _EDGE_FIELDS + SIDE_FIELDS * any(stop.side for stop in stops)
+    if taken := [name for name in objectives if name in fields]:
         raise InputError(f"{taken[0]!r} is a field of every result edge. Rename that attribute.")
     unplaced = tuple((index, stop) for index, stop in enumerate(stops) if stop.unplaced)
     stops = [stop for stop in stops if not stop.unplaced]

@@ -34,6 +34,7 @@ class Edges(NamedTuple):
         target: The position of the terminal it reaches.
         key: Its place in its front.
         costs: Its scaled costs.
+        ways: Which of its pair's fronts it is in, if terminals have sides.
         roads: The network's edges that each follows, if they were asked for.
     """
 
@@ -41,6 +42,7 @@ class Edges(NamedTuple):
     target: Int32s
     key: Int64s
     costs: Int64s
+    ways: Int64s | None = None
     roads: Paths | None = None
 
 
@@ -134,6 +136,12 @@ class View:
                     yield _part(columns, start, start + 2 * _EDGES_AT_ONCE)
                 gathered, size = [], 0
 
+    def sides(self, edges: Edges) -> dict[str, list[Any]]:
+        """Return the edges' `source_side` and `target_side`, if terminals have sides."""
+        if edges.ways is None:
+            return {}
+        return self.spec.side_names(edges.source, edges.target, edges.ways)
+
     def path_fields(self, edges: Edges) -> dict[str, tuple[Ids, Paths]]:
         """Return the edges' `path` and `path_edges`, which is one shorter, as places in ids."""
         network, roads = self.network(), edges.roads
@@ -159,6 +167,7 @@ class View:
             }
             for column, name in enumerate(self.spec.objectives):
                 fields[name] = self.values(edges.costs, column).tolist()
+            fields |= self.sides(edges)
             if paths:
                 fields |= {name: id_lists(*each) for name, each in self.path_fields(edges).items()}
             for values in zip(*fields.values(), strict=True):
@@ -183,12 +192,13 @@ def _one_ahead(batches: Iterator[Edges], budget: Budget) -> Iterator[Edges]:
 
 def _columns(source: int, row: Row) -> list[NDArray[Any]]:
     sources = np.full(len(row.costs), source, np.int32)
-    return [sources, row.edge_targets(), row.edge_keys(), row.costs]
+    ways = [] if row.by_way is None else [row.edge_ways()]
+    return [sources, row.edge_targets(), row.edge_keys(), row.costs, *ways]
 
 
 def _part(columns: list[NDArray[Any]], start: int, end: int) -> Edges:
-    source, target, key, costs = (column[start:end] for column in columns)
-    return Edges(source, target, key, costs)
+    source, target, key, costs, *ways = (column[start:end] for column in columns)
+    return Edges(source, target, key, costs, ways[0] if ways else None)
 
 
 def id_lists(ids: Ids, paths: Paths) -> list[list[Id]]:

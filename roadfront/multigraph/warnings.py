@@ -11,6 +11,10 @@ from roadfront.multigraph.spec import Spec
 from roadfront.network.values import counted, quoted
 from roadfront.terminals.model import Stop, metres_text
 
+SIDES_IGNORED = (
+    "{} takes the best of each pair's sides, so it lets a vehicle turn round at a terminal whose "
+    "side is either. Drive the orders with routes or a plan, or use the side curb."
+)
 _MOST_NAMED = 10
 """How many terminals one warning names."""
 

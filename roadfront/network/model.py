@@ -12,6 +12,7 @@ from roadfront.errors import input_error
 from roadfront.network.groups import Groups
 from roadfront.network.ids import Id, Ids
 from roadfront.network.sequences import Sequences
+from roadfront.network.streets import Street, Streets
 from roadfront.network.turn_costs import TurnCosts, check_total, in_same_decimals
 from roadfront.network.turn_graph import Arcs, split_junctions
 from roadfront.network.weights import Weights
@@ -58,6 +59,8 @@ class Network:
         access_only: Per edge, whether it may only begin or end a trip; None if none is so.
         no_stopping: Per edge, whether it is no place for a stop, as a motorway, a tunnel or a
             ferry is; None if none is so.
+        streets: What the edges are called; None if nothing is known of that.
+        keeps_left: Whether traffic drives on the left.
         units: Each attribute's unit, where it is known.
         warnings: What the reader derived, assumed or left out.
         attached: What this process keeps beside it and may change, such as its hierarchies.
@@ -75,6 +78,8 @@ class Network:
     turn_costs: TurnCosts | None = None
     access_only: Bools | None = None
     no_stopping: Bools | None = None
+    streets: Streets | None = None
+    keeps_left: bool = False
     units: dict[str, str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     attached: dict[Hashable, Any] = field(default_factory=dict, init=False)
@@ -125,6 +130,20 @@ class Network:
     def arcs_along(self, edge: int) -> Int32s:
         """Return the arcs that follow an edge: its own, then those from copies of its tail."""
         return self._arcs_by_edge.having(edge)
+
+    @cached_property
+    def leaving(self) -> Groups:
+        """The edges by their tails."""
+        return self.derived("edges by tail", lambda: Groups.of(self.tail, self.node_count))
+
+    @cached_property
+    def entering(self) -> Groups:
+        """The edges by their heads."""
+        return self.derived("edges by head", lambda: Groups.of(self.head, self.node_count))
+
+    def street(self, edge: int) -> Street:
+        """Return what an edge is called."""
+        return Street() if self.streets is None else self.streets.known[self.streets.of_edge[edge]]
 
     @cached_property
     def _nodes_by_junction(self) -> Groups:

@@ -1,5 +1,7 @@
 """Distances on the globe. Points are rows of (lon, lat) in degrees."""
 
+from typing import Any
+
 import numpy as np
 
 from roadfront.arrays import Bools, Floats
@@ -36,3 +38,21 @@ def off_the_globe(points: Floats) -> Bools:
     """Return which points cannot be degrees. An unknown point, NaN, can."""
     outside: Bools = (np.abs(points[..., 0]) > 180) | (np.abs(points[..., 1]) > 90)
     return outside
+
+
+def metres_toward(here: Floats, there: Floats) -> Floats:
+    """Return the metres east and north of some short steps, each from a row of (lon, lat)."""
+    steps: Floats = np.radians(wrapped(there - here)) * EARTH_RADIUS
+    steps[:, 0] *= np.cos(np.radians(here[:, 1]))
+    return steps
+
+
+def bearings_of(steps: Floats) -> Floats:
+    """Return the direction of some rows of (east, north), in degrees clockwise from north."""
+    bearings: Floats = np.degrees(np.arctan2(steps[:, 0], steps[:, 1])) % 360
+    return bearings
+
+
+def angle_between(before: Any, after: Any) -> Any:
+    """Return the turn from one bearing to another, from -180 to 180 and positive to the right."""
+    return (after - before + 180) % 360 - 180

@@ -22,7 +22,7 @@ FASTEST = 1000
 
 _CHARACTER_SETS = re.compile(r"utf-(8|16|32)|ascii|cp|iso|mac-|koi8|gb|big5|euc|shift_jis|tis")
 _DECIMAL_MARKS = {".": ".", ",": ",", "point": ".", "comma": ","}
-_PROFILE_OPTIONS = ("profile", "vehicle", "avoid", "driving_side")
+_PROFILE_OPTIONS = ("profile", "vehicle", "avoid")
 _LARGEST = {"height": 10, "width": 10, "length": 100, "weight": 500}
 """In metres and tonnes. Beyond these, a vehicle was given in another unit, such as kg or cm."""
 

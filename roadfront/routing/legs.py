@@ -16,7 +16,7 @@ from roadfront.network.weights import INFINITE, MAX_DECIMALS, unscaled
 from roadfront.routing.fronts import gather, timetable_of
 from roadfront.search.base.budget import Budget
 from roadfront.search.base.interrupts import interruptibly
-from roadfront.search.routes.leg_choice import TOO_LONG, Legs, Terms, choose_legs
+from roadfront.search.routes.leg_choice import TOO_LONG, Terms, choose_legs
 
 _MOST_EDGES = 4_000_000
 """Routes whose fronts hold more edges than this (64 MB) are answered in several passes."""
@@ -95,7 +95,7 @@ def _answer(view: View, routes: _Routes, budget: Budget, number: int = 0) -> Ite
     cuts = np.flatnonzero(np.diff(routes.first[:-1] // _LEGS_AT_ONCE)) + 1
     for begin, end in pairwise([0, *cuts.tolist(), count]):
         part, own = routes.part(begin, end), slice(routes.first[begin], routes.first[end])
-        some = Legs(*part, fronts.start[own], fronts.end[own], fronts.distance, fronts.time)
+        some = fronts.legs(*part, own)
         missed, _, chosen = choose_legs(some, timetable, Terms.shortest(end - begin), budget)
         if TOO_LONG in missed:
             at = number + begin + np.argmax(missed == TOO_LONG)
@@ -126,10 +126,10 @@ def _describe(spec: Spec, answers: _Answers) -> list[Json]:
 
 def describe_legs(spec: Spec, sources: Int64s, targets: Int64s, chosen: Int64s) -> list[Json]:
     """Return chosen legs as users get them."""
-    ids, (keys, distances, times, *moments) = spec.ids, chosen.T
+    ids, (keys, distances, times, *moments, ways) = spec.ids, chosen.T
     ends = sources.tolist(), targets.tolist()
     columns = *ends, keys.tolist(), describe_costs(spec, distances, times), *map(_moments, moments)
-    return [
+    legs = [
         {
             "source": ids[source],
             "target": ids[target],
@@ -145,6 +145,10 @@ def describe_legs(spec: Spec, sources: Int64s, targets: Int64s, chosen: Int64s) 
             *columns, strict=True
         )
     ]
+    for field, sides in spec.side_names(sources, targets, ways).items() if spec.has_sides else ():
+        for leg, side in zip(legs, sides, strict=True):
+            leg[field] = side
+    return legs
 
 
 def _describe_miss(spec: Spec, answers: _Answers, leg: int, position: int) -> Json:

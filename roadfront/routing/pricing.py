@@ -14,6 +14,7 @@ from roadfront.errors import InputError
 from roadfront.limits import Limits
 from roadfront.multigraph.result import Multigraph
 from roadfront.multigraph.spec import Spec
+from roadfront.multigraph.warnings import SIDES_IGNORED
 from roadfront.network.ids import Id
 from roadfront.network.weights import INFINITE, MAX_DECIMALS, unscaled
 from roadfront.query.elementary import report, warm_up
@@ -54,10 +55,12 @@ class PricingResult(PathResult):
     Attributes:
         tolerance: The multigraph's. An optimal route is so within that share of distance.
         keep: The multigraph's: ``all``, or ``extremes``.
+        warnings: Says so if the sides of terminals were not honoured.
     """
 
     tolerance: float = 0
     keep: str = "all"
+    warnings: tuple[str, ...] = ()
 
 
 class _Edges(NamedTuple):
@@ -180,7 +183,10 @@ class Pricer:
         if status != "infeasible" or call.below is not None:
             bound = self._bound_on_roads(solver.lower_bound / 10**decimals, call.prizes)
         spec = self._spec
-        return PricingResult(status, list(routes), stats, bound, spec.tolerance, spec.keep)
+        warnings = (SIDES_IGNORED.format("Pricing"),) * spec.has_sides
+        return PricingResult(
+            status, list(routes), stats, bound, spec.tolerance, spec.keep, warnings
+        )
 
     def _bound_on_roads(self, bound: float, prizes: Floats) -> float:
         """Widen a bound on the multigraph's routes to those that take edges which it lacks.
@@ -265,14 +271,15 @@ def _gather(multigraph: Multigraph) -> _Edges:
     spec, parts = multigraph.view.spec, []
     hurried = (spec.latest < INFINITE).any()
     for source in spec.sources:
-        row = multigraph.row(source)
+        whole = multigraph.row(source)
+        row, keys = whole.without_sides(), whole.edge_keys()
+        if whole.by_way is not None:
+            keys = keys[whole.efficient()]
         first, end = row.first[:-1], row.first[1:]
         shortest = (first if spec.time_column else end - 1)[first < end]
         kept = slice(None, None, 1 if spec.time_column else -1) if hurried else shortest
         targets = row.edge_targets()[kept]
-        parts.append(
-            (np.full_like(targets, source), targets, row.edge_keys()[kept], row.costs[kept])
-        )
+        parts.append((np.full_like(targets, source), targets, keys[kept], row.costs[kept]))
     return _Edges(*map(np.concatenate, zip(*parts, strict=True)))
 
 

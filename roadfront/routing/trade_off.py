@@ -6,6 +6,7 @@ Each answer is the edge that `matrix` would pick from the multigraph of the same
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -48,6 +49,14 @@ class Legs(NamedTuple):
     roads: Paths
 
 
+class _Chain(NamedTuple):
+    """The best way to some port: its `weight`, its last leg's `path`, and the way `before` that."""
+
+    weight: tuple[int, int]
+    path: tuple[tuple[int, int], Int32s] | None
+    before: "_Chain | None"
+
+
 class TradeOff:
     """Searches between some stops, on the network's hierarchy if it has one.
 
@@ -74,15 +83,35 @@ class TradeOff:
             yield best_costs(self._select(some, targets), self._factors, len(some), self._budget)
 
     def legs(self) -> Legs | None:
-        """Return the best path from each stop to the next, or None if one has none."""
-        count, costs, ids = len(self.spec.stops) - 1, [], []
-        for start in range(0, count, _LEGS_AT_ONCE):
-            some = range(start, min(start + _LEGS_AT_ONCE, count) + 1)
-            for path in best_paths(self._select(some[:-1], some[1:]), self._factors, self._budget):
-                if path is None:
-                    return None
-                costs.append(path[0])
-                ids.append(path[1])
+        """Return the best way through all stops in order, or None if there is none.
+
+        It leaves each ``either`` stop as it came.
+        """
+        count, ports = len(self.spec.stops) - 1, self.spec.ports
+        pairs = [
+            pair for at in range(count) for pair in product(ports.at([at]), ports.at([at + 1]))
+        ]
+        best = {port: _Chain((0, 0), None, None) for port in ports.at([0])}
+        for start in range(0, len(pairs), _LEGS_AT_ONCE):
+            some = pairs[start : start + _LEGS_AT_ONCE]
+            selection = self._select(*zip(*some, strict=True), by_port=True)
+            for (source, target), path in zip(
+                some, best_paths(selection, self._factors, self._budget), strict=True
+            ):
+                if path is not None and source in best:
+                    weight, tie = self._factors.weigh(*np.array(path[0]))
+                    before = best[source]
+                    total = before.weight[0] + int(weight), before.weight[1] + int(tie)
+                    if target not in best or total < best[target].weight:
+                        best[target] = _Chain(total, path, before)
+        ends = [best[port] for port in ports.at([count]) if port in best]
+        if not ends:
+            return None
+        found, chain = [], min(ends, key=lambda each: each.weight)
+        while chain.path is not None and chain.before is not None:
+            found.append(chain.path)
+            chain = chain.before
+        costs, ids = zip(*reversed(found), strict=True)
         paths = Paths(offsets(np.array([len(each) for each in ids])), np.concatenate(ids))
         sources = np.arange(count, dtype=np.int32)
         return Legs(sources, sources + 1, np.array(costs, np.int64), self._roads(paths))
@@ -100,8 +129,11 @@ class TradeOff:
         roads = self._roads(Paths(*search.paths()).take(chosen))
         return Legs(sources, sources + 1, front[chosen], roads)
 
-    def _select(self, sources: Sequence[int], targets: Sequence[int]) -> Selection:
-        spec = replace(self.spec, sources=tuple(sources), targets=tuple(targets))
+    def _select(
+        self, sources: Sequence[int], targets: Sequence[int], *, by_port: bool = False
+    ) -> Selection:
+        stops = self.spec.ports.stops if by_port else self.spec.stops
+        spec = replace(self.spec, stops=stops, sources=tuple(sources), targets=tuple(targets))
         return select(self._hierarchy, join_terminals(self._network, spec), self._scales)
 
     def _roads(self, paths: Paths) -> Paths:

@@ -65,7 +65,8 @@ class Kind(NamedTuple):
 def _check_multigraph(store: Store, network: Network, fields: Json) -> Checked:
     options = dict(fields)
     placing = {
-        name: options.pop(name) for name in ("terminals", "max_snap_distance", "skip_unplaced")
+        name: options.pop(name)
+        for name in ("terminals", "max_snap_distance", "skip_unplaced", "side")
     }
     stops = place_terminals(network, **placing, limits=store.settings.limits)
     spec = make_spec(network, stops, **options)
@@ -116,7 +117,8 @@ def _answer_pricing(store: Store, job: Job, spec: Json, budget: Budget) -> Json:
     pricer = Pricer(multigraph, spec["depot"], demands=spec["demands"], capacity=spec["capacity"])
     options = {name: spec[name] for name in ("max_paths", "algorithm", "time_limit")}
     result = pricer.solve_within(budget, spec["prizes"], below=spec.get("below"), **options)
-    return _paths_and_bound(result) | {"tolerance": result.tolerance, "keep": result.keep}
+    answer = _paths_and_bound(result) | {"tolerance": result.tolerance, "keep": result.keep}
+    return answer | ({"warnings": result.warnings} if result.warnings else {})
 
 
 def _check_plan(store: Store, multigraph: Job, fields: Json) -> Checked:

@@ -8,6 +8,8 @@ from roadfront.network.ids import Id, Ids
 from roadfront.readers.times.windows import Window
 from roadfront.terminals.loads import Amount, shown
 
+SIDES = ("any", "either", "curb", "right_side", "left_side")
+
 
 @dataclass(frozen=True, kw_only=True)
 class Terminal:
@@ -32,6 +34,9 @@ class Terminal:
         skills: Words, all of which a vehicle must have to serve it.
         priority: Where not all stops fit in a plan, higher ones are served first; 0 if not given.
         details: Text by name, such as an address, which comes back on a plan's sheet.
+        side: ``any``, the default, lets a vehicle turn round on the spot. With ``either`` it drives
+            on, and with ``curb`` it also has the terminal on its kerb side. ``right_side`` and
+            ``left_side`` name a side of the vehicle instead.
     """
 
     id: Id | None = None
@@ -47,6 +52,7 @@ class Terminal:
     skills: Sequence[str] | None = None
     priority: float | None = None
     details: Mapping[str, str] | None = None
+    side: str | None = None
 
 
 def given_fields(terminal: Terminal) -> dict[str, Any]:
@@ -76,6 +82,10 @@ class Stop(NamedTuple):
         details: The terminal's, as (name, text).
         given_point: The (lon, lat) that it was given, if it was given as a point.
         unplaced: Why it has no place, if it has none. It is then in no multigraph.
+        side: None where a vehicle may turn round. With ``either`` it drives on as it came.
+            With any other of `SIDES`, `along` has only the direction that serves.
+        far: With ``either``, the edges of `along` on which the terminal is across the road.
+        at_end: The node that it was at, if its side has put it at the very end of a road there.
     """
 
     id: Id
@@ -95,6 +105,9 @@ class Stop(NamedTuple):
     details: tuple[tuple[str, str], ...] = ()
     given_point: tuple[float, float] | None = None
     unplaced: str | None = None
+    side: str | None = None
+    far: tuple[int, ...] = ()
+    at_end: int | None = None
 
     @property
     def open_during(self) -> tuple[Window, ...]:
@@ -117,8 +130,10 @@ class Stop(NamedTuple):
             "skills": list(self.skills) or None,
             "priority": self.priority,
             "details": dict(self.details) or None,
+            "side": self.side,
         }
-        always = {"id": self.id, "node": None if self.node is None else node_ids[self.node]}
+        node = self.at_end if self.node is None else self.node
+        always = {"id": self.id, "node": None if node is None else node_ids[node]}
         return always | {name: value for name, value in optional.items() if value is not None}
 
 

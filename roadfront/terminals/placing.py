@@ -14,7 +14,8 @@ from roadfront.network.ids import Id
 from roadfront.network.model import Network
 from roadfront.network.values import as_id, as_number, quoted
 from roadfront.readers.times.calendar import Calendar
-from roadfront.terminals.model import Stop, Terminal, metres_text
+from roadfront.terminals.model import SIDES, Stop, Terminal, metres_text
+from roadfront.terminals.sides import with_sides
 from roadfront.terminals.visit import Visit, calendar_of
 
 if TYPE_CHECKING:
@@ -34,6 +35,7 @@ def place_terminals(
     max_snap_distance: float = DEFAULT_MAX_SNAP_DISTANCE,
     limits: Limits = DEFAULT_LIMITS,
     skip_unplaced: bool = False,
+    side: str = "any",
 ) -> list[Stop]:
     """Return a stop for each terminal, in order. No terminal's place depends on the others.
 
@@ -44,16 +46,26 @@ def place_terminals(
         limits: The bound on the number of terminals.
         skip_unplaced: Whether one that has no place is no fault, as long as another has one. Its
             stop then says why it is `unplaced`.
+        side: That of each terminal that has none of its own.
 
     Raises:
         InputError: Listing every bad terminal, each fault with `index`, `terminal` and `field`.
         LimitError: If there are too many.
     """
+    if side not in SIDES:
+        raise input_error(f"side is {quoted(side)}; choose from {list(SIDES)}.", field="side")
     stops, faults = try_placing(network, terminals, max_snap_distance, limits, skip_unplaced)
     if not faults.count and all(stop and stop.unplaced for stop in stops):
         stops, faults = try_placing(network, terminals, max_snap_distance, limits)
     faults.refuse()
-    return [stop for stop in stops if stop is not None]
+    placed = [stop for stop in stops if stop is not None]
+    if side == "any" and not any(stop.side for stop in placed):
+        return placed
+    sides = (stop.side or side for stop in placed)
+    asked = zip(placed, sides, strict=True)
+    return with_sides(
+        network, [stop._replace(side=None if own == "any" else own) for stop, own in asked]
+    )
 
 
 def try_placing(

@@ -9,11 +9,18 @@ from scipy.spatial import KDTree
 
 from roadfront.arrays import Bools, Floats, Int64s, offsets, ranges
 from roadfront.network.connectivity import component_of_node
-from roadfront.network.groups import Groups
 from roadfront.network.ids import Id, Ids
 from roadfront.network.lines import lines_of
 from roadfront.network.model import Network
-from roadfront.network.sphere import in_space, metres_between, wrapped
+from roadfront.network.sphere import (
+    EARTH_RADIUS,
+    angle_between,
+    bearings_of,
+    in_space,
+    metres_between,
+    metres_toward,
+    wrapped,
+)
 
 _AT_JUNCTION = 0.02
 """Metres within which a place is the junction itself; OSM stores points to about 0.01 m."""
@@ -67,13 +74,31 @@ class RoadIndex:
                     found[at] = other
         return found
 
-    def within(self, point: Floats, reach: float) -> tuple[Int64s, Floats]:
+    def facing(
+        self, point: Floats, bearing: float, spread: float
+    ) -> tuple[Place, float, int] | None:
+        """Return the nearest place on an edge that runs within `spread` degrees of a bearing.
+
+        Returns:
+            The place, how many metres away it is, and that edge; or None if there is none.
+        """
+        parts = (
+            part.facing(point, bearing, spread)
+            for part in (self._streets, self._others)
+            if len(part)
+        )
+        return min(filter(None, parts), key=lambda each: each[1], default=None)
+
+    def within(
+        self, point: Floats, reach: float, bearing: tuple[int, int] | None = None
+    ) -> tuple[Int64s, Floats]:
         """Return in order the edges within `reach` metres of a point, and where each is nearest.
 
         Roads that are not connected or allow no stopping count too. Some may be a little farther.
+        With a `bearing` and the degrees to each side of it, only roads that run that way count.
         """
         parts = (self._streets, self._others, *self._unconnected)
-        found = [part.within(point, reach) for part in parts if len(part)]
+        found = [part.within(point, reach, bearing) for part in parts if len(part)]
         edges, feet = (np.concatenate(column) for column in zip(*found, strict=True))
         order = np.lexsort((metres_between(point, feet), edges))
         nearest = order[np.unique(edges[order], return_index=True)[1]]
@@ -139,11 +164,41 @@ class _SegmentIndex:
             metres[start : start + len(some)] = metres_between(some, self._feet(some)[2])
         return metres
 
-    def within(self, point: Floats, reach: float) -> tuple[Int64s, Floats]:
-        """Return the edge and the nearest point of each segment that may be within `reach`."""
+    def _near(self, point: Floats, reach: float, bearing: tuple[float, float] | None) -> Int64s:
+        """Return the segments that may be within `reach`, and that run along any `bearing`."""
         [samples] = self._tree.query_ball_point(in_space(point[None]), reach + self._spacing)
-        near = np.unique(self._segment[samples])
+        near: Int64s = np.unique(self._segment[samples])
+        if bearing is None:
+            return near
+        steps = metres_toward(self._starts[near], self._starts[near] + self._spans[near])
+        is_along: Bools = (
+            np.abs(angle_between(bearing[0], bearings_of(steps).round())) <= bearing[1]
+        )
+        return near[is_along]
+
+    def within(
+        self, point: Floats, reach: float, bearing: tuple[int, int] | None
+    ) -> tuple[Int64s, Floats]:
+        """Return the edge and the nearest point of each segment that is `_near`."""
+        near = self._near(point, reach, bearing)
         return self._edge[near], self._project(np.tile(point, (len(near), 1)), near)[1]
+
+    def facing(
+        self, point: Floats, bearing: float, spread: float
+    ) -> tuple[Place, float, int] | None:
+        """Return `RoadIndex.facing` among these segments."""
+        reach = self._spacing
+        while reach < 16 * EARTH_RADIUS:
+            near = self._near(point, reach, (bearing, spread))
+            shares, feet = self._project(np.tile(point, (len(near), 1)), near)
+            metres = metres_between(point, feet)
+            if len(near) and metres.min() <= reach:
+                at = [int(metres.argmin())]
+                edge, step = self._edge[near[at]], self._step[near[at]]
+                [place] = _places(self._network, edge, step, shares[at], feet[at])
+                return place, float(metres.min()), int(edge[0])
+            reach *= 4
+        return None
 
     def _project(self, points: Floats, segments: Int64s) -> tuple[Floats, Floats]:
         """Return the share and the point at which each segment is nearest to its own point."""
@@ -261,7 +316,7 @@ def _same_course(network: Network, edges: Int64s, is_forward: bool) -> list[list
     tail, head = network.tail[edges], network.head[edges]
     if not is_forward:
         tail, head = head, tail
-    by_tail = network.derived("edges by tail", lambda: Groups.of(network.tail, network.node_count))
+    by_tail = network.leaving
     degrees = by_tail.first[tail + 1] - by_tail.first[tail]
     others = by_tail.members[ranges(by_tail.first[tail], degrees)]
     pairs = np.column_stack([np.arange(len(edges)).repeat(degrees), others])

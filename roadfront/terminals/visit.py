@@ -10,6 +10,7 @@ from roadfront.readers.times.calendar import Calendar
 from roadfront.readers.times.clock import seconds_in
 from roadfront.readers.times.windows import MAX_WINDOWS, merged, pairs_in
 from roadfront.terminals.loads import MAX_AMOUNT, SOME_AMOUNTS, amount_in, skills_in
+from roadfront.terminals.model import SIDES
 
 _BOUNDS = ("earliest", "latest")
 
@@ -30,12 +31,17 @@ def _details_in(value: Any) -> tuple[tuple[str, str], ...] | None:
     return tuple((str(name), str(each)) for name, each in given.items())
 
 
+def _side_in(value: Any) -> str | None:
+    return value if isinstance(value, str) and value in SIDES else None
+
+
 _OTHER_FIELDS: dict[str, tuple[Callable[[Any], Any], str]] = {
     "demand": (amount_in, SOME_AMOUNTS),
     "pickup": (amount_in, SOME_AMOUNTS),
     "skills": (skills_in, "a list of words"),
     "priority": (_priority_in, f"a number within {MAX_AMOUNT:.0e} of 0"),
     "details": (_details_in, "text by name, such as {'address': '1 Mill Lane'}"),
+    "side": (_side_in, f"one of {list(SIDES)}"),
 }
 """How each is read, which gives None for a bad value, and what a good one is."""
 

@@ -107,7 +107,7 @@ def test_build_takes_the_readers_options(build, tmp_path):
     options = ["--prices", "distance:0.5", "--objectives", "cost,time", "--undirected"]
     options += ["--profile", "truck", "--avoid", "toll", "--driving-side", "left"]
     done = build("node\n1\n2\n", "-o", "out.json", *options)
-    assert "not an OSM file: 'profile', 'avoid', 'driving_side'" in done.stderr
+    assert "not an OSM file: 'profile', 'avoid'" in done.stderr
     edges = json.loads((tmp_path / "out.json").read_text())["edges"]
     assert [(edge["cost"], edge["time"]) for edge in edges] == [(2.5, 5), (2.5, 5)]
 

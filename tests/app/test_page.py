@@ -182,6 +182,9 @@ def test_a_priced_day_is_planned_and_a_stop_is_moved(browser, service):
         assert plan["vehicles"][0]["cost_per_hour"] == 27
         expect(page.locator("#plan-totals strong")).to_have_text(f"{plan['cost']:.2f}")
 
+        page.get_by_role("button", name="Directions").first.click()
+        expect(page.locator("#steps li").first).to_contain_text("Head ")
+        page.get_by_role("button", name="Close").click()
         bakery, harbour = (page.locator("#timeline li", has_text=n) for n in ("bakery", "harbour"))
         bakery.get_by_role("button").drag_to(harbour)
         expect(bakery).to_have_class("late")

@@ -9,6 +9,7 @@ from collections import Counter, defaultdict
 from itertools import pairwise, product
 
 import pytest
+import shapely
 
 from roadfront.terminals.placing import place_terminals
 
@@ -78,14 +79,18 @@ class Roads:
         return total("distance"), total("time")
 
 
-def check_plan(plan, network, terminals, vehicles, shipments=()):
-    """Check a plan that was made with `paths`."""
-    stops = {stop.id: stop for stop in place_terminals(network, terminals, skip_unplaced=True)}
+def check_plan(plan, network, terminals, vehicles, shipments=(), side="any"):
+    """Check a plan that was made with `paths`, whose terminals all have one `side`."""
+    placing = {"skip_unplaced": True, "side": "any" if side == "any" else "either"}
+    stops = {stop.id: stop for stop in place_terminals(network, terminals, **placing)}
     roads, first = Roads(network), next(iter(stops))
     for route in plan["routes"]:
         vehicle = {"depot": first} | vehicles[route["vehicle"]]
         _check_times(route, vehicle, stops, roads)
         _check_goods(route, vehicle, stops, shipments)
+        turns, far = manners(route, stops, roads)
+        assert side == "any" or not turns
+        assert side != "curb" or not far
     used = Counter(route["vehicle"] for route in plan["routes"])
     assert all(number <= vehicles[kind].get("count", 1) for kind, number in used.items())
     depots = {each.get("depot", first) for each in vehicles} | {
@@ -97,6 +102,29 @@ def check_plan(plan, network, terminals, vehicles, shipments=()):
     for name in {"distance", "time", "duty", "waiting", "cost"} & plan.keys():
         assert plan[name] == pytest.approx(sum(route[name] for route in plan["routes"]))
     assert plan["feasible"]
+
+
+def manners(route, stops, roads):
+    """Return at how many stops a route turns round, and at how many it is on the far side."""
+    driven = [roads.drive(leg, stops[leg["source"]], stops[leg["target"]]) for leg in route["legs"]]
+    network, turns, far, last = roads.network, 0, 0, None
+    for leg, edges in zip(route["legs"], driven, strict=True):
+        source, target = stops[leg["source"]], stops[leg["target"]]
+        if edges and last is not None and source.along:
+            turns += edges[0] != last
+        last = edges[-1] if edges else last
+        if last is not None and len(target.along) > 1 and target.given_point:
+            right = _metres_to_the_right(network.line(last), target.given_point)
+            far += (-right if network.keeps_left else right) < -0.1
+    return turns, far
+
+
+def _metres_to_the_right(line, point):
+    flat = (line - point) * (111_195 * math.cos(math.radians(point[1])), 111_195)
+    road = shapely.LineString(flat)
+    at = road.project(shapely.Point(0, 0))
+    behind, ahead = (road.interpolate(max(0, at + step)) for step in (-0.01, 0.01))
+    return (ahead.x * behind.y - behind.x * ahead.y) / behind.distance(ahead)
 
 
 def _check_times(route, vehicle, stops, roads):

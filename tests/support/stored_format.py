@@ -22,10 +22,12 @@ def paths_of_results(service):
         {"id": "farm", "node": 32, "pickup": {"kg": 1}, "priority": 2},
         {"id": "lost", "lon": 1, "lat": 1},
     ]
-    multigraph = service.run(network=network, terminals=terminals, skip_unplaced=True)
+    multigraph = service.run(
+        network=network, terminals=terminals, skip_unplaced=True, side="either"
+    )
     vans = [{"name": "Van", "skills": ["lift"], "cost_per_hour": 27}]
     plan = service.run(f"{multigraph['result']}/plans", vehicles=vans, time_limit=0.2)["result"]
-    of_plan = ["?paths=true", "?format=geojson", "/terminals"]
+    of_plan = ["?paths=true&directions=true", "?format=geojson", "/terminals"]
     return [f"{multigraph['result']}?paths=true", *(plan + each for each in of_plan)]
 
 

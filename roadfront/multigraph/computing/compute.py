@@ -37,6 +37,7 @@ def compute_multigraph(
     keep: str = "all",
     max_snap_distance: float = DEFAULT_MAX_SNAP_DISTANCE,
     skip_unplaced: bool = False,
+    side: str = "any",
     limits: Limits = DEFAULT_LIMITS,
     progress: Progress | None = None,
     contraction_progress: Progress | None = None,
@@ -56,6 +57,7 @@ def compute_multigraph(
         max_snap_distance: How many metres a terminal given as a point may lie from a road.
         skip_unplaced: Leave out, with a warning, each terminal that cannot be placed on the roads.
             A plan then lists it as unassigned.
+        side: For each terminal without a `side` of its own: ``any``, ``either`` or ``curb``.
         limits: Bounds on the input and the search.
         progress: Called with (sources done, all sources), from any thread.
         contraction_progress: Called as by `prepare`, if the network gets its hierarchy meanwhile.
@@ -70,6 +72,7 @@ def compute_multigraph(
         max_snap_distance=max_snap_distance,
         limits=limits,
         skip_unplaced=skip_unplaced,
+        side=side,
     )
     spec = make_spec(
         network,

@@ -62,15 +62,7 @@ class RowPaths:
     def of_row(self, source: int, row: Row) -> Iterator[Paths]:
         """Yield the network's edges along each edge of a row, in the row's order, in batches."""
         spec, hierarchy = self._search.spec, self._search.hierarchy
-        wanted = Fronts(offsets(np.diff(row.first)[spec.target_array]), row.costs)
-        if spec.time_column == 0:
-            wanted = wanted._replace(costs=row.costs[reversed_fronts(wanted.first), ::-1].copy())
-        if not len(wanted.costs):
-            return
-        for sizes, found in self._arc_ids(source, wanted):
-            paths = Paths(*expand_bypasses(self._search.selection, *found))
-            if spec.time_column == 0:
-                paths = paths.take(reversed_fronts(offsets(sizes)))
+        for paths in self._in_order(source, row):
             is_link = paths.steps > NO_ARC
             edges = np.ones(len(paths.steps), np.int64)
             edges[is_link] = hierarchy.length[paths.steps[is_link]]
@@ -78,10 +70,33 @@ class RowPaths:
             for chosen in np.split(np.arange(len(batch)), np.flatnonzero(np.diff(batch)) + 1):
                 yield road_edges(self._network, spec.objectives, hierarchy, paths.take(chosen))
 
-    def _arc_ids(self, source: int, wanted: Fronts) -> Iterator[tuple[Int64s, Paths]]:
+    def _in_order(self, source: int, row: Row) -> Iterator[Paths]:
+        """Yield the paths of a row as the selection's ids. With sides, they come all at once."""
+        search, found, places = self._search, [], []
+        for port, fronts in search.ports_of(source):
+            sizes = np.diff(row.fronts)[fronts]
+            places.append(ranges(row.fronts[fronts], sizes))
+            wanted = Fronts(offsets(sizes), row.costs.take(places[-1], axis=0))
+            found.append(self._from_port(source, port, wanted))
+        if not search.spec.has_sides:
+            yield from found[0]
+        elif parts := [paths for each in found for paths in each]:
+            first = offsets(np.concatenate([np.diff(each.first) for each in parts]))
+            paths = Paths(first, np.concatenate([each.steps for each in parts]))
+            yield paths.take(np.argsort(np.concatenate(places)))
+
+    def _from_port(self, source: int, port: int, wanted: Fronts) -> Iterator[Paths]:
+        is_reversed = self._search.spec.time_column == 0
+        if is_reversed:
+            wanted = wanted._replace(costs=wanted.costs[reversed_fronts(wanted.first), ::-1].copy())
+        for sizes, found in self._arc_ids(source, port, wanted) if len(wanted.costs) else ():
+            paths = Paths(*expand_bypasses(self._search.selection, *found))
+            yield paths.take(reversed_fronts(offsets(sizes))) if is_reversed else paths
+
+    def _arc_ids(self, source: int, port: int, wanted: Fronts) -> Iterator[tuple[Int64s, Paths]]:
         """Yield for some targets at a time their fronts' sizes, and their paths of arc ids."""
         search, sizes = self._search, np.diff(wanted.first)
-        number, slack, _ = search.start(source)
+        number, slack, _ = search.start(source, port)
         if search.on_hierarchy and search.spec.tolerance and search.spec.algorithm != "mda":
             try:
                 search.sweep.fronts(number, slack, self._budget)

@@ -4,10 +4,11 @@ from functools import cached_property
 
 import numpy as np
 
-from roadfront.arrays import Bools, Int64s, offsets
+from roadfront.arrays import Bools, Int64s, offsets, ranges
 from roadfront.hierarchies import known_hierarchy, search_order, trimmed
 from roadfront.multigraph.computing.race import Race
 from roadfront.multigraph.computing.terminal_arcs import Reachability, cost_scales, join_terminals
+from roadfront.multigraph.ports import WAYS
 from roadfront.multigraph.row import Row
 from roadfront.multigraph.spec import Spec
 from roadfront.network.model import Network
@@ -34,6 +35,7 @@ class RowSearch:
 
     Attributes:
         spec: The spec.
+        ports: That spec by port, whose terminals are those of the selection.
         on_hierarchy: Whether the network has a hierarchy.
         hierarchy: That, or else the one that only folds dead ends and chains away.
         selection: The part of it that is searched.
@@ -44,11 +46,11 @@ class RowSearch:
         self, network: Network, spec: Spec, budget: Budget, selection: Selection | None = None
     ) -> None:
         """Set a search up, from the `selection` of another for the same spec if there is one."""
-        self.spec, self._budget = spec, budget
+        self.spec, self.ports, self._budget = spec, spec.by_port, budget
         hierarchy = known_hierarchy(network, spec.objectives)
         self.on_hierarchy = hierarchy is not None
         self.hierarchy = hierarchy or trimmed(network, spec.objectives, budget)
-        ends = join_terminals(network, spec)
+        ends = join_terminals(network, self.ports)
         self._reachability = Reachability(network, ends)
         if selection is None:
             selection = select(self.hierarchy, ends, cost_scales(network, spec))
@@ -56,9 +58,16 @@ class RowSearch:
                 forward, backward = map(swap_costs, (selection.forward, selection.backward))
                 selection = selection._replace(forward=forward, backward=backward)
             if self.on_hierarchy and is_thinned(spec):
-                selection = thin(selection, len(spec.sources), budget)
+                selection = thin(selection, len(self.ports.sources), budget)
         self.selection = selection
-        self._number = {position: number for number, position in enumerate(spec.sources)}
+        self._number = {position: number for number, position in enumerate(self.ports.sources)}
+        self._targets = self._target_fronts = self.ports.target_array.astype(np.int64)
+        if spec.has_sides:
+            sides, self._targets = (
+                spec.ports.side[self._targets],
+                spec.ports.terminal[self._targets],
+            )
+            self._target_fronts = WAYS * self._targets + sides
         self._race = Race("sweep", "mda")
         self.rows_done = 0
 
@@ -95,30 +104,42 @@ class RowSearch:
     def _extremes(self) -> Extremes:
         return Extremes(self.selection)
 
-    def start(self, source: int) -> tuple[int, Int64s, Bools]:
-        """Return a source's node in the selection, and per target its slack and if it is reached.
+    def ports_of(self, source: int) -> list[tuple[int, Int64s]]:
+        """Return a terminal's ports, each with the front in its row of every target's port."""
+        if not self.spec.has_sides:
+            return [(source, self._target_fronts)]
+        ports = self.spec.ports
+        return [(port, self._target_fronts + 2 * ports.side[port]) for port in ports.at([source])]
+
+    def start(self, source: int, port: int) -> tuple[int, Int64s, Bools]:
+        """Return a port's node in the selection, and per target its slack and if it is reached.
 
         The slack is -1 for a target that has no path, or that no path could reach in time.
         """
-        spec, number = self.spec, self._number[source]
-        reached = self._reachability.targets(number) & (spec.target_array != source)
-        slack = np.where(reached, np.maximum(spec.slack(source)[spec.target_array], -1), -1)
+        number, targets = self._number[port], self._targets
+        reached = self._reachability.targets(number) & (targets != source)
+        slack = np.where(reached, np.maximum(self.spec.slack(source)[targets], -1), -1)
         return number, slack, reached
 
     def row(self, source: int, budget: Budget) -> Row:
         """Compute the row of the terminal at position `source`."""
-        spec = self.spec
-        number, slack, reached = self.start(source)
+        spec, parts, held = self.spec, [], 0
         search = self._ends_of_fronts if spec.keep == "extremes" else self._fronts
-        first, costs = search(number, slack, budget)
+        starts, sizes = np.zeros((2, len(spec.stops) * (WAYS if spec.has_sides else 1)), np.int64)
+        has_road = np.zeros(len(spec.stops), np.bool_)
+        for port, fronts in self.ports_of(source):
+            number, slack, reached = self.start(source, port)
+            first, costs = search(number, slack, budget)
+            starts[fronts], sizes[fronts] = held + first[:-1], first[1:] - first[:-1]
+            has_road[self._targets[reached]], held = True, held + len(costs)
+            if spec.time_column == 0:
+                costs = np.ascontiguousarray(costs[reversed_fronts(first), ::-1])
+            parts.append(costs)
         self.rows_done += 1
-
-        sizes, late = np.zeros(len(spec.stops), np.int64), np.zeros(len(spec.stops), np.bool_)
-        found = first[1:] - first[:-1]
-        sizes[spec.target_array], late[spec.target_array] = found, reached & (found == 0)
-        if spec.time_column == 0:
-            costs = np.ascontiguousarray(costs[reversed_fronts(first), ::-1])
-        return Row(offsets(sizes), costs, late)
+        if spec.has_sides:
+            costs = np.concatenate(parts).take(ranges(starts, sizes), axis=0)
+        row = Row.of(offsets(sizes), costs, has_road)
+        return row._replace(late=has_road & (row.first[1:] == row.first[:-1]))
 
     def _fronts(self, number: int, slack: Int64s, budget: Budget) -> Fronts:
         def search(algorithm: str, budget: Budget) -> Fronts:

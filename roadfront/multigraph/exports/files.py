@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from roadfront.multigraph.exports.concatenation import Column, Texts, side_by_si
 from roadfront.multigraph.exports.geometry import PathLines
 from roadfront.multigraph.exports.json_pieces import joined
 from roadfront.multigraph.exports.parquet import parquet
+from roadfront.multigraph.ports import SIDE_FIELDS, SIDE_NAMES
 from roadfront.multigraph.view import Edges, View
 from roadfront.network.ids import Id, Ids
 
@@ -76,7 +77,7 @@ def _json_names(view: View) -> pl.Series:
 
 def _json_fields(view: View, edges: Edges, names: pl.Series) -> pl.DataFrame:
     """Return each edge without its path as a JSON object, which is left open."""
-    table = _table(view, edges, names)
+    table = _table(view, edges, names, ("null", *(f'"{name}"' for name in SIDE_NAMES)))
     parts: list[pl.Expr] = []
     for at, field in enumerate(table.columns):
         parts += [pl.lit(("," if at else "{") + dumps(field).decode() + ":"), pl.nth(at)]
@@ -115,11 +116,12 @@ def _geojson(view: View, paths: bool) -> Iterator[bytes]:
 
 
 def _csv(view: View, paths: bool) -> Iterator[bytes]:
-    header = ["source", "target", "key", *view.spec.objectives, *["path", "path_edges"] * paths]
+    header = ["source", "target", "key", *view.spec.objectives]
+    header += [*SIDE_FIELDS * view.spec.has_sides, *["path", "path_edges"] * paths]
     yield (",".join(map(csv_cell, header)) + "\r\n").encode()
     names = pl.Series(list(map(csv_cell, view.spec.ids)))
     for edges in view.edges(roads=paths):
-        table = _table(view, edges, names)
+        table = _table(view, edges, names, ("", *SIDE_NAMES))
         if not paths:
             yield _lines(table, "\r\n")
             continue
@@ -162,7 +164,7 @@ def _schema(view: View, names: pl.Series) -> dict[str, Any]:
     schema: dict[str, Any] = {"source": names.dtype, "target": names.dtype, "key": pl.Int64}
     for objective, decimals in zip(view.spec.objectives, view.spec.decimals, strict=True):
         schema[objective] = pl.Float64 if decimals else pl.Int64
-    return schema
+    return schema | dict.fromkeys(SIDE_FIELDS * view.spec.has_sides, pl.String)
 
 
 def _parquet(view: View, paths: bool) -> Iterator[bytes]:
@@ -202,11 +204,18 @@ def _id_column(ids: Ids, paths: Paths, text_of: Callable[[Id], bytes]) -> Column
     return Column(Texts.of(map(text_of, ids.take(used))), *renumbered)
 
 
-def _table(view: View, edges: Edges, names: pl.Series) -> pl.DataFrame:
-    """Return the edges without paths, with `names` for the terminals."""
+def _table(
+    view: View, edges: Edges, names: pl.Series, sides: Sequence[str | None] = (None, *SIDE_NAMES)
+) -> pl.DataFrame:
+    """Return the edges without paths, with `names` for the terminals, and `sides` after none."""
     ends = {"source": names.gather(edges.source), "target": names.gather(edges.target)}
     values = {name: view.values(edges.costs, at) for at, name in enumerate(view.spec.objectives)}
-    return pl.DataFrame({**ends, "key": edges.key, **values})
+    table = pl.DataFrame({**ends, "key": edges.key, **values})
+    if edges.ways is None:
+        return table
+    codes = view.spec.side_codes(edges.source, edges.target, edges.ways)
+    words = pl.Series(sides, dtype=pl.String)
+    return table.with_columns(**{field: words.gather(each) for field, each in codes.items()})
 
 
 def _column(table: pl.DataFrame) -> Column:

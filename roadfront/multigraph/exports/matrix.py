@@ -10,6 +10,7 @@ from roadfront.multigraph.exports.json_pieces import NULL, pieces, whole
 from roadfront.multigraph.exports.solver_scales import Scales, rounded_up
 from roadfront.multigraph.row import Row
 from roadfront.multigraph.view import Json, View
+from roadfront.multigraph.warnings import SIDES_IGNORED
 
 PICKS = ("fastest", "shortest", "weighted")
 FORMATS = ("osrm", "vroom", "pyvrp")
@@ -39,7 +40,7 @@ class Cells:
     def _of(self, source: int) -> Int64s:
         if source in self._kept:
             return self._kept[source]
-        row, targets = self._view.fetch(source), self._view.spec.target_array
+        row, targets = self._view.fetch(source).without_sides(), self._view.spec.target_array
         cells = np.full((len(row.late), 2), NULL, np.int64)
         filled = np.flatnonzero(np.diff(row.first))
         chosen = self._choose(row, filled)
@@ -80,7 +81,9 @@ def _document(view: View, pick: str, time_weight: float | None, file_format: str
     cells, spec = Cells(view, pick, time_weight), view.spec
     if file_format not in FORMATS:
         raise InputError(f"There is no matrix format {file_format!r}; choose from {list(FORMATS)}.")
-    head = {"ids": spec.ids, "tolerance": spec.tolerance, "keep": spec.keep}
+    head: Json = {"ids": spec.ids, "tolerance": spec.tolerance, "keep": spec.keep}
+    if spec.has_sides:
+        head["warnings"] = [SIDES_IGNORED.format("A matrix")]
     if file_format == "osrm":
         return head | _as_osrm(view, cells)
     if min(len(spec.sources), len(spec.targets)) < len(spec.stops):

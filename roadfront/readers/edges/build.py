@@ -23,6 +23,7 @@ from roadfront.readers.edges.geometry.lines import both_ways
 from roadfront.readers.edges.geometry.node_columns import edge_header
 from roadfront.readers.edges.measures.distance_and_time import Measurer, find_measures
 from roadfront.readers.edges.row_tags import read_row_tags
+from roadfront.readers.edges.street_names import read_streets
 from roadfront.readers.reading import Reading, option_error
 from roadfront.readers.tables.header import Header
 from roadfront.readers.tables.table import Table
@@ -31,7 +32,7 @@ _EDGE_ID = "id edgeid linkid gid fid"
 _ROLES = {
     *("source", "target", "id", "distance", "time", "speed", "maxspeed", "highway", "geometry"),
     *("directed", "oneway", "direction", "reverse_cost", "access", "other_tags", "allowed_uses"),
-    *("node_id", "lon", "lat", "centroid"),
+    *("node_id", "lon", "lat", "centroid", "name", "ref"),
 }
 
 
@@ -104,6 +105,7 @@ class _Builder:
         side, shares = (against[row] ^ backward).astype(np.int64), self._shares_of_rows()
         shares = None if shares is None else shares[road]
         self._edges = DirectedEdges(table, pairs, road, row, backward, tags.kind[row], side, shares)
+        self._labels = Header(table.columns, reading.columns)
         self._not_attributes = header.used | {"key"}
         if pairs.cost or backward.any():
             self._not_attributes |= {*pairs.backward.values(), *pairs.forward.values()}
@@ -118,6 +120,7 @@ class _Builder:
             raise edges.table.file.error(
                 " ".join(["has no edge that is open in either direction.", *causes])
             )
+        streets = read_streets(edges.table, self._labels, self._tags, edges.row)
         weights, units, read_as = self._weights()
         stretches = None if layout.projected else layout.stretches
         tail, head = layout.tail[edges.road], layout.head[edges.road]
@@ -131,6 +134,8 @@ class _Builder:
             shapes=stretches and stretches.directed(edges.road, edges.backward).shapes(),
             access_only=_if_any(access.access_only[edges.kind, edges.side]),
             no_stopping=_if_any(access.no_stopping[edges.kind]),
+            streets=streets,
+            keeps_left=reading.profile.driving_side == "left",
             units={name: units[name] for name in weights if name in units},
             warnings=tuple(reading.warnings),
         )
@@ -222,7 +227,8 @@ class _Builder:
                     continue
                 except InputError:
                     reason = "the values are too large to be added exactly"
-            left_out.setdefault(reason, []).append(name)
+            if name not in self._labels.used or not np.isnan(column.numbers).all():
+                left_out.setdefault(reason, []).append(name)
         for reason, names in left_out.items():
             reading.warn(f"Not kept as attributes: {listed(names)}, since {reason}.")
         return weights

@@ -3,6 +3,7 @@
 import numpy as np
 
 from roadfront.arrays import Bools, Floats, Int64s
+from roadfront.network import streets as named
 from roadfront.network.ids import Ids
 from roadfront.network.model import Network
 from roadfront.network.values import counted, listed
@@ -19,6 +20,7 @@ from roadfront.readers.osm.turn_costs import node_delays, turn_costs
 from roadfront.readers.reading import Reading, option_error
 
 _UNITS = {"distance": "m", "time": "s"}
+_EXCEPTIONS = 0.01
 
 
 def read_osm(file: File, extract: Extract, reading: Reading) -> Network:
@@ -31,11 +33,10 @@ def read_osm(file: File, extract: Extract, reading: Reading) -> Network:
     extract = join_twin_nodes(extract, reading)
     _warn(extract, reading)
     streets, seconds = _open_streets(file, extract, reading)
-    turns = None
+    keeps_left, turns = _keeps_left(extract, reading), None
     if profile.driving is not None:
         delays = node_delays(streets, extract, profile.driving)
         seconds += delays.on_the_way
-        keeps_left = profile.driving_side == "left"
         turns = turn_costs(streets, delays.at_junction, profile.driving, keeps_left, reading.limits)
     edges = Edges(streets.nodes, *streets.edges, streets.way)
     bans = find_bans(extract.restrictions, _marked(extract, "blocked"), edges, reading)
@@ -52,6 +53,8 @@ def read_osm(file: File, extract: Extract, reading: Reading) -> Network:
         turn_costs=turns,
         access_only=_if_any(_access_only(streets, _marked(extract, "access_only"))),
         no_stopping=_if_any(streets.each("no_stopping")),
+        streets=_names(streets, extract),
+        keeps_left=keeps_left,
         shapes=streets.edges.shapes(streets.nodes),
         units=_UNITS | ({"toll_distance": "m"} if "toll_distance" in weights else {}),
         warnings=tuple(reading.warnings),
@@ -135,8 +138,44 @@ def _warn(extract: Extract, reading: Reading) -> None:
             "With no time of day to go by, timed and conditional bans count as in force on "
             f"{counted(timed_roads, 'road')} and at {counted(timed_nodes, 'node')}."
         )
-    if reading.profile.driving and reading.profile.driving_side is None:
+
+
+def _keeps_left(extract: Extract, reading: Reading) -> bool:
+    """Return the option's side, or else the one that the roads are tagged with.
+
+    A few tagged roads among very many are exceptions to their country's rule, and say nothing.
+    """
+    tagged = np.array([each.get("driving_side", "") for each in extract.labels])[extract.way_label]
+    left, right = (int((tagged == side).sum()) for side in ("left", "right"))
+    if reading.profile.driving_side is not None:
+        return reading.profile.driving_side == "left"
+    if max(left, right) > _EXCEPTIONS * len(tagged):
+        if min(left, right) or max(left, right) < len(tagged) / 2:
+            reading.warn(
+                f"Traffic was taken to drive on the {'left' if left > right else 'right'}, as "
+                f"{max(left, right):,} of {counted(len(tagged), 'road')} are tagged. Set "
+                "driving_side to confirm or correct that."
+            )
+        return left > right
+    if reading.profile.driving:
         reading.warn(
             "Traffic was taken to drive on the right, so a left turn takes longer. "
             "Set driving_side to right to confirm that, or to left."
         )
+    return False
+
+
+def _names(streets: Streets, extract: Extract) -> named.Streets | None:
+    """Return what the edges are called. A destination holds only in its way's direction."""
+    kinds = [named.kind_of(road.road_class, road.roundabout) for road in streets.roads]
+    codes = (streets.label * len(kinds) + streets.kind) * 2 + streets.backward
+    distinct, picks = np.unique(codes, return_inverse=True)
+
+    def street(code: int) -> named.Street:
+        label, kind = divmod(code // 2, len(kinds))
+        name, ref, to = (
+            extract.labels[label].get(key, "") for key in ("name", "ref", "destination")
+        )
+        return named.Street(name, ref, "" if code % 2 else to, kinds[kind])
+
+    return named.Streets.of(map(street, distinct.tolist()), picks)

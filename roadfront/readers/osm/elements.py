@@ -14,12 +14,14 @@ class Wanted(NamedTuple):
         relations: The same for a relation.
         way_keys: The keys that matter on a way.
         node_keys: The keys that matter on a node. It needs one of them.
+        label_keys: The keys of a way's text, which has too many values to tell kinds of way by.
     """
 
     ways: Collection[tuple[str, str]]
     relations: Collection[tuple[str, str]]
     way_keys: Collection[str]
     node_keys: Collection[str]
+    label_keys: Collection[str] = ()
 
 
 class Tagged(NamedTuple):
@@ -56,6 +58,7 @@ class Elements(NamedTuple):
         points: The (lon, lat) of each of those, NaN for a node that the file lacks.
         nodes: The wanted nodes.
         relations: The wanted relations.
+        labels: The same ways, by their tags of `Wanted.label_keys`.
         remark: What Overpass said went wrong with the download; or empty.
     """
 
@@ -65,4 +68,5 @@ class Elements(NamedTuple):
     points: Floats
     nodes: Tagged
     relations: list[Relation]
+    labels: Tagged
     remark: str = ""

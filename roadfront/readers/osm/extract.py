@@ -45,6 +45,8 @@ class Extract:
         marks: What each distinct set of a node's tags means.
         restrictions: The restrictions that bind the vehicle.
         classes: The ``highway`` values met, of those that the profile names.
+        way_label: Per way, its place in `labels`.
+        labels: The distinct sets of names, numbers, destinations and driving sides.
     """
 
     way_ids: Int64s
@@ -58,6 +60,8 @@ class Extract:
     marks: list[Point]
     restrictions: list[Restriction]
     classes: set[str]
+    way_label: Int64s
+    labels: list[dict[str, str]]
 
 
 def read_extract(file: File, is_pbf: bool, profile: Profile, reading: Reading) -> Extract:
@@ -94,6 +98,8 @@ def extract_of(elements: Elements, profile: Profile, reading: Reading) -> Extrac
         marks=marks,
         restrictions=list(_restrictions(elements.relations, profile)),
         classes={tags["highway"] for tags in elements.ways.tag_sets if "highway" in tags},
+        way_label=elements.labels.kind[ways],
+        labels=elements.labels.tag_sets,
     )
 
 
@@ -107,6 +113,7 @@ def _wanted_by(profile: Profile) -> Wanted:
         relations=[("type", each) for each in types],
         way_keys=WAY_KEYS,
         node_keys=NODE_KEYS,
+        label_keys={"name", "ref", "destination", "driving_side"},
     )
 
 

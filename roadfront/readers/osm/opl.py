@@ -116,6 +116,7 @@ def _batches(path: Path) -> Iterator[list[str]]:
 
 def _parse(path: Path, wanted: Wanted) -> Elements:
     ways, nodes = _Tagging(wanted.way_keys), _Tagging(wanted.node_keys)
+    labels = _Tagging(wanted.label_keys)
     sizes, relations, places = array("q"), [], [_places([])]
     for batch in _batches(path):
         node_lists = []
@@ -124,18 +125,25 @@ def _parse(path: Path, wanted: Wanted) -> Elements:
             if state == "dD":
                 continue
             if name[0] == "n":
-                nodes.add(int(name[1:]), tags[1:])
+                nodes.add(int(name[1:]), _pairs(tags))
             elif name[0] == "r":
                 relations.append(_relation(int(name[1:]), tags[1:], rest[1:]))
             elif size := rest.count("n"):
-                ways.add(int(name[1:]), tags[1:])
+                way, pairs = int(name[1:]), _pairs(tags)
+                ways.add(way, pairs)
+                labels.add(way, pairs)
                 sizes.append(size)
                 node_lists.append(rest)
         places.append(_places(node_lists))
     way_nodes, points = (
         np.concatenate([each[name] for each in places]) for name in ("id", "point")
     )
-    return Elements(ways.done(), np.array(sizes), way_nodes, points, nodes.done(), relations)
+    found = ways.done(), np.array(sizes), way_nodes, points, nodes.done(), relations, labels.done()
+    return Elements(*found)
+
+
+def _pairs(tags: str) -> list[tuple[str, str]]:
+    return [(tag.partition("=")[0], tag) for tag in tags[1:].split(",")]
 
 
 class _Tagging:
@@ -146,8 +154,8 @@ class _Tagging:
         self._ids, self._kind = array("q"), array("q")
         self._kinds: dict[tuple[str, ...], int] = {}
 
-    def add(self, object_id: int, tags: str) -> None:
-        kept = tuple([tag for tag in tags.split(",") if tag.partition("=")[0] in self._keys])
+    def add(self, object_id: int, tags: list[tuple[str, str]]) -> None:
+        kept = tuple([tag for key, tag in tags if key in self._keys])
         self._ids.append(object_id)
         self._kind.append(self._kinds.setdefault(kept, len(self._kinds)))
 

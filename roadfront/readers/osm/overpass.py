@@ -97,6 +97,7 @@ def _elements(data: Mapping[str, Any], wanted: Wanted) -> Elements:
         points=located,
         nodes=_tagged(nodes, wanted.node_keys),
         relations=relations,
+        labels=_tagged(ways, wanted.label_keys),
         remark=str(data.get("remark") or "").strip(),
     )
 

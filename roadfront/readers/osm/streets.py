@@ -29,6 +29,7 @@ class Streets:
         way: Per edge, the OSM way id.
         kind: Per edge, its index in `roads`.
         roads: What the distinct sets of tags mean.
+        label: Per edge, its index in the extract's `labels`.
     """
 
     edges: Stretches
@@ -38,12 +39,18 @@ class Streets:
     way: Int64s
     kind: Int32s
     roads: list[Road]
+    label: Int64s
 
     def only(self, kept: Bools) -> "Streets":
         """Return some of the edges, with the nodes numbered anew."""
         edges = Stretches(self.edges.points, self.edges.start[kept], self.edges.end[kept])
         return replace(
-            self, edges=edges, stretch=self.stretch[kept], way=self.way[kept], kind=self.kind[kept]
+            self,
+            edges=edges,
+            stretch=self.stretch[kept],
+            way=self.way[kept],
+            kind=self.kind[kept],
+            label=self.label[kept],
         )
 
     @cached_property
@@ -146,6 +153,7 @@ def cut_ways(extract: Extract, also_at: Int64s) -> Streets:
         way=extract.way_ids[way[edges.start]],
         kind=extract.way_kind[way[edges.start]],
         roads=extract.roads,
+        label=extract.way_label[way[edges.start]],
     )
 
 

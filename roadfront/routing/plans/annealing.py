@@ -93,14 +93,17 @@ class Annealing:
         is_loose = any(each.reloads for each in vehicles) or any(t.is_shipment for t in tasks)
         self._judge = day.judge if is_loose else day.drive
 
-    def run(self, tours: Sequence[Tour], progress: Callable[[int], float]) -> None:
-        """Search from some tours. `progress` says from 0 to 1 how far some iterations have come."""
+    def run(self, tours: Sequence[Tour], progress: Callable[[int], float], warmth: float) -> None:
+        """Search from some tours, at a share (`warmth`) of the usual temperature.
+
+        `progress` says from 0 to 1 how far some iterations have come.
+        """
         solution = self._model.solution(self._data, tours)
         costs = self._strict_costs if self._is_strict else self._penalties.cost_evaluator()
         if not (tours and solution.is_complete()):
             solution = self._local(solution, self._strict_costs, exhaustive=True)
         current = self._accept(self._price(solution, solution.routes(), {}))
-        heat, iteration = _FIRST_HEAT * self._leg_cost(current), 0
+        heat, iteration = warmth * _FIRST_HEAT * self._leg_cost(current), 0
         while (done := progress(iteration)) < 1:
             iteration += 1
             solution = self._local(current.solution, costs, exhaustive=False)

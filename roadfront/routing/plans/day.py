@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from copy import copy
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -125,7 +126,7 @@ class Day:
         first = offsets(np.array([len(tour.stops) + 1 for tour in tours], np.int64))
         source, target, left, reached = np.array([sources, targets, leaves, reaches], np.int64)
         fronts = self._fronts(source, target)
-        legs = Legs(first, left, reached, fronts.start, fronts.end, fronts.distance, fronts.time)
+        legs = fronts.legs(first, left, reached)
         return Course([tour.kind for tour in tours], legs, source, target, fronts.has_road)
 
     def choose(self, course: Course, timetable: Timetable | None = None) -> Choice:
@@ -135,6 +136,21 @@ class Day:
         if TOO_LONG in choice.missed:
             raise InputError("A route is too long for its costs to be added exactly.")
         return choice
+
+    def quickest(self, course: Course) -> Choice:
+        """Return the legs of least driving, as if no stop had a window."""
+        size, count = len(self.windows), len(course.kinds)
+        opens, closes = np.zeros(size, np.int64), np.full(size, INFINITE)
+        always = Timetable(np.arange(size + 1), opens, closes, self.timetable.service)
+        terms = Terms(np.tile([0.0, 1.0], (count, 1)), np.full((count, 2), INFINITE), True)
+        return choose_legs(course.legs, always, terms, self.budget)
+
+    def without_sides(self) -> "Day":
+        """Return the day on which a vehicle may turn round wherever it has a choice of sides."""
+        other, view = copy(self), self.view
+        spec = replace(view.spec, stops=tuple(s._replace(side=None) for s in view.spec.stops))
+        other.view = replace(view, spec=spec, fetch=lambda at: view.fetch(at).without_sides())
+        return other
 
     def costs(self, course: Course, choice: Choice) -> list[float]:
         """Return what each tour costs as it is driven, with its vehicle's fixed cost."""

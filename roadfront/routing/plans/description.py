@@ -13,7 +13,7 @@ from roadfront.routing.plans.reasons import violation
 from roadfront.routing.plans.rules import on_board
 from roadfront.routing.plans.tasks import Load
 from roadfront.routing.plans.timing import Timed
-from roadfront.search.routes.leg_choice import ARRIVAL, DISTANCE, TIME, WAIT
+from roadfront.search.routes.leg_choice import ARRIVAL, DISTANCE, TIME, WAIT, WAY
 
 _SUMS = ("distance", "time", "duty", "waiting", "fastest_distance", "fastest_time")
 
@@ -43,8 +43,15 @@ def _find_keys(view: View, driven: Timed, legs: list[Json]) -> None:
     """Give legs the keys that they have in the multigraph itself, or None if they are not in it."""
     course, column = driven.course, 1 - view.spec.time_column
     for at, leg in enumerate(legs):
-        front = view.fetch(int(course.source[at])).front(int(course.target[at]))
-        is_same = front[:, column] == driven.choice.legs[at, DISTANCE]
+        row, target, chosen = (
+            view.fetch(int(course.source[at])),
+            course.target[at],
+            driven.choice.legs[at],
+        )
+        own = slice(*row.first[target : target + 2])
+        is_same = (row.costs[own, column] == chosen[DISTANCE]) & (
+            row.edge_ways()[own] == chosen[WAY]
+        )
         leg["key"] = int(is_same.argmax()) if is_same.any() else None
 
 

@@ -1,6 +1,7 @@
 """Plans: PyVRP orders the stops, and the multigraph chooses each leg."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from roadfront.deadlines import Deadline
@@ -19,7 +20,7 @@ from roadfront.routing.plans.request import (
     Tour,
     check_plan,
 )
-from roadfront.routing.plans.roads import leg_roads, with_paths
+from roadfront.routing.plans.roads import leg_roads, with_roads
 from roadfront.routing.plans.tasks import Task
 from roadfront.routing.plans.timing import timed
 from roadfront.search.base.budget import DONE, HALTED, Budget
@@ -39,6 +40,7 @@ def plan_routes(
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     seed: int = DEFAULT_SEED,
     paths: bool = False,
+    directions: bool = False,
     progress: Progress | None = None,
 ) -> Json:
     """Plan routes that serve as many stops as they can, at the least cost or else distance.
@@ -56,6 +58,9 @@ def plan_routes(
             0, the `routes` are only timed and checked.
         seed: A search that ends before its time limit gives the same plan for the same seed.
         paths: Whether to add each leg's `path` and `path_edges`.
+        directions: Whether to add each leg's `directions`. Each has an `instruction` in English,
+            the `metres` to the next, a `location`, the street's `name` and `ref`, and OSRM's `type`
+            and `modifier`.
         progress: Called with (percent done, 100), from any thread.
 
     Returns:
@@ -91,7 +96,8 @@ def plan_routes(
 
     def answer() -> Json:
         plan = run_plan(view, request, budget, progress)
-        return with_paths(plan, leg_roads(view, plan, budget)) if paths else plan
+        roads = partial(leg_roads, view, plan, budget)
+        return with_roads(plan, roads, paths=paths, directions=directions)
 
     return interruptibly(budget, answer)
 

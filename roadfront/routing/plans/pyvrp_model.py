@@ -1,7 +1,8 @@
 """A day as PyVRP's problem.
 
-A stop is a client for each of its windows. An open route ends at a place that every stop is next
-to. Skills and the most stops are further loads, for which some vehicles have no or little room.
+A stop is a client for each of its windows and ports. An open route ends at a place that every stop
+is next to. Skills and the most stops are further loads, for which some vehicles have no or little
+room.
 """
 
 from collections.abc import Sequence
@@ -19,7 +20,7 @@ from roadfront.routing.plans.matrices import NO_EDGE, Costs, Matrices
 from roadfront.routing.plans.pyvrp_scales import Scales
 from roadfront.routing.plans.request import Tour
 from roadfront.routing.plans.tasks import Load, Task
-from roadfront.search.routes.leg_choice import ARRIVAL, WAIT
+from roadfront.search.routes.leg_choice import ARRIVAL, WAIT, WAY
 
 _MOST_CLIENTS, _LEAST_WINDOWS = 3000, 3
 """PyVRP's set-up grows with the square of its clients. Beyond this many, each stop offers only its
@@ -27,12 +28,13 @@ widest windows, but no fewer than these. The choice of legs still uses them all.
 
 
 class _Visit(NamedTuple):
-    """A stop in one of its windows, in ticks."""
+    """A stop in one of its windows, in ticks, and at one of its ports."""
 
     stop: int
     opens: int
     closes: int
     service: int
+    port: int
 
 
 class Model:
@@ -49,10 +51,11 @@ class Model:
         self._day, self._tasks, self._vehicles = day, tasks, day.request.vehicles
         self.scales = scales = Scales(day, matrices, tasks)
         ends = {at for each in self._vehicles for at in (each.depot, each.end)}
-        self._depots = sorted(len(day.view.spec.stops) if at is None else at for at in ends)
+        self._ports = day.view.spec.ports
+        self._depots = sorted(len(self._ports.stops) if at is None else at for at in ends)
         kept = max(_LEAST_WINDOWS, _MOST_CLIENTS // len(tasks))
         single = [task for task in tasks if not task.is_shipment]
-        self._clients = [(task, self._visits(task.stops[0])[:kept]) for task in single]
+        self._clients = [(task, self._choices(task.stops[0], kept)) for task in single]
         self._shipments = [(task, self._ends(task)) for task in tasks if task.is_shipment]
         self._stops = {
             ActivityType.DEPOT: self._depots,
@@ -74,9 +77,17 @@ class Model:
         """Return the problem on some matrices, of serving all tasks or as many as can be."""
         scales, missing = self.scales, costs.time == NO_EDGE
         distances = np.where(missing, scales.longest, scales.strides(costs.distance))
-        distances[:, [stop for task in self._tasks for stop in task.stops]] += self.toll
-        np.fill_diagonal(distances, 0)
         durations = scales.ticks(np.where(missing, INFINITE, costs.time))
+        for depot in set(self._depots) - {len(distances)}:  # a route starts and ends on any side
+            sides = list(self._ports.at([depot]))
+            for table in distances, durations:
+                table[depot], table[:, depot] = (
+                    table[sides].min(axis=0),
+                    table[:, sides].min(axis=1),
+                )
+        served = self._ports.at([stop for task in self._tasks for stop in task.stops])
+        distances[:, served] += self.toll
+        np.fill_diagonal(distances, 0)
         clients, groups = self._make_clients(must_serve_all)
         depots = [self._make_depot(at) for at in self._depots]
         return pyvrp.ProblemData(
@@ -96,25 +107,29 @@ class Model:
         return Tour(route.vehicle_type(), tuple(stops[1:-1]))
 
     def solution(self, data: pyvrp.ProblemData, tours: Sequence[Tour]) -> pyvrp.Solution:
-        """Return feasible tours as a solution, with each stop in the window where it is served."""
+        """Return tours as a solution, with each stop in the window and on the side it takes."""
         options: dict[int, list[Activity]] = {}
         for kind, stops in self._stops.items():
             for number, stop in enumerate(stops):
                 options.setdefault(stop, []).append(Activity(kind, number))
         windows = [each for _, visits in self._clients for each in visits]
         course = self._day.course(tours)
-        legs = self._day.choose(course).legs
+        missed, _, legs = self._day.choose(course)
+        if missed.any():
+            is_late = (missed > 0).repeat(np.diff(course.legs.first))
+            legs[is_late] = self._day.quickest(course).legs[is_late]
 
         def activity(stop: int, leg: int) -> Activity:
             if len(options[stop]) == 1:
                 return options[stop][0]
             tick = self.scales.closing(int(legs[leg, ARRIVAL] + legs[leg, WAIT]))
-            return min(
-                options[stop],
-                key=lambda each: max(
-                    windows[each.idx].opens - tick, tick - windows[each.idx].closes
-                ),
-            )
+            port = self._ports.by_side[stop, legs[leg, WAY] & 1]
+
+            def misfit(option: Activity) -> tuple[bool, int]:
+                visit = windows[option.idx]
+                return visit.port != port, max(visit.opens - tick, tick - visit.closes)
+
+            return min(options[stop], key=misfit)
 
         routes = [
             pyvrp.Route(data, [activity(stop, first + at) for at, stop in enumerate(stops)], kind)
@@ -131,6 +146,10 @@ class Model:
         per_stop = self.scales.prize * self.scales.weights[task.priority]
         return int(len(task.stops) * (per_stop + self.toll * self.scales.prices[0][0]))
 
+    def _choices(self, stop: int, windows: int) -> list[_Visit]:
+        pairs = product(self._visits(stop)[:windows], self._ports.at([stop]))
+        return [visit._replace(port=port) for visit, port in pairs]
+
     def _visits(self, stop: int) -> list[_Visit]:
         """Return a stop's windows within the horizon, the widest first."""
         scales, found = self.scales, []
@@ -139,9 +158,9 @@ class Model:
                 opens, closes = scales.opening(start), scales.closing(end)
                 # A window that lies between two ticks is met by the earlier, with a wait.
                 service = self._service(stop) + (opens > closes)
-                found.append(_Visit(stop, min(opens, closes), closes, service))
+                found.append(_Visit(stop, min(opens, closes), closes, service, stop))
         found.sort(key=lambda each: each.opens - each.closes)
-        return found or [_Visit(stop, 0, 0, self._service(stop))]
+        return found or [_Visit(stop, 0, 0, self._service(stop), stop)]
 
     def _ends(self, task: Task) -> tuple[_Visit, ...]:
         """Return the windows of a shipment's two stops that leave the most time between them."""
@@ -181,7 +200,7 @@ class Model:
                 groups.append(pyvrp.ClientGroup(list(members), required=required))
             clients += [
                 pyvrp.Client(
-                    visit.stop,
+                    visit.port,
                     delivery=self._load(task.unloaded, task),
                     pickup=self._load(task.loaded),
                     service_duration=visit.service,
@@ -212,7 +231,7 @@ class Model:
         )
 
     def _make_depot(self, at: int) -> pyvrp.Depot:
-        if at == len(self._day.view.spec.stops):
+        if at == len(self._ports.stops):
             return pyvrp.Depot(at)
         closes = self.scales.closing(int(self._day.windows[at][-1, 1]))
         return pyvrp.Depot(at, tw_late=closes, service_duration=self._service(at))

@@ -1,27 +1,32 @@
 """The roads along a plan's legs."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from roadfront.arrays import offsets
 from roadfront.errors import input_error
 from roadfront.multigraph.exports.geometry import PathLines
+from roadfront.multigraph.ports import SIDE_FIELDS
 from roadfront.multigraph.row import Row
 from roadfront.multigraph.view import Json, View, id_lists
+from roadfront.routing.directions.track import track_of
+from roadfront.routing.directions.words import directions
 from roadfront.routing.plans.unpruned import without_windows
 from roadfront.search.base.budget import Budget
 
+_FIELDS = ("path", "path_edges", "line", "directions")
 _Edge = tuple[int, int, int]
 """An edge of a multigraph: the positions of its source and target, and its key."""
 
 
 def leg_roads(view: View, plan: Json, budget: Budget) -> list[list[Json]]:
-    """Return per route and leg its `path`, its `path_edges`, and its `line` of [lon, lat].
+    """Return per route and leg its `path`, its `path_edges`, its `line` and its `directions`.
 
-    A leg that is not in the multigraph is told by its distance from those that windows ruled out.
+    A leg that is not in the multigraph is found, by its costs and sides, among the paths that the
+    windows ruled out.
     """
     spec, legs = view.spec, [leg for route in plan["routes"] for leg in route["legs"]]
     edges = [
@@ -29,15 +34,17 @@ def leg_roads(view: View, plan: Json, budget: Budget) -> list[list[Json]]:
         for leg in legs
     ]
     found = dict(_edge_roads(view, [edge for edge in edges if edge[2] is not None], budget))
-    roads = [found.get(edge) or {"path": [], "path_edges": [], "line": []} for edge in edges]
+    roads = [found.get(edge) or {name: [] for name in _FIELDS} for edge in edges]
     outside = [at for at, (one, other, key) in enumerate(edges) if key is None and one != other]
     if outside:
         sources, targets = ({edges[at][end] for at in outside} for end in (0, 1))
         wider = without_windows(view, sources, targets, budget)
         for at in outside:
             source, target, _ = edges[at]
-            lengths = wider.values(wider.fetch(source).front(target), 1 - spec.time_column)
-            edges[at] = source, target, int(np.abs(lengths - legs[at]["distance"]).argmin())
+            front = wider.between(spec.ids[source], spec.ids[target]).records(paths=False)
+            known = legs[at]["totals"] | {name: legs[at].get(name) for name in SIDE_FIELDS}
+            same = (edge for edge in front if all(edge.get(n) == each for n, each in known.items()))
+            edges[at] = source, target, next(same)["key"]
         found = dict(_edge_roads(wider, [edges[at] for at in outside], budget))
         for at in outside:
             roads[at] = found[edges[at]]
@@ -45,16 +52,21 @@ def leg_roads(view: View, plan: Json, budget: Budget) -> list[list[Json]]:
     return [[next(in_order) for _ in route["legs"]] for route in plan["routes"]]
 
 
-def with_paths(plan: Json, roads: Sequence[Sequence[Json]]) -> Json:
-    """Return a plan whose legs have their `path` and `path_edges`."""
+def with_roads(
+    plan: Json, roads: Callable[[], Sequence[Sequence[Json]]], *, paths: bool, directions: bool
+) -> Json:
+    """Return a plan whose legs have their `path` and `path_edges`, their `directions`, or both."""
+    names = [*["path", "path_edges"] * paths, *["directions"] * directions]
+    if not names:
+        return plan
 
     def joined(route: Json, own: Sequence[Json]) -> Json:
-        paths = ({name: each[name] for name in ("path", "path_edges")} for each in own)
+        paths = ({name: each[name] for name in names} for each in own)
         return route | {
             "legs": [leg | path for leg, path in zip(route["legs"], paths, strict=True)]
         }
 
-    return plan | {"routes": [joined(*each) for each in zip(plan["routes"], roads, strict=True)]}
+    return plan | {"routes": [joined(*each) for each in zip(plan["routes"], roads(), strict=True)]}
 
 
 def _edge_roads(view: View, edges: Sequence[_Edge], budget: Budget) -> Iterator[tuple[_Edge, Json]]:
@@ -69,18 +81,25 @@ def _edge_roads(view: View, edges: Sequence[_Edge], budget: Budget) -> Iterator[
         row, (targets, keys) = view.fetch(source), np.array(wanted[source]).T
         if (keys >= np.diff(row.first)[targets]).any():
             raise input_error("The plan was not made on this multigraph.", field="plan")
-        sizes = np.bincount(targets, minlength=len(row.late))
-        return Row(offsets(sizes), row.costs[row.first[targets] + keys], row.late)
+        return row.take(row.first[targets] + keys)
 
     spec = replace(view.spec, sources=tuple(wanted))
     narrow = replace(view, spec=spec, fetch=fetch, whole=view.whole or view.spec)
     lines, in_order = PathLines(view.network(), spec.stops), iter(sorted(set(edges)))
     for batch in narrow.edges_with_roads(budget):
         assert batch.roads is not None
-        fields = {name: id_lists(*each) for name, each in view.path_fields(batch).items()}
-        drawn: list[list[list[float]]] = [[] for _ in batch.key]
-        if view.network().coordinates is not None:
-            points, (first, steps) = lines.of(batch.source, batch.target, batch.roads)
-            drawn = [each.tolist() for each in np.split(points[steps], first[1:-1])]
-        for at, line in enumerate(drawn):
-            yield next(in_order), {name: each[at] for name, each in fields.items()} | {"line": line}
+        fields: dict[str, list[Any]] = {
+            name: id_lists(*each) for name, each in view.path_fields(batch).items()
+        }
+        network, (first, steps) = view.network(), batch.roads
+        fields["line"] = fields["directions"] = [[] for _ in batch.key]
+        if network.coordinates is not None:
+            points, along = lines.of(batch.source, batch.target, batch.roads)
+            fields["line"] = [
+                each.tolist() for each in np.split(points[along.steps], along.first[1:-1])
+            ]
+            paths = zip(batch.source, batch.target, np.split(steps, first[1:-1]), strict=True)
+            tracks = (track_of(network, spec.stops[a], spec.stops[b], own) for a, b, own in paths)
+            fields["directions"] = [directions(network, track) for track in tracks]
+        for at in range(len(batch.key)):
+            yield next(in_order), {name: each[at] for name, each in fields.items()}

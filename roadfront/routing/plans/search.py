@@ -28,6 +28,8 @@ _IDLE_REPAIRS = 50
 """If time is left after that, it polishes the plan until this many tries have not bettered it."""
 _SHARE_FOR_ALL = 0.4
 """A round that must serve all stops gets this share of its length to find how."""
+_SHARE_FOR_OUTLINE, _WARMTH = 0.6, 0.3
+"""Where stops have sides: the share of the time for an outline, and of the heat after that."""
 _LEAD = 0.03
 """Once the clock is this far ahead of the iterations, a round keeps to the clock."""
 
@@ -60,9 +62,20 @@ def search(day: Day, matrices: Matrices, seconds_left: Callable[[], float]) -> F
     tasks = [task for task in day.request.goods.tasks if task not in obstacles]
     if not tasks:
         return Found([], obstacles, {})
+    outline = _outline(day, tasks, seconds_left) if day.view.spec.has_sides else None
     state = _Search(day, matrices, tasks, seconds_left)
-    state.run()
+    state.run(outline)
     return Found(state.best.tours, obstacles, state.crowded_out)
+
+
+def _outline(day: Day, tasks: list[Task], seconds_left: Callable[[], float]) -> list[Tour]:
+    """Plan as if vehicles could turn round, which takes half the clients and moves more freely."""
+    free, kept_back = day.without_sides(), min(seconds_left(), 1e9) * (1 - _SHARE_FOR_OUTLINE)
+    matrices = Matrices(free.view, free.mean_prices(), free.budget)
+    with free.searching(matrices.fronts):
+        state = _Search(free, matrices, tasks, lambda: seconds_left() - kept_back)
+        state.run()
+    return state.best.tours
 
 
 class _Search:
@@ -77,7 +90,8 @@ class _Search:
         self.crowded_out: dict[Task, str] = {}
         self.best = _Plan(self._unserved([]), 0, [])
 
-    def run(self) -> None:
+    def run(self, outline: list[Tour] | None = None) -> None:
+        """Search from the request's routes, or from an `outline` that may be a little late."""
         day, tables = self._day, self._tables()
         given = [
             Tour(kind, tuple(at for at in stops if at in self._priority or at == depot))
@@ -85,6 +99,14 @@ class _Search:
             for depot in [day.request.vehicles[kind].depot]
         ]
         self._offer_judged(trimmed(day, [tour for tour in given if tour.stops]))
+        if outline:
+            self._offer_judged(trimmed(day, outline))
+            self._fill()
+            is_whole = not any(self._unserved(outline))
+            self._round(
+                self._matrices.cheapest, self._paced, must_serve_all=is_whole, outline=outline
+            )
+            self._fill()
         if any(self.best.unserved):
             self._round(self._hopeful(), self._until_served, must_serve_all=False)
             self._fill()
@@ -126,6 +148,7 @@ class _Search:
         pace: Callable[[Annealing], Callable[[int], float]],
         *,
         must_serve_all: bool,
+        outline: list[Tour] | None = None,
     ) -> None:
         data = self._model.problem(costs, must_serve_all=must_serve_all)
         seed = (self._day.request.seed + 7919 * self._rounds) & MAX_SEED
@@ -133,7 +156,7 @@ class _Search:
         annealing = Annealing(
             self._day, self._model, data, seed, self._offer, is_strict=not must_serve_all
         )
-        annealing.run(self.best.tours, pace(annealing))
+        annealing.run(outline or self.best.tours, pace(annealing), _WARMTH if outline else 1)
 
     def _until_served(self, _: Annealing) -> Callable[[int], float]:
         least, since = self.best.unserved, 0

@@ -10,7 +10,7 @@ from roadfront.routing.plans.day import Course, Day
 from roadfront.routing.plans.request import Tour
 from roadfront.routing.plans.rules import RULES, Breach, breaches
 from roadfront.routing.plans.unpruned import with_all_paths
-from roadfront.search.routes.leg_choice import Choice
+from roadfront.search.routes.leg_choice import TIME, WAY, Choice, Legs
 from roadfront.search.routes.timetable import Timetable
 
 
@@ -22,7 +22,7 @@ class Timed(NamedTuple):
         course: Their legs.
         choice: The start and the edges.
         costs: Per tour.
-        fastest: Per leg, its fastest edge.
+        fastest: Per leg, its fastest edge between the same sides.
         fastest_costs: Per tour, what it would cost on those.
         late: Per leg, by how much it misses its target's last window.
         breaches: Per tour, the rules that it breaks.
@@ -41,15 +41,17 @@ class Timed(NamedTuple):
 def timed(day: Day, tours: Sequence[Tour]) -> Timed:
     """Drive some tours. A stop that must be late is reached as soon as it can be."""
     tours, course = _along_roads(day, list(tours))
-    if (is_pruned := course.legs.start == course.legs.end).any():
+    is_pruned = course.legs.start == course.legs.end
+    if day.view.spec.has_sides:  # the windows may have ruled out only the sides that are needed
+        is_pruned |= (day.choose(course).missed > 0).repeat(np.diff(course.legs.first))
+    if is_pruned.any():
         ends = (set(each[is_pruned].tolist()) for each in (course.source, course.target))
         day.view = with_all_paths(day.view, next(ends), next(ends), day.budget)
-        course = day.course(tours)
+        tours, course = _along_roads(day, tours, by_sides=True)
     legs = course.legs
-    fastest = legs.start if day.view.spec.time_column == 0 else legs.end - 1
-    fastest = np.where(course.source == course.target, legs.start, fastest)
-    course, timetable, late = _allowing_lateness(day, course, legs.time[fastest])
+    course, timetable, late = _allowing_lateness(day, course)
     choice = day.choose(course, timetable)
+    fastest = _fastest_alike(legs, choice.legs[:, WAY])
     hurried = course._replace(legs=course.legs._replace(start=fastest, end=fastest + 1))
     fastest_costs = day.costs(hurried, day.choose(hurried, timetable))
     broken = []
@@ -67,23 +69,47 @@ def timed(day: Day, tours: Sequence[Tour]) -> Timed:
     return Timed(tours, course, choice, costs, fastest, fastest_costs, late, broken)
 
 
-def _along_roads(day: Day, tours: list[Tour]) -> tuple[list[Tour], Course]:
+def _along_roads(day: Day, tours: list[Tour], by_sides: bool = False) -> tuple[list[Tour], Course]:
     """Leave out the stops that no road leads to, or from which none leads to the end."""
-    while not (course := day.course(tours)).has_road.all():
+    while True:
+        course = day.course(tours)
+        if by_sides:
+            missed = day.quickest(course).missed.tolist()
+        else:
+            roads = np.split(course.has_road, course.legs.first[1:-1])[: len(tours)]
+            missed = [0 if each.all() else 1 + int(each.argmin()) for each in roads]
+        if not any(missed):
+            return tours, course
         for at, (kind, stops) in enumerate(tours):
-            has_road = course.has_road[course.legs.first[at] : course.legs.first[at + 1]]
-            if not has_road.all():
-                lost = min(int(has_road.argmin()), len(stops) - 1)
+            if missed[at]:
+                lost = min(missed[at], len(stops)) - 1
                 tours[at] = Tour(kind, stops[:lost] + stops[lost + 1 :])
         tours = [tour for tour in tours if day.request.task_at.keys() & set(tour.stops)]
-    return tours, course
 
 
-def _allowing_lateness(day: Day, course: Course, times: Int64s) -> tuple[Course, Timetable, Int64s]:
+def _fastest_alike(legs: Legs, ways: Int64s) -> Int64s:
+    """Return each leg's fastest edge among those that leave and arrive in a given way."""
+    found = []
+    for start, end, way in zip(legs.start.tolist(), legs.end.tolist(), ways.tolist(), strict=True):
+        edges = np.arange(start, end)[legs.way[start:end] == way if len(legs.way) else slice(None)]
+        found.append(edges[legs.time[edges].argmin()])
+    return np.array(found, np.int64)
+
+
+def _allowing_lateness(day: Day, course: Course) -> tuple[Course, Timetable, Int64s]:
     """Keep each stop open until the fastest edges reach it, and return by how much that is late."""
     legs, windows, service = course.legs, list(day.windows), day.timetable.service.tolist()
-    source, target, late = legs.source.copy(), legs.target.copy(), np.zeros(len(times), np.int64)
-    for begin, end in zip(legs.first.tolist(), legs.first[1:].tolist(), strict=False):
+    source, target, late = (
+        legs.source.copy(),
+        legs.target.copy(),
+        np.zeros(len(legs.start), np.int64),
+    )
+    if not len(missing := np.flatnonzero(day.choose(course).missed > 0)):
+        return course, day.timetable, late
+    times = day.quickest(course).legs[:, TIME]
+    for begin, end in zip(
+        legs.first[missing].tolist(), legs.first[missing + 1].tolist(), strict=True
+    ):
         clock = int(windows[source[begin]][0, 0])
         for leg in range(begin, end):
             clock, own = clock + service[source[leg]] + int(times[leg]), windows[target[leg]]

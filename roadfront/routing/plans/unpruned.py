@@ -8,6 +8,7 @@ import numpy as np
 
 from roadfront.arrays import offsets, ranges
 from roadfront.multigraph.computing.row_search import RowSearch
+from roadfront.multigraph.ports import WAYS
 from roadfront.multigraph.row import Row
 from roadfront.multigraph.view import View
 from roadfront.search.base.budget import Budget
@@ -41,9 +42,10 @@ def with_all_paths(
         if source not in own:
             return old
         new = others.fetch(source)
-        starts = np.where(is_new, len(old.costs) + new.first[:-1], old.first[:-1])
-        sizes = np.where(is_new, np.diff(new.first), np.diff(old.first))
+        is_taken = is_new.repeat(WAYS if view.spec.has_sides else 1)
+        starts = np.where(is_taken, len(old.costs) + new.fronts[:-1], old.fronts[:-1])
+        sizes = np.where(is_taken, np.diff(new.fronts), np.diff(old.fronts))
         costs = np.concatenate([old.costs, new.costs])[ranges(starts, sizes)]
-        return Row(offsets(sizes), costs, old.late & ~is_new)
+        return Row.of(offsets(sizes), costs, old.late & ~is_new)
 
     return replace(view, fetch=fetch)

@@ -4,16 +4,19 @@ Stop by stop, the search keeps the undominated labels from which the rest of the
 driven. A route with time to spare and no wait ahead has a single label at each stop. Limits on
 distance and duty make more labels worth keeping, so they count only in a second search, for a
 route whose cheapest choice breaks one.
+
+Where terminals have sides, a route leaves each stop on the side on which it came. So each side has
+its own labels, those of side 0 first.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from roadfront.arrays import Floats, Int64s
+from roadfront.arrays import Bytes, Floats, Int64s
 from roadfront.network.weights import INFINITE
 from roadfront.search.base.budget import DONE, HALTED, TOO_MANY_LABELS, Budget, halted
-from roadfront.search.base.compiler import ZERO, inline, kernel, step
+from roadfront.search.base.compiler import ZERO, inline, int64, kernel, step
 from roadfront.search.routes.labels import (
     CRITERIA,
     Aim,
@@ -29,7 +32,7 @@ from roadfront.search.routes.timetable import Timetable, last_start, next_window
 
 TOO_LONG, OVER_DISTANCE, OVER_DUTY = -1, -2, -3
 """In place of a missed stop: the route's costs could overflow, or no choice keeps its limits."""
-KEY, DISTANCE, TIME, DEPARTURE, ARRIVAL, WAIT = range(6)
+KEY, DISTANCE, TIME, DEPARTURE, ARRIVAL, WAIT, WAY = range(7)
 """The columns of a chosen leg."""
 _FIRST_LABELS = 1 << 12
 _NO_CHOICE = -2
@@ -46,6 +49,8 @@ class Legs(NamedTuple):
         end: Where they end.
         distance: Per edge.
         time: Per edge, in the timetable's unit.
+        way: Per edge, twice the side that it leaves on plus the side that it arrives on. It is
+            empty if all are 0, and each leg's edges are then a front.
     """
 
     first: Int64s
@@ -55,6 +60,7 @@ class Legs(NamedTuple):
     end: Int64s
     distance: Int64s
     time: Int64s
+    way: Bytes
 
 
 class Terms(NamedTuple):
@@ -87,12 +93,21 @@ class Choice(NamedTuple):
         missed: Per route, the position of the first stop that it must miss, or 0. A route that is
             over a limit has the legs that are cheapest without that limit.
         totals: Per route, its distance and its duty.
-        legs: Per leg, the columns from `KEY` to `WAIT`.
+        legs: Per leg, the columns from `KEY` to `WAY`.
     """
 
     missed: Int64s
     totals: Int64s
     legs: Int64s
+
+
+class _Parents(NamedTuple):
+    """Where the labels of a stop's two sides start and end."""
+
+    near: int
+    near_end: int
+    far: int
+    far_end: int
 
 
 class _Space(NamedTuple):
@@ -105,9 +120,7 @@ class _Space(NamedTuple):
 def choose_legs(legs: Legs, timetable: Timetable, terms: Terms, budget: Budget) -> Choice:
     """Return the cheapest way to drive each route."""
     routes, count = len(legs.first) - 1, len(legs.source)
-    choice = Choice(
-        *(np.zeros(size, np.int64) for size in (routes, (routes, 2), (count, WAIT + 1)))
-    )
+    choice = Choice(*(np.zeros(size, np.int64) for size in (routes, (routes, 2), (count, WAY + 1))))
     outlooks, done = np.empty((count, len(Outlook._fields)), np.int64), np.zeros(1, np.int64)
     room, most = _FIRST_LABELS, budget.limits.max_labels
     while True:
@@ -121,10 +134,30 @@ def choose_legs(legs: Legs, timetable: Timetable, terms: Terms, budget: Budget) 
 
 
 @inline
+def _way(legs: Legs, edge: int) -> int:
+    return int64(legs.way[edge]) if len(legs.way) else ZERO
+
+
+@inline
 def _extremes(costs: Int64s, legs: Legs, leg: int) -> tuple[int, int]:
-    """Return the least and the most cost among a leg's edges, which are a front."""
-    one, other = costs[legs.start[leg]], costs[legs.end[leg] - 1]
-    return min(one, other), max(one, other)
+    """Return the least and the most cost among a leg's edges."""
+    least = most = costs[legs.end[leg] - 1]
+    for edge in range(legs.start[leg], legs.end[leg] if len(legs.way) else legs.start[leg] + 1):
+        least, most = min(least, costs[edge]), max(most, costs[edge])
+    return least, most
+
+
+@inline
+def _soonest(legs: Legs, leg: int, side: int, near: int, far: int) -> int:
+    """Return the earliest arrival on a side, given the departures from both, or `INFINITE`."""
+    if not len(legs.way):
+        return INFINITE if side else near + _extremes(legs.time, legs, leg)[0]
+    arrival = INFINITE + ZERO
+    for edge in range(legs.start[leg], legs.end[leg]):
+        departure = far if _way(legs, edge) >> 1 else near
+        if _way(legs, edge) & 1 == side and departure < INFINITE:
+            arrival = min(arrival, departure + legs.time[edge])
+    return arrival
 
 
 @inline
@@ -135,19 +168,23 @@ def _counts_duty(aim: Aim) -> bool:
 @step
 def _first_missed(legs: Legs, timetable: Timetable, begin: int, end: int) -> int:
     """Drive each leg's fastest edge, and return the position of the first stop that is missed."""
-    clock = timetable.opens[timetable.first[legs.source[begin]]]
+    near = far = timetable.opens[timetable.first[legs.source[begin]]]
     most_distance = most_time = 0
     for leg in range(begin, end):
         if legs.start[leg] == legs.end[leg]:
             return leg - begin + 1
         service = timetable.service[legs.source[leg]]
-        fastest, slowest = _extremes(legs.time, legs, leg)
+        slowest, stop = _extremes(legs.time, legs, leg)[1], legs.target[leg]
         most_distance += _extremes(legs.distance, legs, leg)[1]
         most_time += service + slowest
         if max(most_distance, most_time) > INFINITE // 2:
             return TOO_LONG
-        clock = service_start(timetable, legs.target[leg], clock + service + fastest)
-        if clock >= INFINITE:
+        near, far = near + service, far + service
+        near, far = (
+            service_start(timetable, stop, _soonest(legs, leg, ZERO, near, far)),
+            service_start(timetable, stop, _soonest(legs, leg, ZERO + 1, near, far)),
+        )
+        if min(near, far) >= INFINITE:
             return leg - begin + 1
     return 0
 
@@ -201,10 +238,11 @@ def _extend(
     leg: int,
     is_last: bool,
     space: _Space,
-    low: int,
+    parents: _Parents,
+    side: int,
     high: int,
 ) -> int:
-    """Put after the labels ``low:high`` those of the next stop. Return their end, or -1 if full.
+    """Put at `high` the labels of one side of the next stop. Return their end, or -1 if full.
 
     Labels rise in cost, but for what forced waits add. Each edge in turn shifts them all, and that
     list is merged into the front so far. Duty ends on arriving, so the last leg never waits.
@@ -212,9 +250,13 @@ def _extend(
     labels, row, stop, end = space.labels, space.outlooks[leg], legs.target[leg], high
     outlook, service = Outlook(row[0], row[1], row[2], row[3], row[4]), timetable.service
     for edge in range(legs.start[leg], legs.end[leg]):
-        space.records[:] = np.inf
+        if _way(legs, edge) & 1 != side:
+            continue
+        space.records[:], is_far = np.inf, _way(legs, edge) >> 1
         kept, out, took = high, end, service[legs.source[leg]] + legs.time[edge]
-        for parent in range(low, high):
+        for parent in range(
+            parents.far if is_far else parents.near, parents.far_end if is_far else parents.near_end
+        ):
             before = label_at(labels, parent)
             distance = before.distance + legs.distance[edge]
             soonest, last = before.earliest + took, before.latest + took
@@ -275,12 +317,20 @@ def _cheapest(
         opens, closes = timetable.opens[first + at], timetable.closes[first + at]
         put(labels, at, Label(0, 0, opens, closes if _counts_duty(aim) else opens, 0, 0))
     low, high = ZERO, ZERO + windows
+    parents = _Parents(low, high, low, high)  # a route starts on whichever side
     for leg in range(begin, end):
-        low, high = high, _extend(legs, timetable, aim, leg, leg == end - 1, space, low, high)
-        if high <= low:
-            return -1 if high < 0 else _NO_CHOICE
-        if 0 < width < high - low and _counts_duty(aim):
-            high = _thin(labels, low, high, width)
+        low = middle = high
+        for side in range(2 if len(legs.way) else 1):
+            start = high
+            high = _extend(legs, timetable, aim, leg, leg == end - 1, space, parents, side, start)
+            if high < 0:
+                return -1
+            if 0 < width < high - start and _counts_duty(aim):
+                high = _thin(labels, start, high, width)
+            middle = middle if side else high
+        if high == low:
+            return _NO_CHOICE
+        parents = _Parents(low, middle, middle, high)
     best = low
     for at in range(low + 1, high):
         if not comes_first(label_at(labels, best), label_at(labels, at), aim):
@@ -305,6 +355,7 @@ def _write(
         label, row, source = label_at(labels, at), choice.legs[leg], legs.source[leg]
         at, edge = label.parent, legs.start[leg] + label.key
         row[KEY], row[DISTANCE], row[TIME] = label.key, legs.distance[edge], legs.time[edge]
+        row[WAY] = _way(legs, edge)
         clock = last_start(timetable, source, clock - row[TIME] - timetable.service[source])
     start = clock = clock if leave_late else label_at(labels, at).earliest
     for leg in range(begin, end):

@@ -15,6 +15,7 @@ from roadfront.multigraph.spec import Spec
 from roadfront.network.ids import Ids
 from roadfront.network.model import Network, Shapes
 from roadfront.network.sequences import Sequences
+from roadfront.network.streets import Street, Streets
 from roadfront.network.turn_costs import TurnCosts
 from roadfront.network.weights import Weights
 from roadfront.search.base.graph import CostGraph, Graph
@@ -36,8 +37,9 @@ _RULES = tuple(name for name in Stop._fields if name not in _PLAIN + _EXTRAS)
 def encode_network(network: Network) -> tuple[str, bytes]:
     """Return a network's id, which is a hash of its content, and its bytes."""
     decimals = {name: weights.decimals for name, weights in network.weights.items()}
+    side = {"keeps_left": True} if network.keeps_left else {}
     arrays: _Arrays = {
-        "about": _as_json({"decimals": decimals, "units": network.units}),
+        "about": _as_json({"decimals": decimals, "units": network.units, **side}),
         "node_ids": _ids_array(network.node_ids),
         "edge_ids": _ids_array(network.edge_ids),
         "tail": network.tail,
@@ -50,6 +52,11 @@ def encode_network(network: Network) -> tuple[str, bytes]:
     if network.shapes is not None:
         arrays |= {f"shape_{name}": each for name, each in network.shapes._asdict().items()}
     arrays |= _road_rules(network)
+    if network.streets is not None:
+        arrays |= {
+            "edge_streets": network.streets.of_edge,
+            "streets": _as_json(network.streets.known),
+        }
     digest = hashlib.sha256()
     for name, array in arrays.items():
         digest.update(f"{name} {array.dtype.str} {array.shape}".encode())
@@ -78,6 +85,8 @@ def decode_network(data: bytes) -> Network:
         turn_costs=_turn_costs(arrays, about["decimals"]),
         access_only=arrays.get("access_only"),
         no_stopping=arrays.get("no_stopping"),
+        streets=_streets(arrays),
+        keeps_left=about.get("keeps_left", False),
         units=about["units"],
     )
 
@@ -98,6 +107,13 @@ def _road_rules(network: Network) -> _Arrays:
             if name in turns.costs:
                 arrays[f"turn_costs_{at}"] = turns.costs[name].values
     return arrays
+
+
+def _streets(arrays: _Arrays) -> Streets | None:
+    if "streets" not in arrays:
+        return None
+    known = json.loads(arrays["streets"].tobytes())
+    return Streets(arrays["edge_streets"], tuple(map(Street._make, known)))
 
 
 def _sequences(arrays: _Arrays) -> Sequences:

@@ -3,11 +3,14 @@
 First comes the number of terminals, then per terminal twice its number of edges plus its `late`
 bit. Then each front follows: its first edge's two costs, and for each further edge by how much
 the first cost rose and the second fell.
+
+In format 3, a row with sides counts each of its fronts as a terminal.
 """
 
 import numpy as np
 
 from roadfront.arrays import Bools, Bytes, Int64s
+from roadfront.multigraph.ports import WAYS
 from roadfront.multigraph.row import Row
 from roadfront.search.base.compiler import inline, int64, kernel
 
@@ -16,13 +19,15 @@ _MOST_BYTES_PER_NUMBER = 9
 
 def encode_row(row: Row) -> bytes:
     """Return a row's bytes."""
-    room = np.empty(_MOST_BYTES_PER_NUMBER * (len(row.first) + row.costs.size), np.uint8)
-    return room[: _encode(row.first, row.costs, row.late, room)].tobytes()
+    late = row.late if row.by_way is None else row.late.repeat(WAYS)
+    room = np.empty(_MOST_BYTES_PER_NUMBER * (len(row.fronts) + row.costs.size), np.uint8)
+    return room[: _encode(row.fronts, row.costs, late, room)].tobytes()
 
 
-def decode_row(data: bytes) -> Row:
+def decode_row(data: bytes, has_sides: bool = False) -> Row:
     """Return the row that `encode_row` was given."""
-    return Row(*_decode(np.frombuffer(data, np.uint8)))
+    fronts, costs, late = _decode(np.frombuffer(data, np.uint8))
+    return Row.of(fronts, costs, late[::WAYS] if has_sides else late)
 
 
 @inline

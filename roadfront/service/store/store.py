@@ -37,7 +37,7 @@ class Store:
         items = {source: item for item, source in enumerate(spec.sources)}
 
         def row(source: int) -> Row:
-            return decode_row(self.jobs.output(job.id, items[source]))
+            return decode_row(self.jobs.output(job.id, items[source]), spec.has_sides)
 
         @cache
         def network() -> Network:

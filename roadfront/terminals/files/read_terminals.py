@@ -24,6 +24,7 @@ from roadfront.readers.times.columns import NUMBERED, TimeColumns, find_time_col
 from roadfront.readers.times.read_times import read_times
 from roadfront.terminals.files.goods import read_details, read_goods
 from roadfront.terminals.files.places import ROLES, read_ids, read_places
+from roadfront.terminals.files.sides import read_sides
 from roadfront.terminals.files.sources import terminal_table
 from roadfront.terminals.model import Terminal
 
@@ -105,7 +106,7 @@ def read_terminals(
     values = read_places(table, header, kept, reading, skip_unplaced)
     time_columns = find_time_columns(table, header, reading)
     values |= read_times(table, time_columns, "node" not in values, reading)
-    values |= read_goods(table, header, reading)
+    values |= read_goods(table, header, reading) | read_sides(table, header, reading)
     if name := header.find("id", _ID) or _names_as_ids(table, header, reading):
         values["id"] = read_ids(table, name, reading)
     reading.faults.refuse()

@@ -26,8 +26,8 @@ def test_routingpy_gets_tables_routes_and_errors(url):
     )
     assert route.geometry[0] == pytest.approx(matrix.raw["sources"][1]["location"], abs=1e-5)
     assert len(router.directions([[3.965, 55.001], [4.03, 54.998]], alternatives=2)) == 3
-    with pytest.raises(RouterApiError, match="bearings"):
-        router.directions(points[:2], bearings=[[0, 20], [0, 20]])
+    with pytest.raises(RouterApiError, match="matching segment"):
+        router.directions(points[:2], bearings=[[0, 1], [0, 1]], radiuses=[1, 1])
 
 
 @pytest.mark.parametrize("profile", ["car", "weighted-10"])

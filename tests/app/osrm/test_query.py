@@ -23,16 +23,15 @@ REFUSALS = [
     ("route/v1/car/polyline(a)", "InvalidQuery", "polyline"),
     ("route/v1/car/4,55;4,91", "InvalidValue", "Coordinate 1"),
     ("route/v1/car/4,55", "InvalidOptions", "two"),
-    (f"nearest/v1/car/{TWO}", "InvalidOptions", "one"),
     ("nearest/v1/car/4,55?number=0", "InvalidOptions", "number"),
     (f"{ROUTE}.flatbuffers", "InvalidOptions", "flatbuffers"),
-    (f"{ROUTE};4,55?continue_straight=true", "InvalidOptions", "continue_straight"),
     (f"{ROUTE}?waypoints=1;0", "InvalidValue", "waypoints"),
     *(
         (f"{path}?{option}", code, option.partition("=")[0])
         for path, code, options in [
-            (ROUTE, "InvalidOptions", "bearings=90,20; approaches=;curb exclude=toll snapping=any"),
-            (ROUTE, "InvalidOptions", "annotations=true radiuses=5 radiuses=5;-1"),
+            (ROUTE, "InvalidOptions", "bearings=90,200; approaches=curb exclude=toll snapping=any"),
+            (ROUTE, "InvalidOptions", "radiuses=5 radiuses=5;-1"),
+            (ROUTE, "InvalidQuery", "annotations=colour approaches=;left bearings=90;"),
             (ROUTE, "InvalidQuery", "sources=0 steps=yes overview=all alternatives=-1 radiuses=x;"),
             (TABLE, "InvalidOptions", "sources=2 scale_factor=0 fallback_speed=1e999"),
             (TABLE, "InvalidQuery", "destinations=0; annotations=speed colour=red"),

@@ -30,9 +30,9 @@ def test_a_route_s_legs_are_the_table_s_cells_and_its_line_is_as_long(service, t
         assert route[name] == pytest.approx(sum(cells))
     assert length(route["geometry"]) == pytest.approx(route["distance"], rel=0.003)
     for leg, ends in zip(route["legs"], pairwise(places), strict=True):
-        assert [step["maneuver"]["location"] for step in leg["steps"]] == list(ends)
-        assert [step["distance"] for step in leg["steps"]] == [leg["distance"], 0]
-        assert length(leg["steps"][0]["geometry"]) == pytest.approx(leg["distance"], abs=10)
+        assert [leg["steps"][at]["maneuver"]["location"] for at in (0, -1)] == list(ends)
+        driven = sum(length(step["geometry"]) for step in leg["steps"])
+        assert driven == pytest.approx(leg["distance"], abs=10)
 
 
 def test_every_form_of_geometry_shows_the_same_line(service, town):

@@ -81,8 +81,7 @@ def test_a_spec_keeps_windows_and_demands():
 def test_a_row_keeps_costs_of_every_size():
     costs = np.array([[0, 2**60], [127, 128], [2**60, 0], [5, 5]])
     row = Row(np.array([0, 3, 3, 4]), costs, np.array([False, True, False]))
-    for found, expected in zip(decode_row(encode_row(row)), row, strict=True):
-        assert found.tolist() == expected.tolist()
+    np.testing.assert_equal(decode_row(encode_row(row)), row)
 
 
 @pytest.mark.parametrize("file", FIXTURES, ids=lambda file: file.stem)

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, NamedTuple
+from functools import cache, cached_property
+from typing import NamedTuple
 
 from roadfront.multigraph.view import Json, View
 from roadfront.network.ids import Id
@@ -15,8 +15,9 @@ from roadfront.search.base.budget import Budget
 from roadfront.search.base.interrupts import interruptibly
 from roadfront.terminals.files.read_terminals import USUAL_NAMES
 
+_PLAIN_FIELDS = ("objectives", "units", "terminals", "has_names")
 Roads = Sequence[Sequence[Json]]
-"""Per route and leg, its `path`, its `path_edges` and its `line`."""
+"""Per route and leg, its `path`, its `path_edges`, its `line` and its `directions`."""
 
 
 class Place(NamedTuple):
@@ -51,42 +52,48 @@ def name_among(titles: Sequence[str]) -> str | None:
 
 @dataclass(frozen=True)
 class Context:
-    """The `objectives` and `units` of a multigraph, its `terminals`, and the plan's `roads`."""
+    """The `objectives` and `units` of a multigraph, its `terminals`, and the plan's `roads`.
+
+    `has_names` says whether the network knows any street by name, without which a sheet has no
+    directions.
+    """
 
     objectives: Sequence[str]
     units: Mapping[str, str]
     terminals: Sequence[Json]
+    has_names: bool
     roads: Callable[[], Roads]
 
     @classmethod
     def of(cls, view: View, plan: Json, budget: Budget | None = None) -> "Context":
         """Return the context of a plan. Its roads are searched for when they are asked for."""
         spec, node_ids = view.spec, view.network().node_ids
+        streets = None if view.network().coordinates is None else view.network().streets
         terminals = [
             stop.describe(node_ids)
             | ({"given": list(stop.given_point)} if stop.given_point else {})
             for stop in (*spec.stops, *(stop for _, stop in spec.unplaced))
         ]
 
+        @cache
         def roads() -> Roads:
             if budget:
                 return leg_roads(view, plan, budget)
             own = Budget(view.limits)
             return interruptibly(own, lambda: leg_roads(view, plan, own))
 
-        return cls(spec.objectives, view.info["units"], terminals, roads)
+        has_names = streets is not None and any(each.name or each.ref for each in streets.known)
+        return cls(spec.objectives, view.info["units"], terminals, has_names, roads)
 
     @classmethod
     def from_json(cls, stored: Json) -> "Context":
         """Return the context that gave `as_json`."""
-        return cls(
-            stored["objectives"], stored["units"], stored["terminals"], lambda: stored["roads"]
-        )
+        objectives, units, terminals, has_names = (stored[name] for name in _PLAIN_FIELDS)
+        return cls(objectives, units, terminals, has_names, lambda: stored["roads"])
 
     def as_json(self) -> Json:
         """Return the context as JSON values, with its roads."""
-        fields: dict[str, Any] = {"objectives": self.objectives, "units": dict(self.units)}
-        return fields | {"terminals": self.terminals, "roads": self.roads()}
+        return {name: getattr(self, name) for name in _PLAIN_FIELDS} | {"roads": self.roads()}
 
     @cached_property
     def measures(self) -> dict[str, Measure]:

@@ -12,12 +12,15 @@ from roadfront.routing.plans.outputs.tables import (
     TIMES,
     Key,
     Table,
+    directions_table,
+    distance_text,
     totals_table,
     visits_table,
 )
 from roadfront.routing.plans.outputs.visits import Clock
 
-_WIDEST_COLUMN = 240
+_DIRECTIONS = "directions"
+_WIDEST_COLUMN = 280
 """In pixels. Longer text wraps, so that a printed page stays legible."""
 
 
@@ -29,23 +32,33 @@ def csv_sheet(context: Context, plan: Json) -> bytes:
     def cell(key: Key, value: Any) -> str:
         return "" if value is None else csv_cell(clock.text(value) if key in TIMES else value)
 
+    if context.has_names:
+        keys.append(_DIRECTIONS)
+        titles[_DIRECTIONS] = "directions" if "directions" not in titles.values() else "way there"
+        legs = (leg for route in context.roads() for leg in route)
+        for row, leg in zip((row for row in rows if row.get("position")), legs, strict=True):
+            steps = (
+                f"{s['instruction']} ({distance_text(context, s['metres'])})"
+                for s in leg["directions"]
+            )
+            row[_DIRECTIONS] = "; ".join(steps)
     lines = [[csv_cell(titles[key]) for key in keys]]
     lines += [[cell(key, row.get(key)) for key in keys] for row in rows]
     return "".join(",".join(cells) + "\r\n" for cells in lines).encode("utf-8-sig")
 
 
 def workbook(context: Context, plan: Json) -> bytes:
-    """Return a sheet of the visits, which prints each route on its own page, and one of totals."""
+    """Return sheets of the visits, the totals and the directions. Each route starts a new page."""
     from xlsxwriter import Workbook
 
     file, clock = io.BytesIO(), Clock(context)
     with Workbook(file, {"in_memory": True}) as book:
-        visits = visits_table(context, plan)
-        sheet = _add_sheet(book, "Routes", visits, clock)
-        routes = [row.get("route") for row in visits.rows]
-        starts = [at + 1 for at in range(1, len(routes)) if routes[at] != routes[at - 1]]
-        sheet.set_h_pagebreaks(starts)
+        _add_sheet(book, "Routes", visits_table(context, plan), clock)
         _add_sheet(book, "Totals", totals_table(context, plan), clock)
+        if context.has_names:
+            sheet = _add_sheet(book, "Directions", directions_table(context, plan), clock)
+            sheet.set_column_pixels(3, 3, 2 * _WIDEST_COLUMN)
+            sheet.set_portrait()
     return file.getvalue()
 
 
@@ -75,6 +88,11 @@ def _add_sheet(book: Any, name: str, table: Table, clock: Clock) -> Any:
                 sheet.write_number(at, column, seconds // 1 / DAY, formats["time"])
             else:
                 sheet.write_number(at, column, value, formats["number"])
+    if "position" in table.titles:
+        routes = [row.get("route") for row in table.rows]
+        sheet.set_h_pagebreaks(
+            [at + 1 for at in range(1, len(routes)) if routes[at] != routes[at - 1]]
+        )
     sheet.autofit(_WIDEST_COLUMN)
     sheet.freeze_panes(1, 0)
     sheet.repeat_rows(0)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from roadfront.multigraph.view import Json
+from roadfront.network.units import METRES
 from roadfront.routing.plans.outputs.context import Context, Place, name_among
 from roadfront.routing.plans.outputs.summary import stops_served
 from roadfront.routing.plans.outputs.visits import Clock, Visit, place_of, visits_of
@@ -76,6 +77,33 @@ def _visit_rows(context: Context, plan: Json) -> Iterator[Row]:
         stop = place_of(context, each["id"])
         goods = _goods(stop.goods, ("demand", "pickup"), loads[0] if loads else "")
         yield about(stop, [f"Not served. {each['detail']}"]) | goods
+
+
+def directions_table(context: Context, plan: Json) -> Table:
+    """Return a row for each step of each route, and one for each arrival."""
+    rows: list[Row] = []
+    for number, (route, legs) in enumerate(zip(plan["routes"], context.roads(), strict=True), 1):
+        for position, (visit, leg) in enumerate(
+            zip(visits_of(context, route)[1:], legs, strict=True), 1
+        ):
+            own: Row = {"route": number, "position": position, "stop": str(visit.stop.id)}
+            rows += [
+                own
+                | {"direction": each["instruction"], "then": distance_text(context, each["metres"])}
+                for each in leg["directions"]
+            ]
+            rows.append(
+                own | {"direction": f"Arrive at {visit.stop.name}", "arrival": visit.arrival}
+            )
+    keys = ("route", "position", "stop", "direction", "then", "arrival")
+    return Table({key: key for key in keys}, rows)
+
+
+def distance_text(context: Context, metres: int) -> str:
+    """Return the length of a step as a driver reads it, in miles where the network has those."""
+    if context.measures["distance"].unit == "mi":
+        return f"{metres / METRES['mi']:.2f} mi"
+    return f"{metres / 1000:.1f} km" if metres >= 1000 else f"{metres} m"
 
 
 def _remarks(route: Json, visits: Sequence[Visit], position: int) -> list[str]:

@@ -1,0 +1,1 @@
+"""Directions for a path: the steps of a driver, and their words."""
