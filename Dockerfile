@@ -11,20 +11,22 @@ COPY pyproject.toml requirements.lock README.md LICENSE /src/
 COPY app /src/app
 COPY roadfront /src/roadfront
 COPY worker /src/worker
+COPY docker-start.sh /usr/local/bin/roadfront-start
 RUN pip install --no-cache-dir --constraint /src/requirements.lock /src
 
 USER roadfront
 WORKDIR /home/roadfront
-# Kernels are compiled for any CPU of the image's architecture, so no host compiles them again.
+# Kernels are compiled for any CPU of the image's architecture, and for those with wide vectors.
 ENV NUMBA_CPU_NAME=generic \
+    NUMBA_CPU_FEATURES="" \
     ROADFRONT_CACHE_DIR=/var/cache/roadfront \
     ROADFRONT_DATA_DIR=/data \
     ROADFRONT_HOST=0.0.0.0
-RUN roadfront compile
+RUN roadfront-start compile-all
 
 VOLUME /data
 EXPOSE 8000
 HEALTHCHECK --start-period=30s \
     CMD ["python", "-c", "import os, urllib.request as r; r.urlopen(f'http://127.0.0.1:{os.getenv(\"ROADFRONT_PORT\", 8000)}/healthz', timeout=5)"]
-ENTRYPOINT ["roadfront"]
+ENTRYPOINT ["roadfront-start"]
 CMD ["serve"]

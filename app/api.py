@@ -22,6 +22,7 @@ from app.http.protocol import LongUrls
 from app.osrm.endpoint import Osrm
 from app.processes.lanes import new_lanes
 from app.processes.parent import Parent
+from roadfront.machine import reuse_small_blocks
 from roadfront.service.logs import start_logging
 from roadfront.service.processes import die_with_parent
 from roadfront.service.settings import Settings
@@ -77,6 +78,7 @@ def _serve(parent: int, listener: int) -> None:
     start_logging(settings.log_format)
     app, listening = create_app(settings), socket.socket(fileno=listener)
     gc.freeze()  # a full collection over the libraries' objects would pause every request
+    reuse_small_blocks()
     app.state.parent = Parent(app, listening)
     app.state.lanes = new_lanes(app.state.parent)
     die_with_parent(parent)

@@ -144,11 +144,14 @@ class Metropolis:
         _require(is_right(kept, exact), f"The result {label} is wrong.")
         _, job = timed(self._service, network=self._prepared(), **body)
         sizes = np.array(self._service.get(job, "/summary").json()["sizes"])
+        pair = {"source": body["terminals"][0]["id"], "target": body["terminals"][1]["id"]}
+        again = [self._service.get(job, paths=True, **pair).elapsed for _ in range(6)][1:]
         forget(self._service, job)
         _report(
             f"{Path(self._given.roads).name}-501 {label}",
             f"{seconds:.2f} s, {whole / seconds:.1f} times as fast as exact ({whole:.2f} s); "
-            f"{sizes[sizes > 0].mean():.1f} edges per pair",
+            f"{sizes[sizes > 0].mean():.1f} edges per pair; "
+            f"one pair's paths, asked again, {statistics.median_low(again).total_seconds():.3f} s",
         )
 
     def tolerance(self) -> None:

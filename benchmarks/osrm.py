@@ -1,4 +1,4 @@
-"""Time OSRM's protocol on Liechtenstein through HTTP, beside OSRM's own server.
+"""Time OSRM's protocol on Heidelberg through HTTP, beside OSRM's own server.
 
 OSRM comes from the package osrm-bindings, which needs Python 3.12 or later. Name an interpreter
 that has it with --osrm-python. Without one, only Roadfront is timed.
@@ -13,6 +13,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from datetime import timedelta
 from http.client import HTTPConnection
@@ -25,17 +26,23 @@ import numpy as np
 
 import roadfront
 from benchmarks.data import shared
+from benchmarks.jobs import forget, timed
+from roadfront.terminals.snapping import road_index
 from tests.support.osrm import as_text, url_of, vroom_problem
 from tests.support.service import Service, free_port, until
 
 BOTH = "annotations=duration,distance"
+_REQUESTS_PER_LINE = 500
+"""OSRM drops a connection soon after so many."""
 
 
 def places_on(extract: Path, count: int) -> list[list[float]]:
-    """Return seeded points, each some tens of metres from a junction."""
-    rng = np.random.default_rng(1)
-    junctions = rng.choice(roadfront.read_network(extract).coordinates, count)
-    return (junctions + rng.normal(0, 0.0003, (count, 2))).round(6).tolist()
+    """Return seeded points, each some tens of metres from a junction of the connected roads."""
+    rng, network = np.random.default_rng(1), roadfront.read_network(extract)
+    junctions = rng.choice(network.coordinates, 2 * count)
+    points = (junctions + rng.normal(0, 0.0003, junctions.shape)).round(6)
+    is_near = [metres < 100 for _, metres in road_index(network).nearest(points)]
+    return points[is_near][:count].tolist()
 
 
 @contextmanager
@@ -76,6 +83,32 @@ def median_milliseconds(urls: list[str], paths: list[str]) -> list[float]:
     return [1000 * statistics.median(own[1:]) for own in seconds]
 
 
+def routes_a_second(url: str, paths: list[str], clients: int = 8, seconds: float = 2) -> float:
+    """Have some clients ask one request after another, each over a connection of its own."""
+    end = time.perf_counter() + seconds
+
+    def ask(first: int) -> int:
+        line, count = HTTPConnection(urlsplit(url).netloc), 0
+        while time.perf_counter() < end:
+            if count % _REQUESTS_PER_LINE == 0:
+                line.close()
+            line.request("GET", f"{urlsplit(url).path}/{paths[(first + count) % len(paths)]}")
+            assert line.getresponse().read()
+            count += 1
+        return count
+
+    with ThreadPoolExecutor(clients) as pool:
+        return sum(pool.map(ask, range(0, 20 * clients, 20))) / seconds
+
+
+def whole_fronts(service: Service, network: str, places: list[list[float]]) -> float:
+    """Return the milliseconds from POST to `succeeded` for the multigraph of some places."""
+    terminals = [{"lon": lon, "lat": lat} for lon, lat in places]
+    seconds, job = timed(service, network=network, terminals=terminals)
+    forget(service, job)
+    return 1000 * seconds
+
+
 def solve_with_vroom(url: str, places: list[list[float]]) -> str:
     """Have VROOM plan all the places, with geometry, and describe how that went."""
     problem, start = vroom_problem(url, places, vehicles=60, geometry=True), time.perf_counter()
@@ -90,11 +123,15 @@ def main() -> None:
     """Print the table."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--osrm-python", default=sys.executable)
-    python = parser.parse_args().osrm_python
-    extract = shared() / "data" / "osm" / "liechtenstein-latest.osm.pbf"
+    parser.add_argument("--extract", default="heidelberg.osm.pbf")
+    parser.add_argument("--no-vroom", action="store_true")
+    given = parser.parse_args()
+    extract = shared() / "data" / "osm" / given.extract
     places = places_on(extract, 3000)
     routes = [f"route/v1/driving/{as_text(pair)}" for pair in pairwise(places[:201])]
     requests = {
+        "a route": routes,
+        "a route with steps": [f"{route}?steps=true" for route in routes],
         "a route, with its full line": [f"{route}?overview=full" for route in routes],
         "a route with alternatives": [f"{route}?alternatives=true" for route in routes],
         "a table of 100 places": [f"table/v1/driving/{as_text(places[:100])}?{BOTH}"] * 15,
@@ -102,20 +139,30 @@ def main() -> None:
         "1,000 places": [f"table/v1/driving/{as_text(places[:1000])}?{BOTH}"] * 5,
     }
     with ExitStack() as stack:
-        theirs = stack.enter_context(osrm_server(python, extract))
+        theirs = stack.enter_context(osrm_server(given.osrm_python, extract))
         service = stack.enter_context(Service())
         ours = url_of(service, extract)
         median_milliseconds([ours], routes[:1])
         until(service.hierarchies_built)
-        print("| request | Roadfront, ms | OSRM, ms |\n| --- | ---: | ---: |")
+        urls = [ours, *filter(None, [theirs])]
+
+        def report(name: str, *runs: list[float]) -> None:
+            cells = [f"{statistics.median(each):,.2f}" for each in zip(*runs, strict=True)]
+            print("|", " | ".join([name, *cells, "not installed"][:3]), "|", flush=True)
+
+        print("| request | Roadfront | OSRM |\n| --- | ---: | ---: |")
         for name, paths in requests.items():
-            cells = [
-                f"{ms:.1f}" for ms in median_milliseconds([ours, *filter(None, [theirs])], paths)
-            ]
-            print(
-                f"| {name} | {cells[0]} | {cells[1] if theirs else 'not installed'} |", flush=True
-            )
-        print(f"\n{solve_with_vroom(ours, places)}")
+            report(f"{name}, ms", median_milliseconds(urls, paths))
+        rates = [[routes_a_second(url, routes) for url in urls] for _ in range(3)]
+        report("routes a second for eight clients", *rates)
+        network, table = ours.rpartition("/")[2], requests["1,000 places"][:1]
+        fronts = [
+            [whole_fronts(service, network, places[:1000]), *median_milliseconds(urls[1:], table)]
+            for _ in range(5)
+        ]
+        report("1,000 places: our whole fronts, and OSRM's table, ms", *fronts)
+        if not given.no_vroom:
+            print(f"\n{solve_with_vroom(ours, places)}")
 
 
 if __name__ == "__main__":

@@ -4,7 +4,6 @@ import json
 import os
 import time
 import uuid
-import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import chain, repeat
@@ -12,6 +11,7 @@ from pathlib import Path
 from typing import Any, Literal, TypedDict, TypeVar, cast
 
 import httpx
+from isal import isal_zlib
 
 from roadfront.deadlines import Deadline
 from roadfront.errors import Fault, RoadfrontError
@@ -251,7 +251,7 @@ class Client:
                 if not response.is_success:
                     raise _refusal(response)
                 yield _body(response)
-        except (httpx.HTTPError, zlib.error) as error:
+        except httpx.HTTPError as error:
             self._reached |= isinstance(error, _DROPPED)
             raise ServiceError(None, f"No whole answer came from {self._url}: {error}") from error
 
@@ -261,10 +261,13 @@ def _body(response: httpx.Response) -> Iterator[bytes]:
     if response.headers.get("content-encoding") != "gzip":
         yield from response.iter_bytes()
         return
-    unpacker = zlib.decompressobj(wbits=31)
-    yield from map(unpacker.decompress, response.iter_raw())
+    unpacker = isal_zlib.decompressobj(wbits=31)
+    try:
+        yield from map(unpacker.decompress, response.iter_raw())
+    except isal_zlib.error as error:  # type: ignore[misc]  # its stubs declare an instance
+        raise httpx.DecodingError(str(error)) from error
     if not unpacker.eof:
-        raise zlib.error("its body ends early")
+        raise httpx.DecodingError("its body ends early")
 
 
 def _as_text(option: Any) -> str:

@@ -10,6 +10,8 @@ from pathlib import Path, PurePosixPath
 
 _ROOT = Path("/")
 _MEMORY_LIMITS = ("memory.max", "memory.limit_in_bytes")
+_MALLOC_PARAMETERS = {-3: 4 << 20, -1: 16 << 20}
+"""glibc's ``M_MMAP_THRESHOLD`` and ``M_TRIM_THRESHOLD``."""
 
 
 def core_count() -> int:
@@ -33,6 +35,17 @@ def free_memory(root: Path = _ROOT) -> float:
         held += used.get("total_shmem", used.get("shmem", 0))
         free += [limit - held for name in _MEMORY_LIMITS for limit in _numbers(folder / name)]
     return min(free)
+
+
+def reuse_small_blocks() -> None:
+    """Have the C library keep freed blocks of up to a few megabytes for reuse, and no others.
+
+    Left to itself it takes new pages for each piece of a download, or else keeps large arrays,
+    which then add to the process's peak.
+    """
+    with suppress(AttributeError):  # only some C libraries have this
+        for parameter, value in _MALLOC_PARAMETERS.items():
+            ctypes.CDLL(None).mallopt(parameter, value)
 
 
 def give_memory_back() -> None:

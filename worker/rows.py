@@ -73,9 +73,10 @@ class StoredWork:
             self._store, self._worker, self._job, spec.objectives, self._budget, len(spec.sources)
         )
 
-    def new_search(self) -> RowSearch | None:
-        """Set up a search on what `find_hierarchy` found, or return None while another prepares.
+    def new_search(self, present: RowSearch | None) -> RowSearch | None:
+        """Set up a search on what `find_hierarchy` found, or a stopgap while another prepares.
 
+        Under a tolerance there is no stopgap, since paths are replayed on the job's selection.
         A selection that is not thinned is as quick to make as to load, so it is not shared.
         """
         new = partial(RowSearch, self._network, self._spec, self._budget)
@@ -86,5 +87,9 @@ class StoredWork:
             search = new()
             selections.add(job_id, hierarchy, search.selection)
             return search
-        selection = selections.wait_for(job_id, hierarchy, _SELECTION_WAIT_SECONDS)
-        return new(selection) if selection else None
+        seconds = _SELECTION_WAIT_SECONDS if self._spec.tolerance else 0
+        if selection := selections.wait_for(job_id, hierarchy, seconds):
+            return new(selection)
+        if self._spec.tolerance:
+            return None
+        return present if present and present.on_hierarchy else new(meanwhile=True)

@@ -9,6 +9,7 @@ from prometheus_client.registry import Collector
 from redis.exceptions import RedisError
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from app.processes.role import in_request_process
 from roadfront.service.store.store import Store
 
 _GAUGES = {
@@ -65,6 +66,9 @@ class CountRequests:
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         """Pass a request on."""
+        if in_request_process(scope):
+            await self._app(scope, receive, send)
+            return
         start = time.perf_counter()
 
         async def noting(message: Message) -> None:

@@ -2,21 +2,25 @@
 
 import logging
 import re
-import zlib
+import struct
 from collections.abc import AsyncIterator, Iterator
 from itertools import chain
 
 from fastapi import Request, Response
 from fastapi.responses import StreamingResponse
+from isal import isal_zlib
 from redis.exceptions import RedisError
 from starlette.types import Send
 
 from roadfront.errors import RoadfrontError
+from roadfront.threads import map_ahead
 
 logger = logging.getLogger(__name__)
 
 _ACCEPTS_GZIP = re.compile(r"\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))", re.IGNORECASE)
-_PIECE_BYTES = 1 << 16
+_PIECE_BYTES = 1 << 18
+_LEVEL = 1
+_GZIP_HEADER, _LAST_BLOCK = b"\x1f\x8b\x08\0\0\0\0\0\0\xff", b"\x03\0"
 
 
 class _Download(StreamingResponse):
@@ -65,8 +69,9 @@ def _gathered(pieces: Iterator[bytes]) -> Iterator[bytes]:
     some: list[bytes] = []
     size = 0
     for piece in pieces:
-        some.append(piece)
-        size += len(piece)
+        if piece:
+            some.append(piece)
+            size += len(piece)
         if size >= _PIECE_BYTES:
             yield b"".join(some)
             some, size = [], 0
@@ -74,6 +79,19 @@ def _gathered(pieces: Iterator[bytes]) -> Iterator[bytes]:
 
 
 def _gzipped(pieces: Iterator[bytes]) -> Iterator[bytes]:
-    packer = zlib.compressobj(1, wbits=31)
-    yield from map(packer.compress, pieces)
-    yield packer.flush()
+    """Deflate each piece on its own, so that several cores can, into one member of gzip."""
+    checksum = size = 0
+
+    def counted() -> Iterator[bytes]:
+        nonlocal checksum, size
+        for piece in pieces:
+            checksum, size = isal_zlib.crc32(piece, checksum), size + len(piece)
+            yield piece
+
+    def deflated(piece: bytes) -> bytes:
+        packer = isal_zlib.compressobj(_LEVEL, wbits=-15)
+        return packer.compress(piece) + packer.flush(isal_zlib.Z_SYNC_FLUSH)
+
+    yield _GZIP_HEADER
+    yield from map_ahead(deflated, counted())
+    yield _LAST_BLOCK + struct.pack("<II", checksum, size & 0xFFFFFFFF)

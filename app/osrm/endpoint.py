@@ -24,6 +24,7 @@ from app.osrm.tokens import FOLDER, redeem_token
 from app.processes.relay import Relay
 from app.processes.role import in_request_process
 from roadfront.errors import InputError, RoadfrontError
+from roadfront.hierarchies import known_hierarchy
 from roadfront.network.model import Network
 from roadfront.routing.trade_off import OBJECTIVES
 from roadfront.service.settings import Settings
@@ -90,7 +91,9 @@ async def _reply(scope: Scope, receive: Receive) -> Response:
         raise OsrmError("InvalidUrl", "OSRM's services take only GET and POST requests.")
     if not in_request_process(scope):
         size = len(rest) + int(request.headers.get("content-length", 0))
-        return Relay("small" if size <= _SHORT_PATH else "results")
+        return Relay(
+            "small" if size <= _SHORT_PATH else "results", writes_files=request.method != "GET"
+        )
     ref, most = find_network(caller, network_id), caller.store.settings.max_osrm_places
     if request.method == "GET":
         query = read_query(f"{rest}?{unquote(scope['query_string'])}", _SERVICES, most)
@@ -105,7 +108,9 @@ async def _reply(scope: Scope, receive: Receive) -> Response:
 
 def _answer(store: Store, ref: NetworkRef, query: Query) -> Response:
     network = store.networks.load(ref)
-    has_hierarchy = store.networks.attach_hierarchy(ref, network, OBJECTIVES)
+    has_hierarchy = known_hierarchy(network, OBJECTIVES) or store.networks.attach_hierarchy(
+        ref, network, OBJECTIVES
+    )
     reply = _SERVICES[query.service](network, query, store.settings)
     if not has_hierarchy and query.service != "nearest" and network.edge_count > _FEW_EDGES:
         with suppress(RoadfrontError, RedisError):  # no room for it now; a later request asks again

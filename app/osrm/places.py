@@ -125,7 +125,7 @@ class Search:
             ]
         }
 
-    def amounts(self, objective: str, costs: Int64s) -> Floats:
+    def amounts(self, objective: str, costs: Int64s | int) -> Floats:
         """Return scaled costs of ``distance`` in metres, or of ``time`` in seconds."""
         column = OBJECTIVES.index(objective)
         amounts: Floats = costs / 10 ** self.trade_off.spec.decimals[column]

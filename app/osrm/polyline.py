@@ -11,17 +11,19 @@ from roadfront.arrays import Floats, offsets, ranges
 _FIRST_LETTER, _MORE, _BITS = 63, 32, 5
 _MOST_LETTERS = 7
 """A number has 32 bits."""
+_SHIFTS = _BITS * np.arange(_MOST_LETTERS)
 
 
 def encode(points: Floats, decimals: int) -> str:
     """Return a line as text."""
-    whole = np.rint(points[:, ::-1] * 10**decimals).astype(np.int64)
-    steps = np.diff(whole, axis=0, prepend=0).ravel()
-    rests = ((steps << 1) ^ (steps >> 63))[:, None] >> _BITS * np.arange(_MOST_LETTERS)
-    letters = _FIRST_LETTER + (rests & _MORE - 1) + _MORE * (rests >= _MORE)
+    steps = np.rint(points[:, ::-1] * 10**decimals).astype(np.int64)
+    steps[1:] -= steps[:-1].copy()
+    rests = ((steps << 1) ^ (steps >> 63)).reshape(-1, 1) >> _SHIFTS
     is_written = rests > 0
     is_written[:, 0] = True
-    return str(letters[is_written].astype(np.uint8).tobytes(), "ascii")
+    rests = rests[is_written]
+    letters = _FIRST_LETTER + (rests & _MORE - 1) + _MORE * (rests >= _MORE)
+    return str(letters.astype(np.uint8).tobytes(), "ascii")
 
 
 def decode(text: str, decimals: int) -> Floats | None:

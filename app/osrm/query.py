@@ -239,8 +239,8 @@ def _points(url: re.Match[str]) -> Floats:
             if len(pair) != 2:
                 raise malformed("coordinates", ",".join(pair), "longitude,latitude")
         points = np.array([[as_number("coordinates", each) for each in pair] for pair in pairs])
-    for index in np.flatnonzero(off_the_globe(points)):
-        detail = f"Coordinate {index} is not a longitude and a latitude in degrees."
+    if (is_off := off_the_globe(points)).any():
+        detail = f"Coordinate {is_off.argmax()} is not a longitude and a latitude in degrees."
         raise OsrmError("InvalidValue", detail)
     return points
 

@@ -57,7 +57,7 @@ def route(network: Network, query: Query, settings: Settings) -> Response:
     elif asked.overview != "false":
         drawing = PathLines(network, trade_off.spec.stops)
         points, (first, picks) = drawing.of(found.sources, found.targets, found.roads)
-        lines = np.split(points[picks], first[1:-1])
+        lines = [points[picks[start:end]] for start, end in pairwise(first.tolist())]
     writer, size = _Writer(search, query.profile, asked), len(query.points) - 1
     routes = [
         writer.route(found.costs[own], lines[own], tracks[own])
@@ -125,7 +125,7 @@ class _Writer:
         return leg
 
     def _totals(self, costs: Int64s) -> Json:
-        distance, time = costs.sum(axis=0, dtype=np.float64)
+        distance, time = map(sum, zip(*costs.tolist(), strict=True))
         metres = float(self._search.amounts("distance", distance))
         seconds = float(self._search.amounts("time", time))
         weight = self._profile.weight(metres, seconds)
@@ -143,6 +143,7 @@ def _end_to_end(lines: list[Floats]) -> Floats:
 
 def _simplified(lines: list[Floats]) -> list[Floats]:
     """Thin each line by Douglas and Peucker's method, so that the waypoints stay."""
-    tolerance = np.ptp(np.concatenate(lines), axis=0).max() / _OVERVIEW_PIXELS
-    thinned = shapely.simplify([shapely.linestrings(line) for line in lines], tolerance, False)
-    return [shapely.get_coordinates(line) for line in thinned]
+    across = np.concatenate(lines).T.copy()
+    tolerance = max(across.max(axis=1) - across.min(axis=1)) / _OVERVIEW_PIXELS
+    thinned = (shapely.simplify(shapely.linestrings(line), tolerance, False) for line in lines)
+    return list(map(shapely.get_coordinates, thinned))

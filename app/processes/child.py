@@ -1,7 +1,6 @@
 """A request process: it runs the API's own app, on one request at a time."""
 
 import asyncio
-import ctypes
 import io
 import logging
 import os
@@ -16,7 +15,7 @@ from typing import Any
 
 from starlette.types import ASGIApp, Message
 
-from app.processes.messages import PIECE_BYTES, packed, read_blocking
+from app.processes.messages import PIECE_BYTES, read_blocking, write_blocking
 from app.processes.role import BODY
 from roadfront.machine import give_memory_back
 
@@ -26,20 +25,16 @@ _GROWN_BYTES = 100 << 20
 """Allocators seldom give memory back, so a process that once took this much more has grown."""
 _LONG_SECONDS = 0.05
 """A quicker request has freed little, and the next would be slowed by getting that back."""
-_MALLOC_PARAMETERS = {-3: 4 << 20, -1: 16 << 20}
-"""glibc's ``M_MMAP_THRESHOLD`` and ``M_TRIM_THRESHOLD``. Left to itself it raises both, and then
-freed arrays stay in the process and add to its peak."""
 
 
 def serve(app: ASGIApp, channel: socket.socket) -> None:
     """Answer the requests that come over `channel`, until the API closes it."""
     with suppress(OSError):  # when memory runs out, Linux should kill this rather than Redis
         Path("/proc/self/oom_score_adj").write_text("800")
-    with suppress(AttributeError):  # only some C libraries have this
-        for parameter, value in _MALLOC_PARAMETERS.items():
-            ctypes.CDLL(None).mallopt(parameter, value)
+    with suppress(OSError):  # with room for whole pieces, the two processes wake each other less
+        channel.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 2 * PIECE_BYTES)
     with suppress(EOFError, ConnectionError):
-        channel.sendall(packed({"pid": os.getpid()}))
+        write_blocking(channel, {"pid": os.getpid()})
         os.nice(read_blocking(channel)["niceness"])
         asyncio.run(_serve(app, channel))
 
@@ -58,7 +53,7 @@ async def _serve(app: ASGIApp, channel: socket.socket) -> None:
             except Exception:
                 logger.exception("A request failed.")
         has_grown = _peak_bytes() - at_first > _GROWN_BYTES
-        channel.sendall(packed({"type": "end", "last": reply.last, "has_grown": has_grown}))
+        reply.write({"type": "end", "last": reply.last, "has_grown": has_grown})
         if has_grown and time.monotonic() > start + _LONG_SECONDS:
             give_memory_back()
 
@@ -86,18 +81,24 @@ class _Reply:
 
     def __init__(self, channel: socket.socket) -> None:
         self._channel = channel
+        self._held: list[Message] = []
         self.last: bytes | None = None
+
+    def write(self, message: Message) -> None:
+        """Send a message, after the start of the reply if that has been held back for it."""
+        write_blocking(self._channel, *self._held, message)
+        self._held.clear()
 
     async def send(self, message: Message) -> None:
         if message["type"] != "http.response.body":
-            self._channel.sendall(packed(message))
+            self._held.append(message)
             return
         body = memoryview(message.get("body", b""))
         pieces = [body[at : at + PIECE_BYTES] for at in range(0, len(body), PIECE_BYTES)]
         if not message.get("more_body"):
             self.last = bytes(pieces.pop()) if pieces else b""
         for piece in pieces:
-            self._channel.sendall(packed({**message, "body": piece, "more_body": True}))
+            self.write({**message, "body": piece, "more_body": True})
 
 
 def _peak_bytes() -> int:

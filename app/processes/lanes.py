@@ -73,7 +73,7 @@ class Process:
 
     def write(self, message: Mapping[str, Any]) -> None:
         """Send it a message."""
-        self._writer.write(messages.packed(message))
+        self._writer.write(b"".join(messages.packed(message)))
 
     async def read(self) -> dict[str, Any]:
         """Return its next message. Raises `EOFError` if it has died."""
@@ -109,7 +109,7 @@ class Lane:
         self._parent, self._rules, self.most = parent, rules, most
         self._busy, self._new = asyncio.Semaphore(most), asyncio.Semaphore(_NEW_AT_ONCE)
         self._idle: dict[Process, asyncio.TimerHandle] = {}
-        self._working = 0
+        self._working, self._looked, self._was_short = 0, 0.0, False
         self._waiting_since: list[float] = []
 
     @property
@@ -142,18 +142,24 @@ class Lane:
 
     @asynccontextmanager
     async def _admitted(self) -> AsyncIterator[None]:
+        ageing: list[asyncio.TimerHandle] = []
+
+        def age() -> None:
+            while ageing:
+                ageing.pop().cancel()
+                self._new.release()
+
         async with AsyncExitStack() as held:
             self._waiting_since.append(since := time.monotonic())
             try:
                 await held.enter_async_context(self._busy)
                 await self._new.acquire()
                 try:
-                    while self._working and _is_short_of_memory():
+                    while self._working and self._is_short_of_memory():
                         await asyncio.sleep(_NEW_SECONDS / 10)
                 finally:
-                    ageing = asyncio.create_task(asyncio.sleep(_NEW_SECONDS))
-                    ageing.add_done_callback(lambda _: self._new.release())
-                    held.callback(ageing.cancel)
+                    ageing.append(asyncio.get_running_loop().call_later(_NEW_SECONDS, age))
+                    held.callback(age)
             finally:
                 self._waiting_since.remove(since)
             self._working += 1
@@ -161,6 +167,12 @@ class Lane:
                 yield
             finally:
                 self._working -= 1
+
+    def _is_short_of_memory(self) -> bool:
+        """Looking costs as much as a small request, so a finding is kept for a moment."""
+        if time.monotonic() > self._looked + _NEW_SECONDS / 10:
+            self._looked, self._was_short = time.monotonic(), free_memory() < _PROCESS_BYTES
+        return self._was_short
 
     def _last_used(self) -> Process | None:
         """Take the idle process that is the likeliest to have the request's network decoded."""
@@ -178,14 +190,10 @@ class Lane:
             process.dismiss()
 
         seconds = self._rules.grown_seconds if process.has_grown else _IDLE_SECONDS
-        if seconds and not (self._idle and _is_short_of_memory()):
+        if seconds and not (self._idle and self._is_short_of_memory()):
             self._idle[process] = asyncio.get_running_loop().call_later(seconds, dismiss)
         else:
             process.dismiss()
-
-
-def _is_short_of_memory() -> bool:
-    return free_memory() < _PROCESS_BYTES
 
 
 def lane_sizes(cores: int, memory: int) -> dict[LaneName, int]:

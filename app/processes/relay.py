@@ -5,7 +5,7 @@ import io
 import logging
 import shutil
 import tempfile
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Awaitable
 from contextlib import asynccontextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -24,6 +24,7 @@ _SMALL_BYTES = 1 << 20
 """A larger body is kept on disk, and takes the lane for large inputs."""
 _GRACE_SECONDS = 0.3
 """How long a request may go on without its caller, since one that ends spares a warm process."""
+_QUICK_SECONDS = 0.02
 _STALL_SECONDS = 30
 """A caller that reads nothing for this long loses its process, if another request waits for it."""
 _SCOPE = (
@@ -38,36 +39,30 @@ class Relay(Response):
     Args:
         lane: The lane to take, unless the body is large.
         read_seconds: If the body is a file, how long reading it may take.
+        writes_files: Whether the request may need a temporary folder.
     """
 
-    def __init__(self, lane: LaneName, read_seconds: float | None = None) -> None:
+    def __init__(
+        self, lane: LaneName, read_seconds: float | None = None, *, writes_files: bool = True
+    ) -> None:
         super().__init__()
-        self._lane, self._read_seconds = lane, read_seconds
+        self._lane, self._read_seconds, self._writes_files = lane, read_seconds, writes_files
         self._has_started = False
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         """Take in the whole body, so that a slow sender holds no process, and then relay."""
         state = scope["app"].state
-        async with _temporary(state.parent.new_folder()) as folder:
-            body = await _spooled(Request(scope, receive), folder)
+        async with _temporary(state.parent.new_folder() if self._writes_files else None) as folder:
+            body = await _spooled(Request(scope, receive), folder) if self._writes_files else b""
             lane = state.lanes[self._lane if _is_small(body) else "inputs"]
             request = {
                 "scope": {name: scope[name] for name in _SCOPE if name in scope},
                 "body": body,
                 "folder": str(folder),
             }
-            work = asyncio.create_task(self._relay(lane, request, send))
-            gone = asyncio.create_task(_disconnection(receive))
-            try:
-                await asyncio.wait([work, gone], return_when=asyncio.FIRST_COMPLETED)
-                if not work.done():
-                    await asyncio.wait([work], timeout=_GRACE_SECONDS)
-            finally:
-                gone.cancel()
-                if work.cancel():
-                    await asyncio.wait([work])
+            last = await _while_wanted(self._relay(lane, request, send), receive)
         # Without its last piece the server drops the line, which every client reports as an error.
-        if not work.cancelled() and (last := work.result()) is not None:
+        if last is not None:
             await send({"type": "http.response.body", "body": last})
 
     async def _relay(self, lane: Lane, request: dict[str, Any], send: Send) -> bytes | None:
@@ -114,11 +109,14 @@ class Relay(Response):
 
 
 @asynccontextmanager
-async def _temporary(folder: Path) -> AsyncIterator[Path]:
+async def _temporary(folder: Path | None) -> AsyncIterator[Path | str]:
     try:
-        folder.mkdir(0o700)
+        if folder:
+            folder.mkdir(0o700)
     except OSError:  # a full disk must fail only the requests that write to it
-        yield Path(tempfile.gettempdir())
+        folder = None
+    if not folder:
+        yield tempfile.gettempdir()
         return
     try:
         yield folder
@@ -129,7 +127,7 @@ async def _temporary(folder: Path) -> AsyncIterator[Path]:
             await asyncio.to_thread(shutil.rmtree, folder, ignore_errors=True)
 
 
-async def _spooled(request: Request, folder: Path) -> bytes | str:
+async def _spooled(request: Request, folder: Path | str) -> bytes | str:
     """Return a small body, or the path of the file that a large one has been written to."""
     held, pieces = io.BytesIO(), request.stream()
     async for piece in pieces:
@@ -159,9 +157,25 @@ def _is_small(body: bytes | str) -> bool:
     return not is_gzip or int.from_bytes(body[-4:], "little") <= _SMALL_BYTES
 
 
-async def _disconnection(receive: Receive) -> None:
-    while (await receive())["type"] != "http.disconnect":
-        pass
+async def _while_wanted(work: Awaitable[bytes | None], receive: Receive) -> bytes | None:
+    """Do some work, or give it up soon after the caller has gone. Quick work is never watched."""
+    loop, watchers = asyncio.get_running_loop(), []
+
+    async def watch() -> None:
+        while (await receive())["type"] != "http.disconnect":
+            pass
+        limit.reschedule(loop.time() + _GRACE_SECONDS)
+
+    later = loop.call_later(_QUICK_SECONDS, lambda: watchers.append(loop.create_task(watch())))
+    try:
+        async with asyncio.timeout(None) as limit:
+            return await work
+    except TimeoutError:
+        return None
+    finally:
+        later.cancel()
+        for watcher in watchers:
+            watcher.cancel()
 
 
 async def _delivered(message: Message, send: Send, lane: Lane) -> bool:

@@ -124,7 +124,7 @@ class Spec:
     ) -> dict[str, Int64s]:
         """Return how some edges leave and arrive: 1 plus the side, or 0 where there is none."""
         ends = (sources, ways >> 1), (targets, ways & 1)
-        codes = ((1 + side) * self._is_either[stops] for stops, side in ends)
+        codes = ((1 + side) * self.is_either[stops] for stops, side in ends)
         return dict(zip(SIDE_FIELDS, codes, strict=True))
 
     def side_names(
@@ -135,7 +135,8 @@ class Spec:
         return {field: names[each].tolist() for field, each in codes.items()}
 
     @cached_property
-    def _is_either(self) -> Bools:
+    def is_either(self) -> Bools:
+        """Per terminal, whether its side is ``either``."""
         return np.array([stop.side == "either" for stop in self.stops])
 
     @property
@@ -147,9 +148,13 @@ class Spec:
         """Return the position of the terminal that the request's field `role` names."""
         return find_terminals(self.positions, [terminal], role)[0]
 
+    @cached_property
+    def _has_deadlines(self) -> bool:
+        return any(stop.latest is not None for stop in self.stops)
+
     def slack(self, source: int) -> Int64s:
         """Return per terminal the most scaled time that a path from `source` to it may take."""
-        if "time" not in self.objectives:
+        if not self._has_deadlines:
             return self.latest.copy()
         unit: int = 10 ** (MAX_DECIMALS - self.decimals[self.time_column])
         slack = (self.latest - self.earliest[source] - self.service[source]) // unit

@@ -57,6 +57,7 @@ class View:
         info: What the download's ``graph`` says beside the objectives and `missing`.
         limits: Bounds on the searches that rebuild paths.
         whole: The spec as it was computed, if the view is narrower.
+        is_complete: Whether it is known that every pair has an edge.
     """
 
     spec: Spec
@@ -65,6 +66,7 @@ class View:
     info: Json
     limits: Limits
     whole: Spec | None = None
+    is_complete: bool = False
 
     def between(self, source: Id | None, target: Id | None) -> "View":
         """Narrow the view to one source, one target, or both."""
@@ -84,10 +86,12 @@ class View:
 
     def rows(self) -> Iterator[tuple[int, Row]]:
         """Yield each source with its row."""
-        narrowed = len(self.spec.targets) < len(self.spec.stops)
-        for source in self.spec.sources:
-            row = self.fetch(source)
-            yield source, row.only(self.spec.target_array) if narrowed else row
+        return ((source, self.row(source)) for source in self.spec.sources)
+
+    def row(self, source: int) -> Row:
+        """Return a source's row, with the targets in view."""
+        row, is_narrowed = self.fetch(source), len(self.spec.targets) < len(self.spec.stops)
+        return row.only(self.spec.target_array) if is_narrowed else row
 
     def values(self, costs: Int64s, column: int) -> NDArray[Any]:
         """Return one objective of scaled costs in the user's unit: ints if it has no decimals."""
@@ -102,7 +106,7 @@ class View:
     def missing(self) -> Iterator[list[Json]]:
         """Yield per source the pairs that have no edge, and why."""
         ids = self.spec.ids
-        for source, row in self.rows():
+        for source, row in () if self.is_complete else self.rows():
             empty = missing_targets(self.spec, source, row)
             reasons = np.where(row.late[empty], "time_window", "no_path")
             yield [
@@ -120,9 +124,9 @@ class View:
         finder = RowPaths(self.network(), self.whole or self.spec, self.spec, budget)
         for source, row in self.rows():
             columns, start = _columns(source, row), 0
-            for paths in finder.of_row(source, row):
-                end = start + len(paths.first) - 1
-                yield _part(columns, start, end)._replace(roads=paths)
+            for paths, costs in finder.of_row(source, row):
+                end = start + len(costs)
+                yield _part(columns, start, end)._replace(roads=paths, costs=costs)
                 start = end
 
     def _without_roads(self) -> Iterator[Edges]:

@@ -59,7 +59,8 @@ def is_of_windows_alone(warning: str) -> bool:
 def missing_targets(spec: Spec, source: int, row: Row) -> Int32s:
     """Return the other targets to which a source has no edge."""
     targets = spec.target_array
-    empty: Int32s = targets[(np.diff(row.first)[targets] == 0) & (targets != source)]
+    is_empty = (row.first[1:] == row.first[:-1])[targets]
+    empty: Int32s = targets[is_empty & (targets != source)]
     return empty
 
 

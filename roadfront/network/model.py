@@ -125,11 +125,7 @@ class Network:
 
     def nodes_at(self, node: int) -> Int32s:
         """Return the nodes of `arcs` at which a path to a node may end: itself, then its copies."""
-        return self._nodes_by_junction.having(node)
-
-    def arcs_along(self, edge: int) -> Int32s:
-        """Return the arcs that follow an edge: its own, then those from copies of its tail."""
-        return self._arcs_by_edge.having(edge)
+        return self.nodes_by_junction.having(node)
 
     @cached_property
     def leaving(self) -> Groups:
@@ -146,12 +142,14 @@ class Network:
         return Street() if self.streets is None else self.streets.known[self.streets.of_edge[edge]]
 
     @cached_property
-    def _nodes_by_junction(self) -> Groups:
+    def nodes_by_junction(self) -> Groups:
+        """`nodes_at`, for all nodes."""
         junction = self.arcs.junction[: self.arcs.end_count]
         return self.derived("nodes by junction", lambda: Groups.of(junction, self.node_count))
 
     @cached_property
-    def _arcs_by_edge(self) -> Groups:
+    def arcs_by_edge(self) -> Groups:
+        """The arcs that follow each edge: its own, then those from copies of its tail."""
         return self.derived("arcs by edge", lambda: Groups.of(self.arcs.edge, self.edge_count))
 
     def derived(self, key: Hashable, build: Callable[[], T]) -> T:

@@ -22,7 +22,12 @@ def metres_between(here: Floats, there: Floats) -> Floats:
 def in_space(points: Floats) -> Floats:
     """Return (x, y, z) in metres from the centre of the globe."""
     lon, lat = np.radians(points[..., 0]), np.radians(points[..., 1])
-    unit = np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)
+    unit, across = np.empty((*lon.shape, 3)), np.cos(lat)
+    unit[..., 0], unit[..., 1], unit[..., 2] = (
+        across * np.cos(lon),
+        across * np.sin(lon),
+        np.sin(lat),
+    )
     metres: Floats = EARTH_RADIUS * unit
     return metres
 

@@ -27,6 +27,8 @@ def as_id(value: Any) -> Id | None:
 
 def as_number(value: Any) -> float:
     """Return a finite number, which may be written as plain text, and NaN for anything else."""
+    if type(value) is float:  # the usual case, and the checks below are slow
+        return value if math.isfinite(value) else math.nan
     if isinstance(value, str):
         if not _PLAIN_NUMBER.fullmatch(value.strip()):
             return math.nan

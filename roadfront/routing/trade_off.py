@@ -4,33 +4,31 @@ Each answer is the edge that `matrix` would pick from the multigraph of the same
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from fractions import Fraction
-from itertools import product
+from itertools import accumulate, product
 from typing import NamedTuple
 
 import numpy as np
 
 from roadfront import example
-from roadfront.arrays import Int32s, Int64s, offsets
+from roadfront.arrays import Int32s, Int64s
 from roadfront.hierarchies import known_hierarchy, trimmed
 from roadfront.multigraph.computing.row_paths import Paths, road_edges
-from roadfront.multigraph.computing.terminal_arcs import cost_scales, join_terminals
+from roadfront.multigraph.computing.terminal_arcs import cost_scales, join_stops
 from roadfront.multigraph.spec import make_spec
 from roadfront.network.model import Network
 from roadfront.network.weights import INFINITE, MAX_TOTAL
 from roadfront.readers.read_network import read_network
-from roadfront.search.base.budget import Budget
+from roadfront.search.base.budget import DONE, HALTED, Budget
 from roadfront.search.many_to_many.mda import Mda
-from roadfront.search.many_to_many.selection import Selection, select
-from roadfront.search.many_to_many.weighted import Factors, best_costs, best_paths
+from roadfront.search.many_to_many.one_pair import best_path
+from roadfront.search.many_to_many.selection import Ends, Selection, select
+from roadfront.search.many_to_many.weighted import NO_PATH, Factors, best_costs
 from roadfront.terminals.model import Stop
 
 OBJECTIVES = ("distance", "time")
 _CELLS_AT_ONCE = 500_000
 """A table is computed in blocks of rows, which bounds its memory. Each has its own selection."""
-_LEGS_AT_ONCE = 100
-"""Legs share a selection, in which more of them would slow each other's searches."""
 
 
 class Legs(NamedTuple):
@@ -87,24 +85,20 @@ class TradeOff:
 
         It leaves each ``either`` stop as it came.
         """
-        count, ports = len(self.spec.stops) - 1, self.spec.ports
-        pairs = [
-            pair for at in range(count) for pair in product(ports.at([at]), ports.at([at + 1]))
-        ]
-        best = {port: _Chain((0, 0), None, None) for port in ports.at([0])}
-        for start in range(0, len(pairs), _LEGS_AT_ONCE):
-            some = pairs[start : start + _LEGS_AT_ONCE]
-            selection = self._select(*zip(*some, strict=True), by_port=True)
-            for (source, target), path in zip(
-                some, best_paths(selection, self._factors, self._budget), strict=True
-            ):
-                if path is not None and source in best:
-                    weight, tie = self._factors.weigh(*np.array(path[0]))
-                    before = best[source]
-                    total = before.weight[0] + int(weight), before.weight[1] + int(tie)
+        count, stops = len(self.spec.stops) - 1, self.spec.by_port.stops
+
+        def ports_at(position: int) -> tuple[int, ...]:
+            return self.spec.ports.at([position]) if self.spec.has_sides else (position,)
+
+        best = {port: _Chain((0, 0), None, None) for port in ports_at(0)}
+        for at in range(count):
+            for source, target in product(ports_at(at), ports_at(at + 1)):
+                if source in best and (path := self._path(stops[source], stops[target])):
+                    before, (weight, tie) = best[source], self._factors.weigh(*path[0])
+                    total = before.weight[0] + weight, before.weight[1] + tie
                     if target not in best or total < best[target].weight:
                         best[target] = _Chain(total, path, before)
-        ends = [best[port] for port in ports.at([count]) if port in best]
+        ends = [best[port] for port in ports_at(count) if port in best]
         if not ends:
             return None
         found, chain = [], min(ends, key=lambda each: each.weight)
@@ -112,7 +106,7 @@ class TradeOff:
             found.append(chain.path)
             chain = chain.before
         costs, ids = zip(*reversed(found), strict=True)
-        paths = Paths(offsets(np.array([len(each) for each in ids])), np.concatenate(ids))
+        paths = Paths(np.array([0, *accumulate(map(len, ids))]), np.concatenate(ids))
         sources = np.arange(count, dtype=np.int32)
         return Legs(sources, sources + 1, np.array(costs, np.int64), self._roads(paths))
 
@@ -129,12 +123,18 @@ class TradeOff:
         roads = self._roads(Paths(*search.paths()).take(chosen))
         return Legs(sources, sources + 1, front[chosen], roads)
 
-    def _select(
-        self, sources: Sequence[int], targets: Sequence[int], *, by_port: bool = False
-    ) -> Selection:
-        stops = self.spec.ports.stops if by_port else self.spec.stops
-        spec = replace(self.spec, stops=stops, sources=tuple(sources), targets=tuple(targets))
-        return select(self._hierarchy, join_terminals(self._network, spec), self._scales)
+    def _join(self, sources: Sequence[Stop], targets: Sequence[Stop]) -> Ends:
+        return join_stops(self._network, OBJECTIVES, self._scales, sources, targets)
+
+    def _select(self, sources: Sequence[int], targets: Sequence[int]) -> Selection:
+        stops = ([self.spec.stops[at] for at in each] for each in (sources, targets))
+        return select(self._hierarchy, self._join(*stops), self._scales)
+
+    def _path(self, source: Stop, target: Stop) -> tuple[tuple[int, int], Int32s] | None:
+        ends, control = self._join([source], [target]), self._budget.control
+        distance, time, ids = best_path(self._hierarchy, ends, self._scales, self._factors, control)
+        self._budget.check(HALTED if self._budget.halted else DONE)
+        return None if distance == NO_PATH else ((distance, time), ids)
 
     def _roads(self, paths: Paths) -> Paths:
         return road_edges(self._network, OBJECTIVES, self._hierarchy, paths)

@@ -8,11 +8,16 @@ import sys
 import time
 from collections.abc import Callable
 
+import numpy as np
+
 from roadfront import example
 from roadfront.hierarchies import road_graph
 from roadfront.machine import core_count
 from roadfront.multigraph.computing.compute import compute_multigraph
+from roadfront.multigraph.computing.row_paths import Paths
 from roadfront.multigraph.computing.row_search import SOURCES_TO_THIN
+from roadfront.multigraph.exports.files import export
+from roadfront.multigraph.exports.geometry import PathLines
 from roadfront.query.constrained import warm_up as load_constrained_kernels
 from roadfront.query.elementary import warm_up as load_elementary_kernels
 from roadfront.query.pareto import warm_up as load_pareto_kernels
@@ -36,6 +41,7 @@ def load_multigraph_kernels() -> None:
     multigraph = compute_multigraph(network, terminals, targets=[1], algorithm="sweep")
     multigraph.edges(0, paths=True)
     multigraph.routes([[0, 1]])
+    list(export(multigraph.view, "csv", paths=False))
     for algorithm in ("sweep", "mda"):
         compute_multigraph(network, pair, algorithm=algorithm, tolerance=0.01).edges(paths=True)
     compute_multigraph(network, pair, keep="extremes")
@@ -43,6 +49,11 @@ def load_multigraph_kernels() -> None:
     compute_multigraph(read_network(example.network()), pair, algorithm="mda")  # trims
     decode_row(encode_row(multigraph.row(0)))
     load_trade_off_kernels()
+    stops = compute_multigraph(
+        network, [{"lon": 0, "lat": 0}], max_snap_distance=1e8
+    ).view.spec.stops
+    no_roads, first = Paths(np.zeros(2, np.int64), np.empty(0, np.int32)), np.zeros(1, np.int32)
+    PathLines(network, stops).of(first, first, no_roads)
 
 
 def _load_multigraph_and_export_kernels() -> None:
@@ -60,7 +71,7 @@ _GROUPS: dict[str, Callable[[], None]] = {
 
 def compile_kernels() -> None:
     """Fill the cache of compiled kernels, unless that has been done. Other processes wait."""
-    done = cache_entry(__spec__.name) / "done"
+    done = cache_entry(__spec__.name) / f"done-{os.environ.get('NUMBA_CPU_NAME', 'host')}"
     if cache_folder.read(done):
         return
     try:

@@ -160,7 +160,9 @@ class _Entry:
         if skip_unplaced and stop is None:
             stop = Stop(self.id, None, unplaced=self._faults.error().detail)
         self._faults = shared
-        visit = Visit(self._given, self._network.units.get("time"), calendar, self.fault).fields()
+        visit, unit = {}, self._network.units.get("time")
+        if not self._given.keys() <= {"id", "node", "lon", "lat"}:
+            visit = Visit(self._given, unit, calendar, self.fault).fields()
         lon, lat = (as_number(self._given.get(name)) for name in ("lon", "lat"))
         point = (lon, lat) if abs(lon) <= 180 and abs(lat) <= 90 else None
         return stop and stop._replace(given_point=point, **visit)
@@ -198,11 +200,15 @@ class _Entry:
         return None
 
     def _at_point(self, snapped: _Snapped, most: float) -> Stop | None:
-        from roadfront.terminals.snapping import road_index  # scipy is slow to import
-
         lon, lat = self._coordinate("lon"), self._coordinate("lat")
         if math.isnan(lon) or math.isnan(lat):
             return None
+        if (lon, lat) in snapped:
+            (place, metres), nearer = snapped[lon, lat]
+            if round(metres, 2) <= most:
+                return Stop(self.id, *place, snap_distance=round(metres, 2), passed_over=nearer)
+        from roadfront.terminals.snapping import road_index  # scipy is slow to import
+
         if self._network.coordinates is None or not len(roads := road_index(self._network)):
             self.fault(
                 "lon",
@@ -211,9 +217,6 @@ class _Entry:
             )
             return None
         if (lon, lat) in snapped:
-            (place, metres), nearer = snapped[lon, lat]
-            if round(metres, 2) <= most:
-                return Stop(self.id, *place, snap_distance=round(metres, 2), passed_over=nearer)
             if nearer is not None and nearer <= most:
                 self.fault(
                     "lon",

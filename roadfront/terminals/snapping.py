@@ -5,12 +5,11 @@ from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
+from scipy.spatial import cKDTree
 
 from roadfront.arrays import Bools, Floats, Int64s, offsets, ranges
 from roadfront.network.connectivity import component_of_node
 from roadfront.network.ids import Id, Ids
-from roadfront.network.lines import lines_of
 from roadfront.network.model import Network
 from roadfront.network.sphere import (
     EARTH_RADIUS,
@@ -21,13 +20,14 @@ from roadfront.network.sphere import (
     metres_toward,
     wrapped,
 )
+from roadfront.terminals.projection import AT_JUNCTION, geometry_of, locate, project
 
-_AT_JUNCTION = 0.02
-"""Metres within which a place is the junction itself; OSM stores points to about 0.01 m."""
 _NEAR = 250.0
 """Metres by which a street may be farther than a road with no stopping, and still be chosen. It
 covers a house at the back of a large plot, beside a motorway or above a tunnel."""
 _LEAST_SPACING = 50.0
+_SLACK = 2.0
+"""Metres that allow for the flat map on which a point is dropped onto a segment."""
 _SHARE_DECIMALS = 9
 _POINTS_AT_ONCE = 500
 """Bounds the memory for the segments near the points."""
@@ -110,10 +110,10 @@ class RoadIndex:
         That is None where no such road is nearer than the `snapped` metres.
         """
         least = np.full(len(points), np.inf)
-        for roads, lead in zip(self._unconnected, (_AT_JUNCTION, _NEAR), strict=True):
+        for roads, lead in zip(self._unconnected, (AT_JUNCTION, _NEAR), strict=True):
             if len(roads):
                 at = np.flatnonzero(snapped > lead)
-                metres = roads.metres(points[at])
+                metres = roads.metres(points[at], snapped[at])
                 nearer = np.where(metres + lead < snapped[at], metres, np.inf)
                 least[at] = np.minimum(least[at], nearer)
         return [None if math.isinf(metres) else round(metres, 2) for metres in least.tolist()]
@@ -123,7 +123,7 @@ class _SegmentIndex:
     """Straight segments of roads, searchable by place.
 
     A KD-tree holds sample points in space, at most `spacing` apart along each segment. So the
-    nearest segment has a sample within `spacing` beyond the nearest sample of all.
+    nearest segment has a sample within half of `spacing` beyond the nearest sample of all.
     """
 
     def __init__(
@@ -140,7 +140,7 @@ class _SegmentIndex:
         self._segment = np.repeat(np.arange(len(counts)), counts)
         shares = (ranges(np.zeros_like(counts), counts) + 0.5) / counts[self._segment]
         samples = self._starts[self._segment] + shares[:, None] * self._spans[self._segment]
-        self._tree = KDTree(in_space(samples), balanced_tree=False)
+        self._tree = cKDTree(in_space(samples), balanced_tree=False)
 
     def __len__(self) -> int:
         return len(self._edge)
@@ -150,18 +150,19 @@ class _SegmentIndex:
         found: list[tuple[Place, float]] = []
         for start in range(0, len(points), _POINTS_AT_ONCE):
             some = points[start : start + _POINTS_AT_ONCE]
-            segment, shares, feet = self._feet(some)
+            segment, shares, feet, _ = self._feet(some)
             places = _places(self._network, self._edge[segment], self._step[segment], shares, feet)
             metres = metres_between(some, np.array([place.point for place in places]))
             found += zip(places, metres.tolist(), strict=True)
         return found
 
-    def metres(self, points: Floats) -> Floats:
-        """Return how far each point is from the nearest road."""
-        metres = np.empty(len(points))
-        for start in range(0, len(points), _POINTS_AT_ONCE):
-            some = points[start : start + _POINTS_AT_ONCE]
-            metres[start : start + len(some)] = metres_between(some, self._feet(some)[2])
+    def metres(self, points: Floats, most: Floats) -> Floats:
+        """Return how far each point is from a road, or infinity where that is well past `most`."""
+        metres = np.full(len(points), np.inf)
+        near = np.flatnonzero(self._tree.query(in_space(points))[0] <= most + self._spacing)
+        for start in range(0, len(near), _POINTS_AT_ONCE):
+            some = near[start : start + _POINTS_AT_ONCE]
+            metres[some] = self._feet(points[some])[3]
         return metres
 
     def _near(self, point: Floats, reach: float, bearing: tuple[float, float] | None) -> Int64s:
@@ -181,7 +182,7 @@ class _SegmentIndex:
     ) -> tuple[Int64s, Floats]:
         """Return the edge and the nearest point of each segment that is `_near`."""
         near = self._near(point, reach, bearing)
-        return self._edge[near], self._project(np.tile(point, (len(near), 1)), near)[1]
+        return self._edge[near], self._project(point[None], [len(near)], near)[1]
 
     def facing(
         self, point: Floats, bearing: float, spread: float
@@ -190,8 +191,7 @@ class _SegmentIndex:
         reach = self._spacing
         while reach < 16 * EARTH_RADIUS:
             near = self._near(point, reach, (bearing, spread))
-            shares, feet = self._project(np.tile(point, (len(near), 1)), near)
-            metres = metres_between(point, feet)
+            shares, feet, metres, _ = self._project(point[None], [len(near)], near)
             if len(near) and metres.min() <= reach:
                 at = [int(metres.argmin())]
                 edge, step = self._edge[near[at]], self._step[near[at]]
@@ -200,29 +200,20 @@ class _SegmentIndex:
             reach *= 4
         return None
 
-    def _project(self, points: Floats, segments: Int64s) -> tuple[Floats, Floats]:
-        """Return the share and the point at which each segment is nearest to its own point."""
-        starts, spans = self._starts[segments], self._spans[segments]
-        flatten = np.column_stack([np.cos(np.radians(points[:, 1])), np.ones(len(points))])
-        toward, flat = wrapped(points - starts) * flatten, spans * flatten
-        squares = np.maximum((flat**2).sum(axis=1), 1e-30)
-        shares = np.clip((toward * flat).sum(axis=1) / squares, 0, 1)
-        return shares, wrapped(starts + shares[:, None] * spans)
+    def _project(
+        self, points: Floats, counts: list[int], segments: Int64s
+    ) -> tuple[Floats, Floats, Floats, Int64s]:
+        points = np.require(points, np.float64, ("C", "W"))
+        return project(points, np.array(counts), segments, self._starts, self._spans)
 
-    def _feet(self, points: Floats) -> tuple[Int64s, Floats, Floats]:
-        """Return each point's nearest segment, and the share and the point where it is nearest."""
+    def _feet(self, points: Floats) -> tuple[Int64s, Floats, Floats, Floats]:
+        """Return each point's nearest segment, and the share, the point and the metres there."""
         centres = in_space(points)
-        reach = self._tree.query(centres)[0] + self._spacing
+        reach = self._tree.query(centres)[0] + self._spacing / 2 + _SLACK
         samples = self._tree.query_ball_point(centres, reach, return_sorted=True)
-        counts = np.fromiter(map(len, samples), np.int64, len(samples))
-        near = self._segment[np.fromiter(chain.from_iterable(samples), np.int64, counts.sum())]
-        own = points.repeat(counts, axis=0)
-        shares, feet = self._project(own, near)
-        # Rounding makes the two directions of a road tie, so that the first edge always wins.
-        metres, first = metres_between(own, feet).round(6), offsets(counts)[:-1]
-        least = np.flatnonzero(metres == np.minimum.reduceat(metres, first).repeat(counts))
-        best = least[np.searchsorted(least, first)]
-        return near[best], shares[best], feet[best]
+        near = self._segment[np.fromiter(chain.from_iterable(samples), np.int64)]
+        shares, feet, metres, best = self._project(points, list(map(len, samples)), near)
+        return near[best], shares[best], feet[best], metres[best]
 
 
 def road_index(network: Network) -> RoadIndex:
@@ -283,51 +274,20 @@ def _places(
     network: Network, edges: Int64s, steps: Int64s, shares: Floats, points: Floats
 ) -> list[Place]:
     """Return the places that lie at `shares` of some edges' segments numbered `steps`."""
-    first, line = lines_of(network, edges)
-    counts = np.diff(first) - 1
-    starts = ranges(first[:-1], counts)
-    lengths = metres_between(line[starts], line[starts + 1])
-    passed = np.clip((first[:-1] + steps).repeat(counts) - starts + shares.repeat(counts), 0, 1)
-    before, total = np.add.reduceat([passed * lengths, lengths], offsets(counts)[:-1], axis=1)
-    is_at_tail = before <= total / 2
-    nodes = np.where(is_at_tail, network.tail[edges], network.head[edges]).tolist()
-    corners = line[np.where(is_at_tail, first[:-1], first[1:] - 1)].tolist()
-
+    geometry = geometry_of(network)
+    nodes, along, pairs, is_forward = locate(geometry, network.leaving, edges, steps, shares)
     passing: list[dict[int, bool]] = [{} for _ in edges]
-    for is_forward in (False, True):  # a loop that is its own reverse counts as forward
-        for at, other in _same_course(network, edges, is_forward):
-            passing[at][other] = is_forward
+    for (at, other), way in zip(pairs.tolist(), is_forward.tolist(), strict=True):
+        passing[at][other] = way  # a loop that is its own reverse ends as forward
     places = []
-    for at, (metres, length, (lon, lat)) in enumerate(
-        zip(before.tolist(), total.tolist(), points.tolist(), strict=True)
+    for node, share, ways, (lon, lat) in zip(
+        nodes.tolist(), along.tolist(), passing, points.tolist(), strict=True
     ):
-        if min(metres, length - metres) <= _AT_JUNCTION:
-            places.append(Place(nodes[at], (), tuple(corners[at])))
+        if node >= 0:
+            places.append(Place(node, (), tuple(geometry.coordinates[node].tolist())))
             continue
-        forward = round(metres / length, _SHARE_DECIMALS)
+        forward = round(share, _SHARE_DECIMALS)
         backward = round(1 - forward, _SHARE_DECIMALS)
-        along = sorted((edge, forward if way else backward) for edge, way in passing[at].items())
-        places.append(Place(None, tuple(along), (round(lon, 8), round(lat, 8))))
+        own = sorted((edge, forward if way else backward) for edge, way in ways.items())
+        places.append(Place(None, tuple(own), (round(lon, 8), round(lat, 8))))
     return places
-
-
-def _same_course(network: Network, edges: Int64s, is_forward: bool) -> list[list[int]]:
-    """Return (place in `edges`, other edge) for all that follow its line, forward or backward."""
-    tail, head = network.tail[edges], network.head[edges]
-    if not is_forward:
-        tail, head = head, tail
-    by_tail = network.leaving
-    degrees = by_tail.first[tail + 1] - by_tail.first[tail]
-    others = by_tail.members[ranges(by_tail.first[tail], degrees)]
-    pairs = np.column_stack([np.arange(len(edges)).repeat(degrees), others])
-    pairs = pairs[network.head[others] == head.repeat(degrees)]
-
-    own, other = lines_of(network, edges[pairs[:, 0]]), lines_of(network, pairs[:, 1])
-    is_same = np.diff(own.first) == np.diff(other.first)
-    counts = np.diff(own.first) * is_same
-    pair, step = np.arange(len(pairs)).repeat(counts), ranges(np.zeros_like(counts), counts)
-    facing = other.first[pair] + step if is_forward else other.first[pair + 1] - 1 - step
-    gaps = np.abs(own.points[own.first[pair] + step] - other.points[facing])
-    is_same[pair[(gaps >= 1e-7).any(axis=1)]] = False
-    found: list[list[int]] = pairs[is_same].tolist()
-    return found

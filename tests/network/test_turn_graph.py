@@ -34,7 +34,7 @@ def test_multigraphs_agree_with_brute_force(algorithm, prepared):
         search, finder = RowSearch(network, spec, budget), RowPaths(network, spec, spec, budget)
         for source in stops:
             row = search.row(source.id, budget)
-            paths = (path for batch in finder.of_row(source.id, row) for path in pieces(*batch))
+            paths = (path for batch, _ in finder.of_row(source.id, row) for path in pieces(*batch))
             others = [each for each in stops if each is not source]
             for target, expected in zip(others, driver.fronts(source, others, names), strict=True):
                 front = list(map(tuple, row.front(target.id) / 10 ** np.array(spec.decimals)))

@@ -42,7 +42,6 @@ def costs_driven(driver, search, legs):
 @pytest.fixture(autouse=True)
 def _small_blocks(monkeypatch):
     monkeypatch.setattr(trade_off, "_CELLS_AT_ONCE", 20)
-    monkeypatch.setattr(trade_off, "_LEGS_AT_ONCE", 2)
 
 
 def test_tables_legs_and_alternatives_agree_with_brute_force():

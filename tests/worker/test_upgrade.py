@@ -1,43 +1,18 @@
 """Earlier and later releases beside this one, on one Redis."""
 
-import io
-import subprocess
-import sys
-import tarfile
-from pathlib import Path
-
 import pytest
 
 from tests.support.http import STOPS, TRIANGLE, refusal
+from tests.support.releases import earlier_service
 from tests.support.service import Service, until
 
-ROOT = Path(__file__).parents[2]
 BODY = {"network": TRIANGLE, "terminals": STOPS}
-
-
-def earlier_service(commit, folder, git, server):
-    """Start a release from the repository's history."""
-    archive = subprocess.run(
-        [git, "-C", ROOT, "archive", commit, "app", "roadfront", "worker"],
-        capture_output=True,
-        check=False,
-    )
-    if archive.returncode:
-        pytest.skip(f"this copy lacks the history of {commit}")
-    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-        files.extractall(folder, filter="data")
-    program = "from app.cli.commands import main; main()"
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("PYTHONPATH", str(folder))
-        return Service(
-            workers=1, server=server, command=[sys.executable, "-P", "-c", program, "serve"]
-        )
 
 
 @pytest.mark.slow
 def test_the_last_release_runs_beside_this_one(tmp_path, program, redis_server):
     with (
-        earlier_service("38e60bf", tmp_path, program("git"), redis_server) as old,
+        earlier_service("38e60bf", tmp_path, program("git"), workers=1, server=redis_server) as old,
         Service(workers=1, server=redis_server) as new,
     ):
         with new.workers_paused():

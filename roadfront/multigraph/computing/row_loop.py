@@ -18,6 +18,8 @@ from roadfront.search.base.budget import Budget, HaltedError
 
 _BATCH_SECONDS = 0.05
 """How long a batch should take: long beside an exchange with Redis, but little to lose."""
+_STOPGAP_SECONDS = 0.015
+"""Likewise, while a better search is being prepared."""
 _BATCH_GROWTH = 4
 """A batch is at most this many times the last, in case that one's rows were unusually cheap."""
 _LARGEST_BATCH = 256
@@ -47,8 +49,11 @@ class Work(Protocol):
     def contract(self) -> None:
         """Build the hierarchy on all cores, unless another loop is building it."""
 
-    def new_search(self) -> RowSearch | None:
-        """Set up a search for the spec's rows. Return None if another loop is preparing for it."""
+    def new_search(self, present: RowSearch | None) -> RowSearch | None:
+        """Set up a search for the spec's rows.
+
+        While another loop prepares for it, return the `present` one, a stopgap, or None.
+        """
 
 
 class RowLoop:
@@ -97,13 +102,15 @@ class RowLoop:
 
         There is none while it needs a hierarchy, or while another loop prepares the selection.
         """
-        if self._search is not None and self._search.on_hierarchy:
+        if self._search is not None and self._search.is_final:
             return self._search
         has_hierarchy = work.find_hierarchy()
         if self.needs_hierarchy and not has_hierarchy:
             return None
         if has_hierarchy or self._search is None:
-            self._search, self._batch_size = work.new_search(), 1
+            present, self._search = self._search, work.new_search(self._search)
+            if not (present and present.on_hierarchy):
+                self._batch_size = 1
         return self._search
 
     def _compute(
@@ -137,6 +144,9 @@ class RowLoop:
             if budget.halted:
                 raise
             self.needs_hierarchy = True
-        fitting = int(len(rows) * _BATCH_SECONDS / max(time.monotonic() - start, 1e-6))
+        seconds = (
+            _STOPGAP_SECONDS if search.on_hierarchy and not search.is_final else _BATCH_SECONDS
+        )
+        fitting = int(len(rows) * seconds / max(time.monotonic() - start, 1e-6))
         self._batch_size = max(1, min(fitting, _BATCH_GROWTH * len(rows), _LARGEST_BATCH))
         return rows

@@ -1,9 +1,9 @@
 """The road paths of a row's edges, which are not stored but found again.
 
 An efficient path is found by MDA*, which keeps its labels' parents this time. Under a tolerance, a
-sweep may have kept a path that is not efficient. Only the same sweep finds that again: over the
-same hierarchy, for all the same terminals. So how a tolerant sweep chooses is part of the stored
-format.
+sweep may have kept a path that is not efficient. Only the same sweep finds that again, so it is
+replayed. Where that does not give the stored costs, as on another hierarchy, the edge gets the
+efficient path that is no longer and no slower, with that path's own costs.
 """
 
 from collections.abc import Iterator
@@ -14,8 +14,9 @@ import numpy as np
 
 from roadfront.arrays import Int32s, Int64s, offsets, ranges
 from roadfront.errors import LimitError, RoadfrontError
+from roadfront.hierarchies import known_hierarchy
 from roadfront.multigraph.computing.row_search import RowSearch, reversed_fronts
-from roadfront.multigraph.computing.terminal_arcs import stretch_edge
+from roadfront.multigraph.computing.terminal_arcs import only_links, with_stretches
 from roadfront.multigraph.row import Row
 from roadfront.multigraph.spec import Spec
 from roadfront.network.model import Network
@@ -25,6 +26,7 @@ from roadfront.search.many_to_many.retracing import retrace
 from roadfront.search.many_to_many.selection import NO_ARC, Fronts
 from roadfront.search.many_to_many.thinning import expand_bypasses
 
+_KEPT = "selection of the last tolerant result"
 _EDGES_AT_ONCE = 1 << 19
 """About how many road edges a batch of paths holds."""
 
@@ -57,20 +59,28 @@ class RowPaths:
         """Prepare for the pairs `in_view`, which are some of those of the `whole` multigraph."""
         self._network, self._budget = network, budget
         spec = whole if whole.tolerance else replace(in_view, algorithm="mda")
-        self._search = RowSearch(network, spec, budget)
+        if not whole.tolerance:
+            self._search = RowSearch(network, spec, budget)
+            return
+        # A replay needs the selection of all terminals, which takes far longer than one sweep.
+        hierarchy, last = known_hierarchy(network, spec.objectives), network.attached.get(_KEPT)
+        is_kept = last is not None and last[0] is hierarchy and last[1] == spec
+        self._search = RowSearch(network, spec, budget, last[2] if last and is_kept else None)
+        network.attached[_KEPT] = hierarchy, spec, self._search.selection
 
-    def of_row(self, source: int, row: Row) -> Iterator[Paths]:
-        """Yield the network's edges along each edge of a row, in the row's order, in batches."""
+    def of_row(self, source: int, row: Row) -> Iterator[tuple[Paths, Int64s]]:
+        """Yield in batches the network's edges along each edge of a row, and the paths' costs."""
         spec, hierarchy = self._search.spec, self._search.hierarchy
-        for paths in self._in_order(source, row):
+        for paths, costs in self._in_order(source, row):
             is_link = paths.steps > NO_ARC
             edges = np.ones(len(paths.steps), np.int64)
             edges[is_link] = hierarchy.length[paths.steps[is_link]]
             batch = offsets(edges)[paths.first[:-1]] // _EDGES_AT_ONCE
             for chosen in np.split(np.arange(len(batch)), np.flatnonzero(np.diff(batch)) + 1):
-                yield road_edges(self._network, spec.objectives, hierarchy, paths.take(chosen))
+                roads = road_edges(self._network, spec.objectives, hierarchy, paths.take(chosen))
+                yield roads, costs[chosen]
 
-    def _in_order(self, source: int, row: Row) -> Iterator[Paths]:
+    def _in_order(self, source: int, row: Row) -> Iterator[tuple[Paths, Int64s]]:
         """Yield the paths of a row as the selection's ids. With sides, they come all at once."""
         search, found, places = self._search, [], []
         for port, fronts in search.ports_of(source):
@@ -80,21 +90,29 @@ class RowPaths:
             found.append(self._from_port(source, port, wanted))
         if not search.spec.has_sides:
             yield from found[0]
-        elif parts := [paths for each in found for paths in each]:
-            first = offsets(np.concatenate([np.diff(each.first) for each in parts]))
-            paths = Paths(first, np.concatenate([each.steps for each in parts]))
-            yield paths.take(np.argsort(np.concatenate(places)))
+        elif parts := [part for each in found for part in each]:
+            some, costs = zip(*parts, strict=True)
+            first = offsets(np.concatenate([np.diff(each.first) for each in some]))
+            paths = Paths(first, np.concatenate([each.steps for each in some]))
+            order = np.argsort(np.concatenate(places))
+            yield paths.take(order), np.concatenate(costs)[order]
 
-    def _from_port(self, source: int, port: int, wanted: Fronts) -> Iterator[Paths]:
+    def _from_port(self, source: int, port: int, wanted: Fronts) -> Iterator[tuple[Paths, Int64s]]:
         is_reversed = self._search.spec.time_column == 0
         if is_reversed:
             wanted = wanted._replace(costs=wanted.costs[reversed_fronts(wanted.first), ::-1].copy())
-        for sizes, found in self._arc_ids(source, port, wanted) if len(wanted.costs) else ():
+        for sizes, found, costs in self._arc_ids(source, port, wanted) if len(wanted.costs) else ():
             paths = Paths(*expand_bypasses(self._search.selection, *found))
-            yield paths.take(reversed_fronts(offsets(sizes))) if is_reversed else paths
+            if is_reversed:
+                order = reversed_fronts(offsets(sizes))
+                yield paths.take(order), costs[order, ::-1].copy()
+            else:
+                yield paths, costs
 
-    def _arc_ids(self, source: int, port: int, wanted: Fronts) -> Iterator[tuple[Int64s, Paths]]:
-        """Yield for some targets at a time their fronts' sizes, and their paths of arc ids."""
+    def _arc_ids(
+        self, source: int, port: int, wanted: Fronts
+    ) -> Iterator[tuple[Int64s, Paths, Int64s]]:
+        """Yield for some targets at a time their fronts' sizes, paths of arc ids, and costs."""
         search, sizes = self._search, np.diff(wanted.first)
         number, slack, _ = search.start(source, port)
         if search.on_hierarchy and search.spec.tolerance and search.spec.algorithm != "mda":
@@ -103,14 +121,14 @@ class RowPaths:
                 found = retrace(search.selection, search.sweep.space, wanted)
             except LimitError:
                 found = None
-            if found:  # or else MDA* computed this row
-                yield sizes, Paths(*found)
+            if found:  # or else another search computed this row
+                yield sizes, Paths(*found), wanted.costs
                 return
         yield from self._by_mda(number, np.flatnonzero(sizes), wanted)
 
     def _by_mda(
         self, number: int, targets: Int64s, wanted: Fronts
-    ) -> Iterator[tuple[Int64s, Paths]]:
+    ) -> Iterator[tuple[Int64s, Paths, Int64s]]:
         mda, sizes = self._search.mda, np.diff(wanted.first)[targets]
         slack = np.full(len(wanted.first) - 1, -1, np.int64)
         slack[targets] = wanted.costs[wanted.first[targets], 1]
@@ -122,49 +140,33 @@ class RowPaths:
             for half in np.array_split(targets, 2):
                 yield from self._by_mda(number, half, wanted)
             return
-        paths = Paths(*mda.paths())
+        paths, costs = Paths(*mda.paths()), fronts.costs
         if not np.array_equal(np.diff(fronts.first)[targets], sizes) or self._search.spec.tolerance:
-            paths = paths.take(_places(fronts, targets, wanted))
-        yield sizes, paths
+            places = _places(fronts, targets, wanted)
+            paths, costs = paths.take(places), costs[places]
+        yield sizes, paths, costs
 
 
 def road_edges(
     network: Network, objectives: tuple[str, str], hierarchy: Hierarchy, paths: Paths
 ) -> Paths:
     """Expand a selection's ids into edges, with the stretch of a road at either end."""
-    arcs, (first, ids) = network.arcs, paths
-    one, other = (network.arc_costs(name).values for name in objectives)
+    arcs, (one, other) = network.arcs, (network.arc_costs(name).values for name in objectives)
     is_free = network.derived(("free arcs", objectives), lambda: (one | other) == 0)
-    is_link = ids > NO_ARC
-    first_arc, used = unpack(
-        hierarchy, offsets(is_link)[first], ids[is_link], arcs.tail, arcs.head, is_free
-    )
-    start, end = ids[first[:-1]], ids[first[1:] - 1]
-    starts_on_road, ends_on_road = start < NO_ARC, (end < NO_ARC) & (np.diff(first) > 1)
-    if not (starts_on_road | ends_on_road).any():
-        return Paths(first_arc, arcs.edge.take(used))
-    first = offsets(np.diff(first_arc) + starts_on_road + ends_on_road)
-    edges, is_whole = np.empty(first[-1], np.int32), np.ones(first[-1], np.bool_)
-    for at, stretches in (
-        (first[:-1][starts_on_road], start[starts_on_road]),
-        (first[1:][ends_on_road] - 1, end[ends_on_road]),
-    ):
-        edges[at], is_whole[at] = stretch_edge(stretches), False
-    edges[is_whole] = arcs.edge.take(used)
-    return Paths(first, edges)
+    first_arc, used = unpack(hierarchy, *only_links(*paths), arcs.tail, arcs.head, is_free)
+    return Paths(*with_stretches(*paths, first_arc, arcs.edge.take(used)))
 
 
 def _places(fronts: Fronts, targets: Int64s, wanted: Fronts) -> Int64s:
-    """Return where the `wanted` costs to some targets stand among the exact `fronts`."""
+    """Return for the `wanted` costs to some targets the efficient ones that are no worse."""
     places = []
     for target in targets.tolist():
         start, front = fronts.first[target], fronts.costs[slice(*fronts.first[target : target + 2])]
         own = wanted.costs[slice(*wanted.first[target : target + 2])]
-        at = np.searchsorted(front[:, 0], own[:, 0])
-        if at[-1] == len(front) or (front[at] != own).any():
+        at = np.searchsorted(front[:, 0], own[:, 0], "right") - 1
+        if at[0] < 0 or (front[at, 1] > own[:, 1]).any():
             raise RoadfrontError(
-                "The paths of this multigraph cannot be found again, since its network's "
-                "hierarchy has changed. Compute it again."
+                "This multigraph's costs do not fit its network. Compute it again."
             )
         places.append(start + at)
     return np.concatenate(places)

@@ -39,16 +39,27 @@ class RowSearch:
         on_hierarchy: Whether the network has a hierarchy.
         hierarchy: That, or else the one that only folds dead ends and chains away.
         selection: The part of it that is searched.
+        is_final: Whether no better search is to be expected.
         rows_done: How many rows it has computed.
     """
 
     def __init__(
-        self, network: Network, spec: Spec, budget: Budget, selection: Selection | None = None
+        self,
+        network: Network,
+        spec: Spec,
+        budget: Budget,
+        selection: Selection | None = None,
+        *,
+        meanwhile: bool = False,
     ) -> None:
-        """Set a search up, from the `selection` of another for the same spec if there is one."""
+        """Set a search up, from the `selection` of another for the same spec if there is one.
+
+        One for the `meanwhile` is not thinned, so it is ready sooner and searches more slowly.
+        """
         self.spec, self.ports, self._budget = spec, spec.by_port, budget
         hierarchy = known_hierarchy(network, spec.objectives)
         self.on_hierarchy = hierarchy is not None
+        self.is_final = self.on_hierarchy and not meanwhile
         self.hierarchy = hierarchy or trimmed(network, spec.objectives, budget)
         ends = join_terminals(network, self.ports)
         self._reachability = Reachability(network, ends)
@@ -57,7 +68,7 @@ class RowSearch:
             if search_order(spec.objectives)[1] != spec.objectives[spec.time_column]:
                 forward, backward = map(swap_costs, (selection.forward, selection.backward))
                 selection = selection._replace(forward=forward, backward=backward)
-            if self.on_hierarchy and is_thinned(spec):
+            if self.is_final and is_thinned(spec):
                 selection = thin(selection, len(self.ports.sources), budget)
         self.selection = selection
         self._number = {position: number for number, position in enumerate(self.ports.sources)}

@@ -1,26 +1,20 @@
 """How a spec's terminals join the roads, and which of them can reach which at all."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csgraph, csr_array
 
-from roadfront.arrays import Bools, Floats, Int32s, Int64s, ranges
+from roadfront.arrays import Bools, Int32s, Int64s
 from roadfront.hierarchies import search_order
 from roadfront.multigraph.spec import Spec
 from roadfront.network.components import components
+from roadfront.network.groups import Groups
 from roadfront.network.model import Network
+from roadfront.search.base.compiler import ZERO, inline, int64, kernel, step
 from roadfront.search.many_to_many.selection import NO_ARC, ArcList, Ends
-
-
-def stretch_id(edges: Int32s) -> Int32s:
-    """Return the ids of arcs that run along stretches of edges. They are below `NO_ARC`."""
-    return NO_ARC - 1 - edges
-
-
-def stretch_edge(arc_ids: Int32s) -> Int32s:
-    """Return the edge of each `stretch_id`."""
-    return NO_ARC - 1 - arc_ids
+from roadfront.terminals.model import Stop
+from roadfront.terminals.positions import ON_NODE, Positions
 
 
 def cost_scales(network: Network, spec: Spec) -> tuple[int, int]:
@@ -32,31 +26,15 @@ def cost_scales(network: Network, spec: Spec) -> tuple[int, int]:
     return first, second
 
 
-class _Places(NamedTuple):
-    """Where some terminals stand. They are numbered in their own order.
+class _Roads(NamedTuple):
+    """What `_join` needs of a network: parts of its `Arcs`, their two costs, and two indexes."""
 
-    Attributes:
-        at_node: The terminals that stand at a node.
-        node: Those nodes.
-        on_edge: The others, once for each edge that passes them.
-        edge: Those edges.
-        share: How far along them.
-    """
-
-    at_node: Int32s
-    node: Int32s
-    on_edge: Int32s
-    edge: Int32s
-    share: Floats
-
-    @classmethod
-    def of(cls, spec: Spec, positions: tuple[int, ...]) -> "_Places":
-        stops = list(enumerate(spec.stops[position] for position in positions))
-        nodes = [(number, stop.node) for number, stop in stops if stop.node is not None]
-        along = [(number, *each) for number, stop in stops for each in stop.along]
-        at_node, node = np.array(nodes, np.int32).reshape(-1, 2).T
-        on_edge, edge, share = np.array(along, np.float64).reshape(-1, 3).T
-        return cls(at_node, node, on_edge.astype(np.int32), edge.astype(np.int32), share)
+    tail: Int32s
+    first_node: Int32s
+    distance: Int64s
+    time: Int64s
+    nodes_by_junction: Groups
+    arcs_by_edge: Groups
 
 
 def join_terminals(network: Network, spec: Spec) -> Ends:
@@ -65,71 +43,138 @@ def join_terminals(network: Network, spec: Spec) -> Ends:
     A terminal in mid-road pays for the whole turn onto its road on arriving, and none on leaving.
     Entries and direct arcs come in the order of their sources, and exits in that of their targets.
     """
-    arcs, scales = network.arcs, cost_scales(network, spec)
-    weights = [network.arc_costs(name).values for name in search_order(spec.objectives)]
-    sources, targets = _Places.of(spec, spec.sources), _Places.of(spec, spec.targets)
-
-    def costs(arc: Int32s) -> Int64s:
-        return np.array([each[arc] * scale for each, scale in zip(weights, scales, strict=True)])
-
-    # Each place costs a whole number from its edge's tail, so stretches end to end add up exactly.
-    to_source, to_target = (_share(costs(each.edge), each.share) for each in (sources, targets))
-    rest = costs(sources.edge) - to_source
-    entries = _in_order(
-        _free_arcs(sources.at_node, sources.node),
-        _stretches(sources.on_edge, arcs.first_node[sources.edge], rest, sources.edge),
-        by="tail",
-    )
-
-    owner, node = _flattened([network.nodes_at(node) for node in targets.node.tolist()])
-    place, arc = _flattened([network.arcs_along(edge) for edge in targets.edge.tolist()])
-    edge = targets.edge[place]
-    with_turn = costs(arc) - costs(edge) + to_target[:, place]  # the edge's own arc has no turn
-    exits = _in_order(
-        _free_arcs(node, targets.at_node[owner]),
-        _stretches(arcs.tail[arc], targets.on_edge[place], with_turn, edge),
-        by="head",
-    )
-
-    start, end = _ahead_on_same_edge(sources, targets)
-    between = to_target[:, end] - to_source[:, start]
-    direct = _stretches(sources.on_edge[start], targets.on_edge[end], between, sources.edge[start])
-    return Ends(len(spec.sources), len(spec.targets), entries, exits, direct)
+    ends = ([spec.stops[at] for at in each] for each in (spec.sources, spec.targets))
+    return join_stops(network, search_order(spec.objectives), cost_scales(network, spec), *ends)
 
 
-def _share(totals: Int64s, shares: Floats) -> Int64s:
-    rounded = np.minimum(totals, np.rint(totals * shares).astype(np.int64))
-    return np.where(shares == 1, totals, rounded)
+def join_stops(
+    network: Network,
+    order: tuple[str, str],
+    scales: tuple[int, int],
+    sources: Sequence[Stop],
+    targets: Sequence[Stop],
+) -> Ends:
+    """Do as `join_terminals` does, given the objectives and the `cost_scales` in search order."""
+    arcs, (one, other) = network.arcs, (network.arc_costs(name).values for name in order)
+    indexes = network.nodes_by_junction, network.arcs_by_edge
+    roads = _Roads(arcs.tail, arcs.first_node, one, other, *indexes)
+    starts, ends = Positions.of(sources), Positions.of(targets)
+    tables = _join(roads, scales, starts, ends, ends.place.argsort(kind="stable"))
+    return Ends(len(sources), len(targets), *map(_as_arcs, tables))
 
 
-def _flattened(groups: list[Int32s]) -> tuple[Int64s, Int32s]:
-    """Return for all members of some groups the group's number, and the member."""
-    sizes = np.fromiter(map(len, groups), np.int64, len(groups))
-    return np.arange(len(groups)).repeat(sizes), np.concatenate([np.empty(0, np.int32), *groups])
+def _as_arcs(table: Int64s) -> ArcList:
+    tail, head, ids = table[:3].astype(np.int32)
+    return ArcList(tail, head, table[3], table[4], ids)
 
 
-def _ahead_on_same_edge(sources: _Places, targets: _Places) -> tuple[Int64s, Int64s]:
-    """Pair each place of a source with those of the targets that lie ahead of it."""
-    order = np.argsort(targets.edge, kind="stable")
-    low = np.searchsorted(targets.edge[order], sources.edge)
-    counts = np.searchsorted(targets.edge[order], sources.edge, "right") - low
-    start, end = np.arange(len(counts)).repeat(counts), order[ranges(low, counts)]
-    is_ahead = targets.share[end] >= sources.share[start]
-    return start[is_ahead], end[is_ahead]
+@inline
+def _stretch(number: int) -> int:
+    """Return the id of an arc along part of an edge, which is below `NO_ARC`; or the reverse."""
+    return NO_ARC - 1 - number
 
 
-def _free_arcs(tail: Int32s, head: Int32s) -> ArcList:
-    nothing = np.zeros(len(tail), np.int64)
-    return ArcList(tail, head, nothing, nothing, np.full(len(tail), NO_ARC, np.int32))
+@inline
+def _part(total: int, share: float) -> int:
+    """Each place costs a whole number from its edge's tail, so stretches add up exactly."""
+    return total if share == 1 else min(total, int64(np.rint(total * share)))
 
 
-def _stretches(tail: Int32s, head: Int32s, costs: Int64s, edges: Int32s) -> ArcList:
-    return ArcList(tail, head, costs[0], costs[1], stretch_id(edges))
+@step
+def _add(
+    table: Int64s,
+    size: int,
+    ends: tuple[int, int],
+    roads: _Roads,
+    scales: tuple[int, int],
+    stretch: tuple[int, int, float, float],
+) -> int:
+    """Add an arc for a stretch (arc, its edge, from a share, to a share), if the table has room."""
+    arc, edge, start, end = stretch
+    if size < table.shape[1]:
+        table[0, size], table[1, size] = ends
+        table[2, size] = NO_ARC if end == ON_NODE else _stretch(edge)
+        for column, costs in enumerate((roads.distance, roads.time)):
+            table[3 + column, size] = 0
+            if end != ON_NODE:
+                whole, turn = costs[edge] * scales[column], costs[arc] - costs[edge]
+                table[3 + column, size] = (
+                    turn * scales[column] + _part(whole, end) - _part(whole, start)
+                )
+    return size + 1
 
 
-def _in_order(*lists: ArcList, by: str) -> ArcList:
-    order = np.argsort(np.concatenate([getattr(each, by) for each in lists]), kind="stable")
-    return ArcList._make(np.concatenate(column)[order] for column in zip(*lists, strict=True))
+@kernel
+def _join(
+    roads: _Roads, scales: tuple[int, int], sources: Positions, targets: Positions, by_place: Int64s
+) -> tuple[Int64s, Int64s, Int64s]:
+    """Return the entries, exits and direct arcs, as rows of tails, heads, ids and both costs."""
+    owner, places = np.empty(len(by_place), np.int64), np.empty(len(by_place), np.int64)
+    for target in range(len(targets.first) - 1):
+        for row in range(targets.first[target], targets.first[target + 1]):
+            owner[row], places[row] = target, targets.place[by_place[row]]
+    entry_count = exit_count = direct_count = ZERO
+    for _ in range(2):  # the first round only counts
+        entries, exits = np.empty((5, entry_count), np.int64), np.empty((5, exit_count), np.int64)
+        direct = np.empty((5, direct_count), np.int64)
+        entry_count = exit_count = direct_count = ZERO
+        for source in range(len(sources.first) - 1):
+            for row in range(sources.first[source], sources.first[source + 1]):
+                place, share = sources.place[row], sources.share[row]
+                node = place if share == ON_NODE else int64(roads.first_node[place])
+                rest = place, place, share, ON_NODE if share == ON_NODE else 1.0
+                entry_count = _add(entries, entry_count, (source, node), roads, scales, rest)
+                at = np.searchsorted(places, place)
+                while share != ON_NODE and at < len(places) and places[at] == place:
+                    pair, end = (source, owner[by_place[at]]), targets.share[by_place[at]]
+                    if end >= share:
+                        between = place, place, share, end
+                        direct_count = _add(direct, direct_count, pair, roads, scales, between)
+                    at += 1
+        for row in range(len(owner)):
+            place, share = targets.place[row], targets.share[row]
+            first, members = roads.nodes_by_junction if share == ON_NODE else roads.arcs_by_edge
+            for slot in range(first[place], first[place + 1]):
+                member = int64(members[slot])
+                pair = member if share == ON_NODE else int64(roads.tail[member]), owner[row]
+                exit_count = _add(
+                    exits, exit_count, pair, roads, scales, (member, place, 0.0, share)
+                )
+    return entries, exits, direct
+
+
+@kernel
+def only_links(first: Int64s, ids: Int32s) -> tuple[Int64s, Int32s]:
+    """Return some paths of a selection's ids without the arcs that join terminals."""
+    new_first, links, size = np.zeros(len(first), np.int64), np.empty(len(ids), np.int32), 0
+    for path in range(len(first) - 1):
+        for at in range(first[path], first[path + 1]):
+            links[size] = ids[at]
+            size += ids[at] > NO_ARC
+        new_first[path + 1] = size
+    return new_first, links[:size]
+
+
+@kernel
+def with_stretches(
+    first: Int64s, ids: Int32s, first_edge: Int64s, edges: Int32s
+) -> tuple[Int64s, Int32s]:
+    """Given the edges of the paths' links, add those along which they start or end in mid-road."""
+    new_first, size = np.zeros(len(first), np.int64), 0
+    roads = np.empty(len(edges) + 2 * len(first), np.int32)
+    for path in range(len(first) - 1):
+        start, end = first[path], first[path + 1] - 1
+        if ids[start] < NO_ARC:
+            roads[size] = _stretch(int64(ids[start]))
+            size += 1
+        for at in range(first_edge[path], first_edge[path + 1]):
+            roads[np.uint64(size)] = edges[np.uint64(at)]
+            size += 1
+        if end > start and ids[end] < NO_ARC:
+            roads[size] = _stretch(int64(ids[end]))
+            size += 1
+        new_first[path + 1] = size
+    return new_first, roads[:size]
 
 
 class Reachability:
@@ -141,31 +186,44 @@ class Reachability:
     def __init__(self, network: Network, ends: Ends) -> None:
         self._ends = ends
         component, between = components(network)
+        self._between = between.indptr.astype(np.int64), between.indices.astype(np.int64)
         self._main = network.derived("main component", lambda: int(np.bincount(component).argmax()))
         self._entered, exited = component[ends.entries.head], component[ends.exits.tail]
         self._from_main = np.zeros(ends.target_count, np.bool_)
-        self._from_main[ends.exits.head[_reached(between, self._main)[exited]]] = True
+        from_main = _reached(*self._between, np.array([self._main], component.dtype), -1)
+        self._from_main[ends.exits.head[from_main[exited]]] = True
         is_aside = exited != self._main
         self._side_exits = exited[is_aside].astype(np.intp), ends.exits.head[is_aside]
-        self._short_of_main = between.astype(np.float64)  # a copy, of the type that SciPy searches
-        self._short_of_main.data[slice(*between.indptr[self._main : self._main + 2])] = 0
-        self._short_of_main.eliminate_zeros()
+        sources = np.arange(ends.source_count + 1)
+        self._first_entry = ends.entries.tail.searchsorted(sources).tolist()
+        self._first_direct = ends.direct.tail.searchsorted(sources).tolist()
 
     def targets(self, source: int) -> Bools:
         """Return per target whether a path leads there from `source`."""
-        ends, bounds = self._ends, np.array([source, source + 1], np.int32)
-        reached = np.zeros(ends.target_count, np.bool_)
-        reached[ends.direct.head[slice(*ends.direct.tail.searchsorted(bounds))]] = True
-        entered = set(self._entered[slice(*ends.entries.tail.searchsorted(bounds))].tolist())
-        enters_main, (exited, heads) = self._main in entered, self._side_exits
-        for component in entered - {self._main}:
-            is_reached = _reached(self._short_of_main, component)
-            reached[heads[is_reached[exited]]] = True
-            enters_main |= bool(is_reached[self._main])
-        return reached | self._from_main if enters_main else reached
+        entered = self._entered[slice(*self._first_entry[source : source + 2])]
+        is_reached, (exited, heads) = (
+            _reached(*self._between, entered, self._main),
+            self._side_exits,
+        )
+        reached: Bools = self._from_main & is_reached[self._main]
+        reached[heads[is_reached[exited]]] = True
+        reached[self._ends.direct.head[slice(*self._first_direct[source : source + 2])]] = True
+        return reached
 
 
-def _reached(graph: csr_array, start: int) -> Bools:
-    found = np.zeros(graph.shape[0], np.bool_)
-    found[csgraph.breadth_first_order(graph, start, True, False)] = True
+@kernel
+def _reached(first_out: Int64s, head: Int64s, starts: Int32s, barrier: int) -> Bools:
+    """Mark the nodes that `starts` reach, without going on from the `barrier`."""
+    found, size = np.zeros(len(first_out) - 1, np.bool_), 0
+    stack = np.empty(len(found) + len(starts), np.int64)
+    for start in starts:
+        found[start], stack[size] = True, start
+        size += 1
+    while size:
+        size -= 1
+        node = stack[size]
+        for slot in range(first_out[node], first_out[node + (node != barrier)]):
+            if not found[head[slot]]:
+                found[head[slot]], stack[size] = True, head[slot]
+                size += 1
     return found

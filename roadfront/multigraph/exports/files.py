@@ -4,6 +4,9 @@ import csv
 import io
 import re
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import cache, partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -14,10 +17,12 @@ from roadfront.arrays import offsets
 from roadfront.errors import InputError
 from roadfront.multigraph.computing.row_paths import Paths
 from roadfront.multigraph.exports.concatenation import Column, Texts, side_by_side
+from roadfront.multigraph.exports.edge_text import Layout, edge_lines
 from roadfront.multigraph.exports.geometry import PathLines
 from roadfront.multigraph.exports.json_pieces import joined
 from roadfront.multigraph.exports.parquet import parquet
 from roadfront.multigraph.ports import SIDE_FIELDS, SIDE_NAMES
+from roadfront.multigraph.row import Row
 from roadfront.multigraph.view import Edges, View
 from roadfront.network.ids import Id, Ids
 
@@ -59,16 +64,51 @@ def _json(view: View, paths: bool) -> Iterator[bytes]:
     yield b'{"directed":true,"multigraph":true,"graph":' + dumps(graph)[:-1] + b',"missing":['
     yield from joined(dumps(pairs)[1:-1] for pairs in view.missing())
     yield b']},\n"nodes":' + dumps(view.nodes()) + b',\n"edges":[\n'
-    names = _json_names(view)
+
+    json_names = cache(partial(_json_names, view))
 
     def objects(edges: Edges) -> bytes:
+        names = json_names()
         if not paths:
-            return _lines(_json_fields(view, edges, names), "},\n")[:-2]
+            return _lines(_json_fields(view, edges, names), "},\n")
         fields = _column(_json_fields(view, edges, names))
-        return side_by_side([fields, *_json_paths(view, edges), b"},\n"], len(edges.key))[:-2]
+        return side_by_side([fields, *_json_paths(view, edges), b"},\n"], len(edges.key))
 
-    yield from joined(map(objects, view.edges(roads=paths)))
+    def field(name: str) -> bytes:
+        return b"," + dumps(name) + b":"
+
+    ids, sides = list(map(dumps, view.spec.ids)), list(map(dumps, (None, *SIDE_NAMES)))
+    layout = Layout(
+        [b'{"source":' + each for each in ids],
+        [field("target") + each + field("key") for each in ids],
+        (field(view.spec.objectives[0]), field(view.spec.objectives[1])),
+        _endings(view, list(map(field, SIDE_FIELDS)), sides, b"},\n"),
+    )
+    texts = map(objects, view.edges(roads=True)) if paths else _without_paths(view, layout, objects)
+    last = b""
+    for text in filter(None, texts):
+        yield last
+        last = text
+    yield last[:-2]
     yield b"\n]}\n"
+
+
+def _endings(
+    view: View, before: Sequence[bytes], sides: Sequence[bytes], end: bytes
+) -> list[bytes]:
+    """Return what follows an edge's costs, for each code of its two sides."""
+    texts = (before[0] + one + before[1] + other for one, other in product(sides, repeat=2))
+    return [text * view.spec.has_sides + end for text in texts]
+
+
+def _without_paths(
+    view: View, layout: Layout, lines_of: Callable[[Edges], bytes]
+) -> Iterator[bytes]:
+    def slowly(source: int, row: Row) -> Iterator[bytes]:
+        alone = replace(view, spec=replace(view.spec, sources=(source,)), fetch=lambda _: row)
+        return map(lines_of, alone.edges(roads=False))
+
+    return edge_lines(view, layout, slowly)
 
 
 def _json_names(view: View) -> pl.Series:
@@ -119,18 +159,24 @@ def _csv(view: View, paths: bool) -> Iterator[bytes]:
     header = ["source", "target", "key", *view.spec.objectives]
     header += [*SIDE_FIELDS * view.spec.has_sides, *["path", "path_edges"] * paths]
     yield (",".join(map(csv_cell, header)) + "\r\n").encode()
-    names = pl.Series(list(map(csv_cell, view.spec.ids)))
-    for edges in view.edges(roads=paths):
-        table = _table(view, edges, names, ("", *SIDE_NAMES))
+    cells = list(map(csv_cell, view.spec.ids))
+    names = cache(partial(pl.Series, cells))
+
+    def lines(edges: Edges) -> bytes:
+        table = _table(view, edges, names(), ("", *SIDE_NAMES))
         if not paths:
-            yield _lines(table, "\r\n")
-            continue
+            return _lines(table, "\r\n")
         columns: list[Column | bytes] = [_column(table.select(pl.concat_str("*", separator=",")))]
         # A path is a JSON array in quotes. Its bracket keeps a spreadsheet from seeing a formula.
         for ids, steps in view.path_fields(edges).values():
             items = _id_column(ids, steps, lambda each: dumps(each).replace(b'"', b'""'))
             columns += [b',"[', items, b']"']
-        yield side_by_side([*columns, b"\r\n"], len(table))
+        return side_by_side([*columns, b"\r\n"], len(table))
+
+    ends, commas = [f"{cell},".encode() for cell in cells], (b",", b",")
+    sides = [name.encode() for name in ("", *SIDE_NAMES)]
+    layout = Layout(ends, ends, commas, _endings(view, commas, sides, b"\r\n"))
+    yield from map(lines, view.edges(roads=True)) if paths else _without_paths(view, layout, lines)
 
 
 def csv_cell(value: Id | float) -> str:

@@ -85,15 +85,16 @@ def _edge_roads(view: View, edges: Sequence[_Edge], budget: Budget) -> Iterator[
 
     spec = replace(view.spec, sources=tuple(wanted))
     narrow = replace(view, spec=spec, fetch=fetch, whole=view.whole or view.spec)
-    lines, in_order = PathLines(view.network(), spec.stops), iter(sorted(set(edges)))
+    network, in_order = view.network(), iter(sorted(set(edges)))
+    lines = None if network.coordinates is None else PathLines(network, spec.stops)
     for batch in narrow.edges_with_roads(budget):
         assert batch.roads is not None
         fields: dict[str, list[Any]] = {
             name: id_lists(*each) for name, each in view.path_fields(batch).items()
         }
-        network, (first, steps) = view.network(), batch.roads
+        first, steps = batch.roads
         fields["line"] = fields["directions"] = [[] for _ in batch.key]
-        if network.coordinates is not None:
+        if lines:
             points, along = lines.of(batch.source, batch.target, batch.roads)
             fields["line"] = [
                 each.tolist() for each in np.split(points[along.steps], along.first[1:-1])

@@ -32,12 +32,12 @@ from roadfront.search.hierarchy.witnesses import new_witness
 
 # Work is counted in steps of about one arc looked at, not in seconds, so that a network gets the
 # same hierarchy on any machine. None of these numbers bears on the answers.
-_WITNESS_LABELS = 1000
+_WITNESS_LABELS = 300
 """When a witness search gives up. Less makes it quicker, but leaves more needless shortcuts."""
 _ROUND_SHARE = 0.15
 """The share of the remaining nodes, by priority, that a round chooses from. More would make the
 order cruder, and less would leave the threads too little to share."""
-_LEEWAY = 400
+_LEEWAY = 700
 """A node still goes if its new priority is this little above the round's, which saves a search."""
 _STAGE_SHARE = 0.2
 """Whether contraction still pays is judged each time that this share of the nodes has gone."""
@@ -47,7 +47,7 @@ _SMALL_STAGE_WORK = 6_000_000
 # What a sweep costs in the core, from a profile of it.
 _ARCS_PER_NODE = 50
 """Forming a node's front costs as much as ruling out this many arcs."""
-_LABELS_PER_STEP = 25
+_LABELS_PER_STEP = 35
 """Ruling out an arc takes one step, and one more for every this many labels in a front."""
 
 _STAYS = np.iinfo(np.int32).max

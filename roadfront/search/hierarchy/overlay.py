@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadfront.arrays import Int32s, Int64s, Records, offsets, ranges
+from roadfront.arrays import Int32s, Int64s, Records
 from roadfront.search.base.budget import halted
 from roadfront.search.base.compiler import NONE, inline, int64, kernel, step
 from roadfront.search.base.graph import CostGraph, Graph
@@ -42,12 +42,21 @@ def new_overlay(node_count: int, links: int) -> Overlay:
     )
 
 
+@kernel
 def arc_lists(overlay: Overlay, nodes: Int32s, side: int) -> CostGraph:
     """Return the lists of some nodes, in that order. A slot's ``graph.arc`` is its link."""
-    spans = overlay.spans[2 * nodes + side]
-    slot = ranges(spans["start"], spans["count"])
-    head, link, distance, time = (overlay.arcs[name][slot] for name in ARC.names or ())
-    return CostGraph(Graph(offsets(spans["count"]).astype(np.int32), head, link), distance, time)
+    first = np.zeros(len(nodes) + 1, np.int32)
+    for at, node in enumerate(nodes):
+        first[at + 1] = first[at] + overlay.spans[2 * node + side].count
+    head, link = np.empty(first[-1], np.int32), np.empty(first[-1], np.int32)
+    distance, time = np.empty(first[-1], np.int64), np.empty(first[-1], np.int64)
+    for at, node in enumerate(nodes):
+        shift = overlay.spans[2 * node + side].start - first[at]
+        for slot in range(first[at], first[at + 1]):
+            arc = overlay.arcs[shift + slot]
+            head[slot], link[slot] = arc.node, arc.link
+            distance[slot], time[slot] = arc.distance, arc.time
+    return CostGraph(Graph(first, head, link), distance, time)
 
 
 @inline

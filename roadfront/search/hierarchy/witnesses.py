@@ -17,7 +17,9 @@ from roadfront.arrays import Int32s, Int64s, Records
 from roadfront.network.weights import INFINITE
 from roadfront.search.base.compiler import ZERO, inline, int64, step
 from roadfront.search.base.graph import CostGraph
-from roadfront.search.base.heap import ENTRY, pop, push
+from roadfront.search.base.heap import ENTRY
+from roadfront.search.base.keys import LAST, LEAD, WIDTH, all_keys, least_key, lesser, load_keys
+from roadfront.search.base.vectors import choose
 from roadfront.search.hierarchy.overlay import IN, OUT, Overlay, add_link, detach, slots
 
 MAX_SHORTCUTS = 1 << 16
@@ -35,8 +37,10 @@ SHORTCUT = np.dtype(
 cheapest arcs into its head, so a witness reaches its last node but one within them."""
 _WITNESSED = -1
 """The `distance` of a candidate that has a witness."""
+_PLACE_BITS, _FARTHEST = 11, 1 << 49
+"""A key is a distance, cut off at the farthest, and then a place in `open`."""
 _WORK_PER_LABEL = 4
-"""What taking a label from the heap counts as, in steps of one arc looked at."""
+"""What taking a label from the queue counts as, in steps of one arc looked at."""
 
 
 class Witness(NamedTuple):
@@ -44,11 +48,13 @@ class Witness(NamedTuple):
 
     Attributes:
         shortcuts: The needed shortcuts found so far, then the candidates of the current search.
-        least_time: Per node, the least time of a label settled there, as the heap has it.
+        least_time: Per node, the least time of a label settled there, as `open` has it.
         first_candidate: Per node, the first candidate that ends there, or -1.
         settled: The nodes whose `least_time` must be reset.
-        unsure: The candidates that a label still in the heap could witness.
-        heap: The open labels, as (distance, twice the time plus 1 if doomed, node).
+        unsure: The candidates that a label still open could witness.
+        open: The open labels in no order, as (distance, twice the time plus 1 if doomed, node).
+            They are so few that a vector scan finds the shortest sooner than a heap would.
+        keys: Per open label its key, and `LAST` after those.
         departure: Per node, a number that is less for one that goes sooner. Threads share it.
         work: One cell: the steps of work done so far.
         all_distance: The graph's total. A walk beyond it repeats an arc, so is never needed.
@@ -60,7 +66,8 @@ class Witness(NamedTuple):
     first_candidate: Int32s
     settled: Int32s
     unsure: Int32s
-    heap: Records
+    open: Records
+    keys: Int64s
     departure: Int32s
     work: Int64s
     all_distance: int
@@ -69,6 +76,7 @@ class Witness(NamedTuple):
 
 def new_witness(graph: CostGraph, max_labels: int, departure: Int32s) -> Witness:
     """Return a workspace for searches that each give up after `max_labels` labels."""
+    assert max_labels < 1 << _PLACE_BITS
     node_count = len(graph.graph.first_out) - 1
     return Witness(
         np.empty(ROOM + MAX_SHORTCUTS + 1, SHORTCUT),
@@ -76,7 +84,8 @@ def new_witness(graph: CostGraph, max_labels: int, departure: Int32s) -> Witness
         np.full(node_count, -1, np.int32),
         np.empty(max_labels, np.int32),
         np.empty(MAX_SHORTCUTS, np.int32),
-        np.empty(max_labels, ENTRY),
+        np.empty(max_labels + 1, ENTRY),
+        np.full(max_labels + 4 * WIDTH, LAST, np.int64),
         departure,
         np.zeros(1, np.int64),
         int(graph.distance.sum()),
@@ -179,13 +188,15 @@ def _search(
     This is a bi-objective Dijkstra that gives up after a fixed number of labels. A missed witness
     costs a needless shortcut, never an answer.
     """
-    arcs, heap, unsure, least_time = overlay.arcs, witness.heap, witness.unsure, witness.least_time
+    arcs, unsure, least_time = overlay.arcs, witness.unsure, witness.least_time
     unsure_count = end - start
     for at in range(unsure_count):
         unsure[at] = start + at
-    size, made, settled, work = push(heap, ZERO, 0, 0, tail), 1, 0, 0
+    _put(witness, ZERO, ZERO, ZERO, tail, True)
+    size, room, settled, work = ZERO + 1, len(witness.settled) - 1, 0, 0
     while size and unsure_count:
-        distance, marked_time, node, size = pop(heap, size)
+        distance, marked_time, node = _take(witness, size)
+        size -= 1
         work += _WORK_PER_LABEL
         if marked_time >= least_time[node]:
             continue
@@ -203,15 +214,41 @@ def _search(
         for slot in range(np.uint64(first), np.uint64(last)):
             head = np.uint32(arcs[slot].node)
             new_distance, new_time = distance + arcs[slot].distance, time + arcs[slot].time
-            if 2 * new_time + doomed >= least_time[head]:
-                continue
-            _mark_witnessed(witness, int64(head), end, new_distance, new_time, doomed)
-            if new_distance <= most_distance and new_time <= most_time and made < len(heap):
-                size = push(heap, size, new_distance, 2 * new_time + doomed, int64(head))
-                made += 1
+            is_new = 2 * new_time + doomed < least_time[head]
+            if is_new & (witness.first_candidate[head] >= 0):
+                _mark_witnessed(witness, int64(head), end, new_distance, new_time, doomed)
+            is_new &= (new_distance <= most_distance) & (new_time <= most_time) & (room > 0)
+            _put(witness, size, new_distance, 2 * new_time + doomed, int64(head), is_new)
+            size, room = size + is_new, room - is_new
+    for at in range(size):
+        witness.keys[at] = LAST
     for at in range(settled):
         least_time[witness.settled[at]] = INFINITE
     witness.work[0] += work
+
+
+@inline
+def _put(witness: Witness, at: int, distance: int, time: int, node: int, is_open: bool) -> None:
+    """Write a label at a place, where it counts only if it `is_open`. That takes no branch."""
+    label = witness.open[np.uint64(at)]
+    label.key, label.tie, label.item = distance, time, node
+    key = LEAD | min(distance, _FARTHEST) << _PLACE_BITS | at
+    witness.keys[np.uint64(at)] = choose(is_open, key, LAST)
+
+
+@inline
+def _take(witness: Witness, size: int) -> tuple[int, int, int]:
+    """Remove and return the shortest of `size` open labels. The last one takes its place."""
+    keys, one, other, at = witness.keys, all_keys(int64(LAST)), all_keys(int64(LAST)), ZERO
+    while at < size:
+        one, other = lesser(one, load_keys(keys, at)), lesser(other, load_keys(keys, at + WIDTH))
+        at += 2 * WIDTH
+    at = least_key(lesser(one, other)) & (1 << _PLACE_BITS) - 1
+    label, last = witness.open[np.uint64(at)], witness.open[np.uint64(size - 1)]
+    taken = label.key, label.tie, label.item
+    _put(witness, at, last.key, last.tie, last.item, True)
+    keys[np.uint64(size - 1)] = LAST
+    return taken
 
 
 @inline
@@ -225,12 +262,12 @@ def _narrow(witness: Witness, count: int, distance: int, time: int) -> tuple[int
     kept, most_distance, most_time = 0, -1, -1
     for at in range(count):
         candidate = witness.shortcuts[np.uint32(unsure[at])]
-        if candidate.distance != _WITNESSED and distance <= candidate.near_distance:
-            unsure[kept] = unsure[at]
-            kept += 1
-            if time <= candidate.near_time:
-                most_distance = max(most_distance, candidate.near_distance)
-                most_time = max(most_time, candidate.near_time)
+        is_unsure = (candidate.distance != _WITNESSED) & (distance <= candidate.near_distance)
+        unsure[np.uint64(kept)] = unsure[at]
+        kept += is_unsure
+        is_near = is_unsure & (time <= candidate.near_time)
+        most_distance = max(most_distance, choose(is_near, candidate.near_distance, -1))
+        most_time = max(most_time, choose(is_near, candidate.near_time, -1))
     return kept, most_distance, most_time
 
 

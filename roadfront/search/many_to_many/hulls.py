@@ -37,13 +37,15 @@ _CORNERS = 48
 """A long front's ceiling is taken over runs of labels, so that it has about this many corners."""
 
 
-def weightings(graph: CostGraph) -> Records:
+def weightings(graph: CostGraph, *, exact: bool) -> Records:
     """Return the weights of distance, and those of time, as two vectors.
 
     The first weighting is pure distance and the last pure time. Between them the rate of exchange
-    doubles from one to the next, centred on that at which the graph's two means weigh alike.
+    rises by one factor, centred on that at which the graph's two means weigh alike. Long, `exact`
+    fronts gain from a finer outline.
     """
-    rates = np.ldexp(np.sqrt(2), np.arange(1, LANES - 1) - LANES // 2)
+    factor = 1.625 if exact else 2.0
+    rates = np.sqrt(factor) * np.array([factor ** (n - LANES // 2) for n in range(1, LANES - 1)])
     time_share = np.r_[0, rates / (1 + rates), 1]
     distance, time = map(mean_cost, (graph.distance, graph.time))
     rows = np.array([(1 - time_share) / distance, time_share / time])

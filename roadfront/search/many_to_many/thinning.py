@@ -19,9 +19,9 @@ from roadfront.search.hierarchy.witnesses import (
 )
 from roadfront.search.many_to_many.selection import Selection, arcs_into, both_graphs, renumber
 
-_MOST_SPARE_ARCS = 40
+_MOST_SPARE_ARCS = 64
 """What a node costs a sweep beside its arcs, counted in arcs. A bypass may add that many."""
-_SOURCES_PER_SPARE_ARC = 16
+_SOURCES_PER_SPARE_ARC = 10
 """Each job pays for its own thinning, so one with few sources allows fewer spare arcs."""
 _WITNESS_LABELS = 20
 """Witness searches give up after this many labels, and one more for each spare arc."""

@@ -20,6 +20,7 @@ from roadfront.search.base.budget import (
 )
 from roadfront.search.base.compiler import ZERO, inline, int64, step
 from roadfront.search.base.graph import CostGraph
+from roadfront.search.base.keys import CAN_COMPRESS, WIDTH
 from roadfront.search.base.vectors import (
     Vector,
     any_at_most,
@@ -43,6 +44,7 @@ from roadfront.search.many_to_many.fronts import (
     unite,
 )
 from roadfront.search.many_to_many.hulls import along, ceiling_of, weightings
+from roadfront.search.many_to_many.packed import corner, new_keys, unite_packed
 
 _VERSION = np.dtype(
     [("distance", "i8"), ("time", "i8"), ("start", "i4"), ("end", "i4"), ("previous", "i8")]
@@ -64,8 +66,10 @@ class Space(NamedTuple):
         floors: Per node, its floor.
         most_time: Per node, the most time with which some target is still reached in time.
         weights: The `weightings`.
+        arc_costs: Per slot of the backward graph, its two costs as floats.
         arc_floors: Room for a floor per arc into one node.
         chosen: Room for a number per arc into one node.
+        keys: Room for `unite_packed`.
         state: One record: the `top` of the pool and how many `versions` are in use, the `outcome`
             so far, and the `tolerance` that merges may now use.
         control: The budget's.
@@ -77,8 +81,10 @@ class Space(NamedTuple):
     floors: Records
     most_time: Int64s
     weights: Records
+    arc_costs: Records
     arc_floors: Records
     chosen: Int32s
+    keys: Int64s
     state: Records
     control: Int64s
 
@@ -92,14 +98,19 @@ def new_space(backward: CostGraph, control: Int64s, max_labels: int, *, exact: b
     floors = new_rows(nodes)
     floors[:] = np.inf
     return Space(
-        pool=Pool(np.empty(max_labels, COST), np.empty(0 if exact else max_labels, np.int64)),
+        pool=Pool(
+            np.empty(max_labels + WIDTH, COST)[:max_labels],
+            np.empty(0 if exact else max_labels, np.int64),
+        ),
         versions=versions,
         latest=np.full(nodes, NO_FRONT, np.int32),
         floors=floors,
         most_time=np.empty(nodes, np.int64),
-        weights=weightings(backward),
+        weights=weightings(backward, exact=exact),
+        arc_costs=np.column_stack([backward.distance, backward.time]).astype(np.float32),
         arc_floors=new_rows(widest),
         chosen=np.empty(widest + 1, np.int32),
+        keys=new_keys(),
         state=np.zeros(1, _STATE),
         control=control,
     )
@@ -138,7 +149,7 @@ def pull(space: Space, backward: CostGraph, node: int, skipped: int) -> Vector:
     for arc in range(arcs):
         slot = np.uint64(first + arc)
         before = load(space.floors, tails[slot])
-        own = along(space.weights, before, backward.distance[slot], backward.time[slot])
+        own = along(space.weights, before, space.arc_costs[slot, 0], space.arc_costs[slot, 1])
         store(arc_floors, arc, own)
         floor = minimum(floor, own)
     if not any_at_most(floor, fill(np.finfo(np.float32).max)):
@@ -178,6 +189,23 @@ def merge(space: Space, node: int, front: Front, other: Front) -> Front:
         return front
     if front.start == front.end:
         return other
+    distance, time, can_pack = corner(pool, front, other)
+    has_room = state.top + size(front) + size(other) <= len(pool.costs)
+    if CAN_COMPRESS and can_pack and has_room and not len(pool.excess):
+        front = unite_packed(pool, space.keys, front, other, (distance, time), state.top)
+    else:
+        front = _unite_in_turn(space, front, other)
+    if halted(space.control):
+        state.outcome = HALTED
+    if size(front) > space.control[MAX_LABELS_PER_NODE]:
+        state.outcome = TOO_MANY_AT_NODE
+    return front
+
+
+@step
+def _unite_in_turn(space: Space, front: Front, other: Front) -> Front:
+    """Unite two fronts one label at a time, as a tolerance, huge costs or the processor require."""
+    pool, state = space.pool, space.state[0]
     at, other_at = first_uncovered(pool, front, other)
     if other_at == other.end:
         return front
@@ -186,18 +214,12 @@ def merge(space: Space, node: int, front: Front, other: Front) -> Front:
     top = state.top if not state.top < front.end or state.top + room <= front.start else front.end
     if top + room > len(pool.costs):
         state.outcome = TOO_MANY_LABELS
-    elif halted(space.control):
-        state.outcome = HALTED
     if state.outcome != DONE:
         return front
     if len(pool.excess):
         uncovered = Front(other_at, other.end, other.distance, other.time)
-        front = absorb(pool, front, uncovered, top, state.tolerance)
-    else:
-        front = stored(top, unite(pool, front, at, other, other_at, top))
-    if size(front) > space.control[MAX_LABELS_PER_NODE]:
-        state.outcome = TOO_MANY_AT_NODE
-    return front
+        return absorb(pool, front, uncovered, top, state.tolerance)
+    return stored(top, unite(pool, front, at, other, other_at, top))
 
 
 @inline

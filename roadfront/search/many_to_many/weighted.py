@@ -5,20 +5,21 @@ efficient, so the hierarchy has it, and one label per node is enough. As in `ext
 search covers the way up and the core, and one pass in order covers the way down.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from roadfront.arrays import Int32s, Int64s
+from roadfront.arrays import Int64s
 from roadfront.network.weights import INFINITE
 from roadfront.search.base.budget import DONE, HALTED, Budget, halted
 from roadfront.search.base.compiler import kernel
 from roadfront.search.base.dijkstra import Growth, dijkstra
-from roadfront.search.base.graph import CostGraph, Graph
+from roadfront.search.base.graph import CostGraph
 from roadfront.search.base.heap import precedes
 from roadfront.search.base.vectors import choose
 from roadfront.search.many_to_many.selection import Selection, arcs_among
 
+Costs = TypeVar("Costs", int, Int64s)
 NO_PATH = -1
 """Both costs of a pair that has no path."""
 
@@ -29,7 +30,7 @@ class Factors(NamedTuple):
     distance: int
     time: int
 
-    def weigh(self, distance: Int64s, time: Int64s) -> tuple[Int64s, Int64s]:
+    def weigh(self, distance: Costs, time: Costs) -> tuple[Costs, Costs]:
         """Return the weighted sum, and the cost that decides between equal sums."""
         return self.distance * distance + self.time * time, distance if self.time else time
 
@@ -49,30 +50,6 @@ def best_costs(selection: Selection, factors: Factors, sources: int, budget: Bud
     _sweep(rising, growth, _weighed(selection.backward, factors), tables, budget.control)
     budget.check(HALTED if budget.halted else DONE)
     return np.where(tables[0] < INFINITE, factors.costs(*tables), NO_PATH)
-
-
-def best_paths(
-    selection: Selection, factors: Factors, budget: Budget
-) -> list[tuple[tuple[int, int], Int32s] | None]:
-    """Return the costs and the arc ids from each source to the target of the same number."""
-    forward = selection.forward
-    (first_out, head, arc_ids), weight, tie = _weighed(forward, factors)
-    by_slot = Graph(first_out, head, np.arange(len(head), dtype=np.int32))
-    tail = np.repeat(np.arange(len(first_out) - 1), np.diff(first_out))
-    found: list[tuple[tuple[int, int], Int32s] | None] = []
-    for source, node in enumerate(range(selection.first_target, len(first_out) - 1)):
-        seeds, goals = np.array([[source], [node]], np.int32)
-        tree = dijkstra(by_slot, weight, Growth(seeds, tie_weight=tie, goals=goals), budget.control)
-        budget.check(HALTED if budget.halted else DONE)
-        if tree.cost[node] == INFINITE:
-            found.append(None)
-            continue
-        slots = [tree.via[node]]
-        while tail[slots[-1]] != source:
-            slots.append(tree.via[tail[slots[-1]]])
-        costs = int(forward.distance[slots].sum()), int(forward.time[slots].sum())
-        found.append((costs, arc_ids[slots[::-1]]))
-    return found
 
 
 def _weighed(graph: CostGraph, factors: Factors) -> CostGraph:

@@ -18,7 +18,7 @@ logger = logging.getLogger(__name__)
 
 CHUNK_BYTES = 1 << 20
 """Part of the stored format: a value goes on in another field exactly if a chunk is this long."""
-_STAGING_SECONDS = 600
+_STAGING_SECONDS, _CHUNKS_AT_ONCE = 600, 4
 
 
 class Database:
@@ -49,11 +49,14 @@ class Database:
         return self._always(args=[operation, *arguments])
 
     def stage(self, fields: Mapping[str, bytes | str]) -> str:
-        """Write a hash a field at a time, under a key that expires unless it is renamed."""
-        key = f"rf:staged:{uuid.uuid4().hex}"
+        """Write a hash a few fields at a time, under a key that expires unless it is renamed."""
+        key, pairs = f"rf:staged:{uuid.uuid4().hex}", list(fields.items())
         try:
-            for name, value in fields.items():
-                self.redis.pipeline().hset(key, name, value).expire(key, _STAGING_SECONDS).execute()
+            for start in range(0, len(pairs), _CHUNKS_AT_ONCE):
+                some = dict(pairs[start : start + _CHUNKS_AT_ONCE])
+                self.redis.pipeline().hset(key, mapping=some).expire(
+                    key, _STAGING_SECONDS
+                ).execute()
         except ResponseError:
             self.redis.unlink(key)
             self.add("probe")  # a transaction hides the reason, if it is that Redis is full

@@ -162,8 +162,11 @@ def encode_spec(spec: Spec) -> dict[str, Any]:
 
 
 def _stop_fields(stop: Stop, names: tuple[str, ...]) -> dict[str, Any]:
-    given = {name: getattr(stop, name) for name in names}
-    return {name: each for name, each in given.items() if name in _PLAIN or each not in (None, ())}
+    return {
+        name: each
+        for name in names
+        if (each := getattr(stop, name)) not in (None, ()) or name in _PLAIN
+    }
 
 
 def spec_format(spec: Spec) -> int:
@@ -179,7 +182,8 @@ def decode_spec(fields: dict[str, Any]) -> Spec:
 
     def frozen(value: Any) -> Any:
         if isinstance(value, dict):
-            return Stop(**{name: frozen(each) for name, each in value.items()})
+            lists = {name: frozen(each) for name, each in value.items() if isinstance(each, list)}
+            return Stop(**value | lists)
         return tuple(map(frozen, value)) if isinstance(value, list) else value
 
     fields = dict(fields)

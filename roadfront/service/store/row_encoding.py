@@ -13,6 +13,7 @@ from roadfront.arrays import Bools, Bytes, Int64s
 from roadfront.multigraph.ports import WAYS
 from roadfront.multigraph.row import Row
 from roadfront.search.base.compiler import inline, int64, kernel
+from roadfront.search.base.words import WORD, load_word, store_word
 
 _MOST_BYTES_PER_NUMBER = 9
 
@@ -20,7 +21,7 @@ _MOST_BYTES_PER_NUMBER = 9
 def encode_row(row: Row) -> bytes:
     """Return a row's bytes."""
     late = row.late if row.by_way is None else row.late.repeat(WAYS)
-    room = np.empty(_MOST_BYTES_PER_NUMBER * (len(row.fronts) + row.costs.size), np.uint8)
+    room = np.empty(_MOST_BYTES_PER_NUMBER * (len(row.fronts) + row.costs.size) + WORD, np.uint8)
     return room[: _encode(row.fronts, row.costs, late, room)].tobytes()
 
 
@@ -32,6 +33,11 @@ def decode_row(data: bytes, has_sides: bool = False) -> Row:
 
 @inline
 def _write(data: Bytes, at: int, number: int) -> int:
+    if number < 1 << 21:  # nearly all are, and their lengths are too random for a branch
+        two, three = int64(number >= 1 << 7), int64(number >= 1 << 14)
+        digits = number & 0x7F | number << 1 & 0x7F00 | number << 2 & 0x7F0000
+        store_word(data, at, np.uint64(digits | two << 7 | three << 15))
+        return at + 1 + two + three
     while number > 127:
         data[np.uint64(at)] = (number & 127) | 128
         number >>= 7
@@ -42,6 +48,12 @@ def _write(data: Bytes, at: int, number: int) -> int:
 
 @inline
 def _read(data: Bytes, at: int) -> tuple[int, int]:
+    word = load_word(data, at) if at + WORD <= len(data) else -1
+    two = word >> 7 & 1
+    three = word >> 15 & two
+    if not word >> 23 & three:
+        word &= 0x7F | 0x7F00 * two | 0x7F0000 * three
+        return word & 0x7F | word >> 1 & 0x3F80 | word >> 2 & 0x1FC000, at + 1 + two + three
     number = shift = 0
     while at < len(data):
         byte = int64(data[np.uint64(at)])

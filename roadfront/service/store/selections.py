@@ -32,9 +32,9 @@ class Selections:
         """Return a job's selection as soon as it is stored, or None after some `seconds`."""
         key = f"rf:job:{job_id}:selection"
         pipeline = self._redis.pipeline(transaction=False)
-        _, fields = (
-            pipeline.xread({f"{key}:ready": 0}, block=int(1000 * seconds)).hgetall(key).execute()
-        )
+        if seconds:
+            pipeline.xread({f"{key}:ready": 0}, block=int(1000 * seconds))
+        fields = pipeline.hgetall(key).execute()[-1]
         if fields.get(b"hierarchy") != hierarchy.encode() or b"types" not in fields:
             return None
         return _decode(fields)

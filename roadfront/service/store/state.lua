@@ -305,17 +305,18 @@ end
 -- once. Returns {items pending, whether the job ended, item...}.
 function op.exchange(id, worker, wanted, search, counts, ...)
   if not is_active(id) then return {0, 0} end
-  local key, outputs, new = job_key(id), {...}, 0
+  local key, outputs, new, sums = job_key(id), {...}, 0, {}
   counts = cjson.decode(counts)
   for at = 1, #outputs, 2 do
     local added = redis.call('HSETNX', key .. ':parts', outputs[at], outputs[at + 1])
     if added == 1 and outputs[at]:match('^%d+$') then
       new = new + 1
       for field, count in pairs(counts[outputs[at]] or {}) do
-        redis.call('HINCRBY', key, field, string.format('%d', count))
+        sums[field] = (sums[field] or 0) + count
       end
     end
   end
+  for field, sum in pairs(sums) do redis.call('HINCRBY', key, field, string.format('%d', sum)) end
   if new > 0 then
     redis.call('HINCRBY', key, 'search:' .. search, new)
     if redis.call('HINCRBY', key, 'done', new) == tonumber(redis.call('HGET', key, 'total')) then
@@ -326,14 +327,16 @@ function op.exchange(id, worker, wanted, search, counts, ...)
   if not is_spare(worker) then redis.call('HSET', key, 'served', now) end
   if is_waiting(id) then return {0, 0} end
 
-  -- Batches shrink towards the end, so that the workers finish together.
+  -- Batches shrink towards the end, down to an eighth, so that the workers finish together.
   local workers = math.max(1, op.count_workers())
   local share = math.ceil(redis.call('LLEN', key .. ':pending') / (2 * workers))
-  local items = {}
-  while #items < math.min(tonumber(wanted), share) do
-    local item = redis.call('LPOP', key .. ':pending')
-    if not item then break end
-    if redis.call('HEXISTS', key .. ':parts', item) == 0 then items[#items + 1] = item end
+  local items, most = {}, math.min(tonumber(wanted), math.max(share, math.floor(wanted / 8)))
+  while #items < most do
+    local some = redis.call('LPOP', key .. ':pending', most - #items)
+    if not some then break end
+    for _, item in ipairs(some) do
+      if redis.call('HEXISTS', key .. ':parts', item) == 0 then items[#items + 1] = item end
+    end
   end
   if #items > 0 then redis.call('HSET', key .. ':leases', worker, table.concat(items, ' ')) end
   if redis.call('HSETNX', key, 'started', now) == 1 then

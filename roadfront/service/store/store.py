@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
 
 from roadfront.multigraph.result import Multigraph, describe_search
@@ -51,7 +52,11 @@ class Store:
             "units": self.networks.summary(job.network)["units"],
             **describe_search(spec, job.searches),
         }
-        return Multigraph(spec, row, network, info, self.settings.limits)
+        found = Multigraph(spec, row, network, info, self.settings.limits)
+        found.view = replace(
+            found.view, is_complete=bool(job.tally and not any(job.tally.missing.values()))
+        )
+        return found
 
     def answer(self, job: Job) -> bytes:
         """Return the JSON result of a query job that has succeeded."""

@@ -1,0 +1,158 @@
+"""Compiled geometry: where points lie on roads, and which points a path passes.
+
+The points of a network are numbered: first its nodes, and then its bends.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from roadfront.arrays import Bools, Floats, Int32s, Int64s
+from roadfront.network.groups import Groups
+from roadfront.network.model import Network
+from roadfront.network.sphere import EARTH_RADIUS
+from roadfront.search.base.compiler import inline, int64, kernel, step
+
+AT_JUNCTION = 0.02
+"""Metres within which a place is the junction itself; OSM stores points to about 0.01 m."""
+_SAME_DEGREES = 1e-7
+
+
+class Geometry(NamedTuple):
+    """A network's arrays of those names, and those of its `Shapes`."""
+
+    tail: Int32s
+    head: Int32s
+    coordinates: Floats
+    first_bend: Int64s
+    bends: Floats
+
+
+def geometry_of(network: Network) -> Geometry:
+    """Return the geometry of a network that has coordinates."""
+
+    def gather() -> Geometry:
+        assert network.coordinates is not None
+        straight = np.zeros(network.edge_count + 1, np.int64), np.empty((0, 2))
+        arrays = network.tail, network.head, network.coordinates, *(network.shapes or straight)[:2]
+        return Geometry._make(np.require(each, requirements=("C", "W")) for each in arrays)
+
+    if "geometry" not in network.attached:
+        network.attached["geometry"] = gather()
+    found: Geometry = network.attached["geometry"]
+    return found
+
+
+@inline
+def segment_count(geometry: Geometry, edge: int) -> int:
+    """Return how many straight segments an edge has."""
+    return int(geometry.first_bend[edge + 1] - geometry.first_bend[edge] + 1)
+
+
+@inline
+def point_along(geometry: Geometry, edge: int, segments: int) -> tuple[int, float, float]:
+    """Return the number and the (lon, lat) of the point after so many of an edge's segments."""
+    if 0 < segments < segment_count(geometry, edge):
+        bend = geometry.first_bend[edge] + segments - 1
+        return len(geometry.coordinates) + bend, geometry.bends[bend, 0], geometry.bends[bend, 1]
+    node = int64(geometry.head[edge] if segments else geometry.tail[edge])
+    return node, geometry.coordinates[node, 0], geometry.coordinates[node, 1]
+
+
+@step
+def _metres(lon: float, lat: float, to_lon: float, to_lat: float) -> float:
+    """Do as `metres_between` does."""
+    lon, lat = math.radians(lon), math.radians(lat)
+    to_lon, to_lat = math.radians(to_lon), math.radians(to_lat)
+    across = math.cos(lat) * math.cos(to_lat) * math.sin((to_lon - lon) / 2) ** 2
+    haversine = math.sin((to_lat - lat) / 2) ** 2 + across
+    return 2 * EARTH_RADIUS * math.asin(math.sqrt(min(max(haversine, 0.0), 1.0)))
+
+
+@inline
+def _wrapped(lon: float) -> float:
+    return float(lon - 360 * np.rint(lon / 360))
+
+
+@kernel
+def project(
+    points: Floats, counts: Int64s, segments: Int64s, starts: Floats, spans: Floats
+) -> tuple[Floats, Floats, Floats, Int64s]:
+    """Drop each point onto the next so many `segments`.
+
+    Returns:
+        Per segment, the share and the (lon, lat) at which it is nearest, and the metres to there;
+        and per point, which of those is the nearest.
+    """
+    shares, metres = np.empty(len(segments)), np.empty(len(segments))
+    feet, best, end = np.empty((len(segments), 2)), np.empty(len(points), np.int64), 0
+    for point in range(len(points)):
+        lon, lat, least = points[point, 0], points[point, 1], math.inf
+        flatten, end = math.cos(math.radians(lat)), end + counts[point]
+        for at in range(end - counts[point], end):
+            start_lon, start_lat = starts[segments[at], 0], starts[segments[at], 1]
+            span_lon, north = spans[segments[at], 0], spans[segments[at], 1]
+            east = span_lon * flatten
+            toward = _wrapped(lon - start_lon) * flatten * east + (lat - start_lat) * north
+            share = shares[at] = min(max(toward / max(east**2 + north**2, 1e-30), 0.0), 1.0)
+            feet[at, 0], feet[at, 1] = (
+                _wrapped(start_lon + share * span_lon),
+                start_lat + share * north,
+            )
+            metres[at] = _metres(lon, lat, feet[at, 0], feet[at, 1])
+            # Rounding makes the two directions of a road tie, so that the first edge always wins.
+            if np.rint(metres[at] * 1e6) < least:
+                least, best[point] = np.rint(metres[at] * 1e6), at
+    return shares, feet, metres, best
+
+
+@step
+def _follows(geometry: Geometry, edge: int, other: int, is_forward: bool) -> bool:
+    """Return whether another edge has the same line, forward or backward."""
+    count = segment_count(geometry, edge)
+    end = geometry.head[edge] if is_forward else geometry.tail[edge]
+    if geometry.head[other] != end or segment_count(geometry, other) != count:
+        return False
+    for at in range(count + 1):
+        _, lon, lat = point_along(geometry, edge, at)
+        _, its_lon, its_lat = point_along(geometry, other, at if is_forward else count - at)
+        if abs(lon - its_lon) >= _SAME_DEGREES or abs(lat - its_lat) >= _SAME_DEGREES:
+            return False
+    return True
+
+
+@kernel
+def locate(
+    geometry: Geometry, leaving: Groups, edges: Int64s, steps: Int64s, shares: Floats
+) -> tuple[Int64s, Floats, Int64s, Bools]:
+    """Find the places at `shares` of some edges' segments numbered `steps`.
+
+    Returns:
+        Per place, its junction or -1, and its share of the whole edge; then rows of (place, edge)
+        for all edges that pass a place, and whether each runs the same way.
+    """
+    nodes, along, room = np.empty(len(edges), np.int64), np.empty(len(edges)), 0
+    for edge in edges:
+        for node in (geometry.tail[edge], geometry.head[edge]):
+            room += leaving.first[node + 1] - leaving.first[node]
+    passing, is_forward, size = np.empty((room, 2), np.int64), np.empty(room, np.bool_), 0
+    for place, edge in enumerate(edges):
+        before = total = 0.0
+        for at in range(segment_count(geometry, edge)):
+            _, lon, lat = point_along(geometry, edge, at)
+            _, to_lon, to_lat = point_along(geometry, edge, at + 1)
+            length = _metres(lon, lat, to_lon, to_lat)
+            before += length * min(max(steps[place] - at + shares[place], 0.0), 1.0)
+            total += length
+        tail, head = geometry.tail[edge], geometry.head[edge]
+        is_at_node = min(before, total - before) <= AT_JUNCTION
+        nodes[place] = (tail if before <= total / 2 else head) if is_at_node else -1
+        along[place] = before / total
+        for node, way in ((head, False), (tail, True)):
+            for slot in range(leaving.first[node], leaving.first[node + 1]):
+                other = int64(leaving.members[slot])
+                if _follows(geometry, edge, other, way):
+                    passing[size, 0], passing[size, 1], is_forward[size] = place, other, way
+                    size += 1
+    return nodes, along, passing[:size], is_forward[:size]
