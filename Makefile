@@ -4,7 +4,7 @@ BIN := .venv/bin
 PIP_INSTALL := pip install --quiet --disable-pip-version-check
 INSTALL := @echo 'Installing into .venv ...' && $(BIN)/$(PIP_INSTALL) --constraint requirements.lock
 PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadfile
-BENCHMARKS := multigraph metropolis auto scale turns peers legal_paths build reading osmnx_check \
+BENCHMARKS := last_byte multigraph metropolis auto scale turns peers legal_paths build reading osmnx_check \
 	pareto constrained elementary plans days sides osrm load chaos
 
 .PHONY: run test test-slow lint lock reference benchmarks clean

@@ -60,16 +60,14 @@ def download() -> None:
     with Service() as service:
         job = service.run(**_rhode_island(service))
         edges = sum(row[0] for row in read_case("ri-501")["totals"])
-        stored = sum(service.redis.memory_usage(k, 0) for k in service.redis.keys(f"*{job['id']}*"))
+        keys = service.redis.keys(f"*{job['id']}*")
+        stored = sum(service.redis.memory_usage(key, 0) or 0 for key in keys)
         print(f"| ri-501 in Redis | {stored / MB:.0f} MB, {stored / edges:.1f} bytes per edge |")
         before = service.api().memory_info().rss / MB
-        for encoding in ("identity", "gzip"):
-            with peaks_of(service) as peaks:
-                seconds, size = timed_download(service, job, encoding)
-            print(
-                f"| its JSON ({size / MB:.0f} MB), encoding {encoding} "
-                f"| {seconds:.1f} s; the API grew {peaks['API'] - before:.0f} MB |"
-            )
+        with peaks_of(service) as peaks:
+            for encoding in ("identity", "gzip"):
+                timed_download(service, job, encoding)
+        print(f"| the API's growth while it sends that as JSON | {peaks['API'] - before:.0f} MB |")
         times = []
         for pair in range(51):
             start = time.perf_counter()

@@ -10,8 +10,8 @@ from pathlib import Path, PurePosixPath
 
 _ROOT = Path("/")
 _MEMORY_LIMITS = ("memory.max", "memory.limit_in_bytes")
-_MALLOC_PARAMETERS = {-3: 4 << 20, -1: 16 << 20}
-"""glibc's ``M_MMAP_THRESHOLD`` and ``M_TRIM_THRESHOLD``."""
+_MALLOC_PARAMETERS = {-3: 4 << 20, -1: 16 << 20, -8: 1}
+"""glibc's ``M_MMAP_THRESHOLD``, ``M_TRIM_THRESHOLD`` and ``M_ARENA_MAX``."""
 
 
 def core_count() -> int:

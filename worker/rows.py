@@ -17,6 +17,8 @@ from worker.room import check_room
 
 _SELECTION_WAIT_SECONDS = 0.3
 """After this long, a process that waits for a selection turns to other jobs until it is invited."""
+_SOURCES_FOR_A_STOPGAP = 400
+"""With fewer, thinning is over before a stopgap has paid for its own selection."""
 
 
 class StoredWork:
@@ -34,7 +36,8 @@ class StoredWork:
         self.ended, self.pending = False, 0
 
     @cached_property
-    def _network(self) -> Network:
+    def network(self) -> Network:
+        """The job's network."""
         return self._store.networks.load(self._job.network)
 
     def exchange(
@@ -62,7 +65,7 @@ class StoredWork:
     def find_hierarchy(self) -> bool:
         """Give the network its stored hierarchy, and return whether there is one."""
         self._hierarchy_id = self._store.networks.attach_hierarchy(
-            self._job.network, self._network, self._spec.objectives
+            self._job.network, self.network, self._spec.objectives
         )
         return self._hierarchy_id is not None
 
@@ -79,7 +82,7 @@ class StoredWork:
         Under a tolerance there is no stopgap, since paths are replayed on the job's selection.
         A selection that is not thinned is as quick to make as to load, so it is not shared.
         """
-        new = partial(RowSearch, self._network, self._spec, self._budget)
+        new = partial(RowSearch, self.network, self._spec, self._budget)
         selections, job_id, hierarchy = self._store.selections, self._job.id, self._hierarchy_id
         if hierarchy is None or not is_thinned(self._spec):
             return new()
@@ -87,9 +90,11 @@ class StoredWork:
             search = new()
             selections.add(job_id, hierarchy, search.selection)
             return search
-        seconds = _SELECTION_WAIT_SECONDS if self._spec.tolerance else 0
-        if selection := selections.wait_for(job_id, hierarchy, seconds):
+        waits = self._spec.tolerance or len(self._spec.sources) < _SOURCES_FOR_A_STOPGAP
+        if selection := selections.wait_for(
+            job_id, hierarchy, _SELECTION_WAIT_SECONDS * bool(waits)
+        ):
             return new(selection)
-        if self._spec.tolerance:
+        if waits:
             return None
         return present if present and present.on_hierarchy else new(meanwhile=True)

@@ -22,7 +22,7 @@ from app.osrm.route import route
 from app.osrm.table import table
 from app.osrm.tokens import FOLDER, redeem_token
 from app.processes.relay import Relay
-from app.processes.role import in_request_process
+from app.processes.role import RECEIVED, in_request_process
 from roadfront.errors import InputError, RoadfrontError
 from roadfront.hierarchies import known_hierarchy
 from roadfront.network.model import Network
@@ -103,11 +103,11 @@ async def _reply(scope: Scope, receive: Receive) -> Response:
         except InputError as error:
             raise OsrmError("InvalidQuery", error.detail) from error
         query = read_post(rest, body, _SERVICES, most)
-    return _answer(caller.store, ref, query)
+    return _answer(caller.store, ref, query, scope[RECEIVED])
 
 
-def _answer(store: Store, ref: NetworkRef, query: Query) -> Response:
-    network = store.networks.load(ref)
+def _answer(store: Store, ref: NetworkRef, query: Query, received: float) -> Response:
+    network = store.networks.load(ref, received)
     has_hierarchy = known_hierarchy(network, OBJECTIVES) or store.networks.attach_hierarchy(
         ref, network, OBJECTIVES
     )

@@ -56,8 +56,8 @@ class Process:
         is_reusable: Whether it is between two requests, having finished the last one.
     """
 
-    def __init__(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-        self._reader, self._writer = reader, writer
+    def __init__(self, channel: messages.Channel) -> None:
+        self._channel = channel
         self._pid: int | None = None
         self.has_grown = self.is_reusable = False
 
@@ -69,31 +69,28 @@ class Process:
     @property
     def is_alive(self) -> bool:
         """Whether its end of the connection is open."""
-        return not (self._reader.at_eof() or self._writer.is_closing())
+        return not self._channel.transport.is_closing()
 
     def write(self, message: Mapping[str, Any]) -> None:
         """Send it a message."""
-        self._writer.write(b"".join(messages.packed(message)))
+        self._channel.transport.write(b"".join(messages.packed(message)))
 
     async def read(self) -> dict[str, Any]:
         """Return its next message. Raises `EOFError` if it has died."""
-        try:
-            return await messages.read(self._reader)
-        except ConnectionError as error:
-            raise EOFError from error
+        return await self._channel.read()
 
     def dismiss(self) -> None:
         """Let it end, as it does when it next waits for a request."""
-        self._writer.close()
+        self._channel.transport.close()
 
     async def kill(self) -> None:
         """End it at once, and return when it can write no more files."""
         try:
             if self._pid and self.is_alive:
-                with suppress(ProcessLookupError, ConnectionError):
+                with suppress(ProcessLookupError, EOFError):
                     os.kill(self._pid, signal.SIGKILL)
-                    while await self._reader.read(messages.PIECE_BYTES):
-                        pass
+                    while True:
+                        await self.read()
         finally:
             self.dismiss()
 
@@ -128,7 +125,7 @@ class Lane:
         async with self._admitted():
             process, is_new = self._last_used(), False
             if process is None:
-                process, is_new = Process(*await self._parent.fork()), True
+                process, is_new = Process(await self._parent.fork()), True
             process.is_reusable = False
             try:
                 if is_new:

@@ -22,6 +22,7 @@ from pathlib import Path
 from starlette.types import ASGIApp
 
 from app.processes import child
+from app.processes.messages import Channel
 from roadfront.service.processes import die_with_parent
 from roadfront.service.warm_up import load_multigraph_kernels
 
@@ -52,9 +53,10 @@ class Parent:
         """Name a request's temporary folder. Any that a killed API leaves is removed."""
         return Path(f"{self._folders}-{uuid.uuid4().hex[:12]}")
 
-    async def fork(self) -> tuple[asyncio.StreamReader, asyncio.StreamWriter]:
+    async def fork(self) -> Channel:
         """Start a request process, and return the connection to it."""
-        return await asyncio.open_unix_connection(sock=self._command(_FORK), limit=1 << 20)
+        loop = asyncio.get_running_loop()
+        return (await loop.create_unix_connection(Channel, sock=self._command(_FORK)))[1]
 
     def warm_up(self) -> bool:
         """Load the compiled kernels for later request processes. Return whether that worked."""

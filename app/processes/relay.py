@@ -5,6 +5,7 @@ import io
 import logging
 import shutil
 import tempfile
+import time
 from collections.abc import AsyncIterator, Awaitable
 from contextlib import asynccontextmanager, suppress
 from pathlib import Path
@@ -15,6 +16,7 @@ from starlette.types import Message, Receive, Scope, Send
 
 from app.processes.lanes import Lane, LaneName, Process
 from app.processes.messages import PIECE_BYTES
+from app.processes.role import RECEIVED
 from roadfront.errors import InputError, RoadfrontError
 from roadfront.limits import past_limit
 
@@ -56,7 +58,8 @@ class Relay(Response):
             body = await _spooled(Request(scope, receive), folder) if self._writes_files else b""
             lane = state.lanes[self._lane if _is_small(body) else "inputs"]
             request = {
-                "scope": {name: scope[name] for name in _SCOPE if name in scope},
+                "scope": {name: scope[name] for name in _SCOPE if name in scope}
+                | {RECEIVED: time.monotonic()},
                 "body": body,
                 "folder": str(folder),
             }

@@ -9,6 +9,8 @@ from starlette.types import Scope
 
 BODY = "roadfront.body"
 """The key under which a request process puts the body, as a file, into the request's scope."""
+RECEIVED = "roadfront.received"
+"""The key for the monotonic time at which the API had the request, before it waited its turn."""
 
 
 def in_request_process(scope: Scope) -> bool:

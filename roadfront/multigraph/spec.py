@@ -149,12 +149,13 @@ class Spec:
         return find_terminals(self.positions, [terminal], role)[0]
 
     @cached_property
-    def _has_deadlines(self) -> bool:
+    def has_deadlines(self) -> bool:
+        """Whether any terminal's window closes."""
         return any(stop.latest is not None for stop in self.stops)
 
     def slack(self, source: int) -> Int64s:
         """Return per terminal the most scaled time that a path from `source` to it may take."""
-        if not self._has_deadlines:
+        if not self.has_deadlines:
             return self.latest.copy()
         unit: int = 10 ** (MAX_DECIMALS - self.decimals[self.time_column])
         slack = (self.latest - self.earliest[source] - self.service[source]) // unit
@@ -211,7 +212,7 @@ def make_spec(
         keep=keep,
         unplaced=unplaced,
         doubts=doubt_windows(network, windows, [stop.point for stop in stops])
-        if "time" in objectives
+        if "time" in objectives and any(window != (0, None) for window in windows)
         else (),
     )
 

@@ -69,7 +69,8 @@ class RoadIndex:
         if len(self._others):
             leads = [0 if round(metres, 2) > most else _NEAR for _, metres in found]
             far = [at for at, (_, metres) in enumerate(found) if metres > leads[at]]
-            for at, other in zip(far, self._others.nearest(points[far]), strict=True):
+            others = self._others.nearest(points[far]) if far else []
+            for at, other in zip(far, others, strict=True):
                 if other[1] + leads[at] < found[at][1]:
                     found[at] = other
         return found

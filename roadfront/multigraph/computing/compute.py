@@ -101,7 +101,7 @@ class _LocalWork:
         progress: Progress | None,
         contraction_progress: Progress | None,
     ) -> None:
-        self._network, self._spec, self._budget, self._progress = network, spec, budget, progress
+        self.network, self._spec, self._budget, self._progress = network, spec, budget, progress
         self._contraction_progress = contraction_progress
         self._pending = deque(range(len(spec.sources)))
         self._held: dict[int, list[int]] = {}  # by thread
@@ -148,18 +148,18 @@ class _LocalWork:
         """Do nothing, since every thread is at work already."""
 
     def find_hierarchy(self) -> bool:
-        return known_hierarchy(self._network, self._spec.objectives) is not None
+        return known_hierarchy(self.network, self._spec.objectives) is not None
 
     def contract(self) -> None:
         with self._setting_up:  # the other threads sleep here until it is built
             if not self.find_hierarchy():
                 objectives, rows = self._spec.objectives, len(self._spec.sources)
                 progress = self._contraction_progress
-                build_hierarchy(self._network, objectives, self._budget, rows, progress)
+                build_hierarchy(self.network, objectives, self._budget, rows, progress)
 
     def new_search(self, present: RowSearch | None) -> RowSearch:
         with self._setting_up:  # so that indexes and the selection are built only once
             shared = self._selections.get(self.find_hierarchy())
-            search = RowSearch(self._network, self._spec, self._budget, shared)
+            search = RowSearch(self.network, self._spec, self._budget, shared)
             self._selections = {search.on_hierarchy: search.selection}
             return search

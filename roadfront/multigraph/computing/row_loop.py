@@ -10,11 +10,17 @@ from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from typing import Protocol
 
+import numpy as np
+
 from roadfront.deadlines import Deadline
+from roadfront.hierarchies import road_graph
 from roadfront.multigraph.computing.row_search import RowSearch
+from roadfront.multigraph.computing.terminal_arcs import join_terminals
 from roadfront.multigraph.row import Row
 from roadfront.multigraph.spec import Spec
+from roadfront.network.model import Network
 from roadfront.search.base.budget import Budget, HaltedError
+from roadfront.search.base.dijkstra import Growth, dijkstra
 
 _BATCH_SECONDS = 0.05
 """How long a batch should take: long beside an exchange with Redis, but little to lose."""
@@ -26,10 +32,16 @@ _LARGEST_BATCH = 256
 """Bounds the size of one exchange, however cheap the rows are."""
 _LABELS_PER_ARC_TO_CONTRACT = 450
 """Contraction takes as long as 100 to 400 labels per arc between junctions, so this is safe."""
+_SEARCHES_TO_CONTRACT = 150
+"""Rows that cover the network this many times over settle more labels than that on real roads."""
 
 
 class Work(Protocol):
     """One loop's access to the work that it shares with other loops."""
+
+    @property
+    def network(self) -> Network:
+        """The spec's network."""
 
     def exchange(
         self, rows: Mapping[int, Row], search: str, wanted: int
@@ -105,6 +117,10 @@ class RowLoop:
         if self._search is not None and self._search.is_final:
             return self._search
         has_hierarchy = work.find_hierarchy()
+        if not has_hierarchy and self._search is None:
+            self.needs_hierarchy = self.needs_hierarchy or _is_plainly_large(
+                work.network, self.spec
+            )
         if self.needs_hierarchy and not has_hierarchy:
             return None
         if has_hierarchy or self._search is None:
@@ -150,3 +166,16 @@ class RowLoop:
         fitting = int(len(rows) * seconds / max(time.monotonic() - start, 1e-6))
         self._batch_size = max(1, min(fitting, _BATCH_GROWTH * len(rows), _LARGEST_BATCH))
         return rows
+
+
+def _is_plainly_large(network: Network, spec: Spec) -> bool:
+    """Return whether ``auto`` need not try MDA* at all, to judge by one source's shortest paths."""
+    rows = len(spec.sources)
+    is_plain = spec.algorithm == "auto" and spec.keep == "all" and not spec.has_deadlines
+    if not is_plain or rows < _SEARCHES_TO_CONTRACT:
+        return False
+    ends, graph = join_terminals(network, spec), road_graph(network, spec.objectives)
+    growth = Growth(ends.entries.head[[len(ends.entries.head) // 2]])
+    costs = dijkstra(graph.graph, graph.distance, growth, Budget().control).cost
+    nearer = np.count_nonzero(costs < np.median(costs[ends.exits.tail]))
+    return bool(rows * nearer >= _SEARCHES_TO_CONTRACT * len(costs))

@@ -47,7 +47,7 @@ _SMALL_STAGE_WORK = 6_000_000
 # What a sweep costs in the core, from a profile of it.
 _ARCS_PER_NODE = 50
 """Forming a node's front costs as much as ruling out this many arcs."""
-_LABELS_PER_STEP = 35
+_LABELS_PER_STEP = 20
 """Ruling out an arc takes one step, and one more for every this many labels in a front."""
 
 _STAYS = np.iinfo(np.int32).max

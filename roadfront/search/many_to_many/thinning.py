@@ -21,7 +21,7 @@ from roadfront.search.many_to_many.selection import Selection, arcs_into, both_g
 
 _MOST_SPARE_ARCS = 64
 """What a node costs a sweep beside its arcs, counted in arcs. A bypass may add that many."""
-_SOURCES_PER_SPARE_ARC = 10
+_SOURCES_PER_SPARE_ARC = 16
 """Each job pays for its own thinning, so one with few sources allows fewer spare arcs."""
 _WITNESS_LABELS = 20
 """Witness searches give up after this many labels, and one more for each spare arc."""

@@ -19,6 +19,7 @@ from typing import Any
 
 from roadfront.service.store.append_only import AppendOnlyFiles
 from roadfront.service.store.database import Database
+from roadfront.service.store.formats import FORMAT_VERSION
 
 logger = logging.getLogger(__name__)
 
@@ -126,7 +127,8 @@ class DiskGuard:
             return True
         if garbage < _LEAST_GARBAGE_BYTES or self._is_full:
             return garbage >= _LEAST_GARBAGE_BYTES
-        is_busy = garbage < _GARBAGE_BYTES_WHILE_BUSY and database.redis.exists("rf:active")
+        active = "rf:active", f"rf:active:{FORMAT_VERSION}"
+        is_busy = garbage < _GARBAGE_BYTES_WHILE_BUSY and database.redis.exists(*active)
         return garbage > _LEAST_GARBAGE_SHARE * data and not is_busy
 
     def _begin_rewrite(self, database: Database, data: int) -> None:

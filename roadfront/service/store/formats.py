@@ -16,8 +16,7 @@ RULES_FORMAT = 3
 PLAIN_FORMAT = 2
 """What needs nothing of a later format is marked with this, so that earlier APIs can serve it."""
 HIERARCHY_VERSION = 1
-"""A hierarchy of another version is built again. The paths of a tolerant result need the very one
-that it was computed on, so a later version must go on reading this one for them."""
+"""A hierarchy of another version is built again."""
 EXTRAS = "extras"
 """The part of a job's spec that is stored beside it, since earlier releases can do without it."""
 

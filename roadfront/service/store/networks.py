@@ -3,8 +3,10 @@
 import gc
 import hashlib
 import json
+import math
 import re
 import threading
+import time
 import uuid
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Sequence
@@ -92,6 +94,7 @@ class Networks:
         self._database, self._redis = database, database.redis
         self._cache: OrderedDict[tuple[NetworkRef, bytes], Network] = OrderedDict()
         self._lock = threading.Lock()
+        self._last_seen: tuple[NetworkRef | None, float, bytes] = None, 0, b""
         self._cache_bytes = memory_bytes() // _CACHE_SHARE
         self.files = MappedFiles()
 
@@ -139,12 +142,16 @@ class Networks:
                 f"first; GET /v1/jobs?network={ref.id} lists them."
             )
 
-    def load(self, ref: NetworkRef) -> Network:
-        """Return a network."""
-        version, created = self._redis.hmget(ref.key, "format", "created")
-        if version is None:
-            raise ref.unknown()
-        check_version(int(version), "network")
+    def load(self, ref: NetworkRef, since: float = math.inf) -> Network:
+        """Return a network. Redis is not asked again if it has had it `since` a monotonic time."""
+        seen, when, created = self._last_seen
+        if seen != ref or when <= since:
+            when = time.monotonic()
+            version, created = self._redis.hmget(ref.key, "format", "created")
+            if version is None:
+                raise ref.unknown()
+            check_version(int(version), "network")
+            self._last_seen = ref, when, created
         key = ref, created
         with self._lock:
             network = self._cache.get(key)
