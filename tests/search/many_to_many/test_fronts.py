@@ -56,7 +56,7 @@ def test_covering_and_union_agree_with_their_definitions():
 
 def test_hulls_rule_out_only_what_is_covered_even_where_floats_cannot_tell():
     rng, ruled_out = random.Random(0), 0
-    weights = weightings(arcs_from(2, [(0, 1, 3, 7)]).graph())
+    weights = weightings(arcs_from(2, [(0, 1, 3, 7)]).graph(), exact=True)
     for _ in range(600):
         pool, fronts, shifted = two_fronts(rng, rng.choice([4, 70]), rng.choice([0, 2**22, 2**55]))
         if is_ruled_out(weights, pool, *fronts):
