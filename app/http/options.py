@@ -28,6 +28,7 @@ NETWORK_OPTIONS = {
     "units": Option("The attributes' units: distance:m,time:s."),
     "directed": Option("Whether each edge is one-way.", bool, ("--directed/--undirected",)),
     "columns": Option("Which column is which: source:from,time:secs."),
+    "codes": Option("What a field's values mean: TrafDir:W=forward|A=backward|T=both|P=closed."),
     "encoding": Option("The code page of text, such as cp1251."),
     "decimal": Option("The decimal mark: point or comma."),
     "crs": Option("The coordinate system of a file that names none: EPSG:32632."),

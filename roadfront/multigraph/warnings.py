@@ -80,16 +80,22 @@ def request_warnings(spec: Spec) -> list[str]:
     skipped = [f"Left out: {stop.unplaced}" for _, stop in spec.unplaced[:_MOST_NAMED]]
     if len(spec.unplaced) > _MOST_NAMED:
         skipped.append(f"In all, {len(spec.unplaced):,} terminals have no place and were left out.")
-    return [*spec.doubts, *skipped, *_passed_over(spec.stops)]
+    unconnected = _moved(
+        [(stop, stop.passed_over) for stop in spec.stops],
+        "it is not connected, there and back, with the main part of the network",
+        "connect it in the network's file",
+    )
+    closed = _moved(
+        [(stop, stop.past_closed) for stop in spec.stops],
+        "it was left out as closed to the vehicle",
+        "open it in the network's file, or open its class with speeds, such as pedestrian:10",
+    )
+    return [*spec.doubts, *skipped, *unconnected, *closed]
 
 
-def _passed_over(stops: Iterable[Stop]) -> list[str]:
-    """Name the stops that were snapped past a nearer road, those moved farthest first."""
-    moved = [
-        (stop.id, stop.snap_distance or 0, stop.passed_over)
-        for stop in stops
-        if stop.passed_over is not None
-    ]
+def _moved(stops: Iterable[tuple[Stop, float | None]], why: str, remedy: str) -> list[str]:
+    """Name the stops that were snapped past a road so near, those moved farthest first."""
+    moved = [(stop.id, stop.snap_distance or 0, near) for stop, near in stops if near is not None]
     if not moved:
         return []
     moved.sort(key=lambda each: each[2] - each[1])
@@ -100,8 +106,7 @@ def _passed_over(stops: Iterable[Stop]) -> list[str]:
     if len(moved) > _MOST_NAMED:
         named.append(f"and {len(moved) - _MOST_NAMED:,} more")
     warning = (
-        f"For {counted(len(moved), 'terminal')}, a nearer road was passed over because it is not "
-        f"connected, there and back, with the main part of the network: {'; '.join(named)}. "
-        "If that road is the right one, connect it in the network's file."
+        f"For {counted(len(moved), 'terminal')}, a nearer road was passed over because {why}: "
+        f"{'; '.join(named)}. If that road is the right one, {remedy}."
     )
     return [warning]

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from roadfront.arrays import Bools, Floats, Int32s, Int64s
 from roadfront.errors import input_error
@@ -59,6 +60,7 @@ class Network:
         access_only: Per edge, whether it may only begin or end a trip; None if none is so.
         no_stopping: Per edge, whether it is no place for a stop, as a motorway, a tunnel or a
             ferry is; None if none is so.
+        left_out: Rows of (lon, lat) along the roads that are closed to the vehicle, if any.
         streets: What the edges are called; None if nothing is known of that.
         keeps_left: Whether traffic drives on the left.
         units: Each attribute's unit, where it is known.
@@ -78,6 +80,7 @@ class Network:
     turn_costs: TurnCosts | None = None
     access_only: Bools | None = None
     no_stopping: Bools | None = None
+    left_out: NDArray[np.float32] | None = None
     streets: Streets | None = None
     keeps_left: bool = False
     units: dict[str, str] = field(default_factory=dict)

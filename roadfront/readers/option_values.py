@@ -1,6 +1,7 @@
 """The values of readers' options, which are given as Python values or in their text form."""
 
 import math
+import re
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
@@ -8,6 +9,11 @@ import orjson
 
 from roadfront.errors import InputError, input_error
 from roadfront.network.values import as_number, listed, quoted
+
+MEANINGS = ("forward", "backward", "both", "closed", "access_only")
+"""What the option ``codes`` can say of a value."""
+Codes = dict[str, dict[str, str]]
+_CODE = re.compile(r"([^=]*)=\s*(\w*)\s*([|,]|$)")
 
 
 def option_error(option: str, finding: str) -> InputError:
@@ -69,6 +75,37 @@ def numbers(option: str, given: Any, example: str) -> dict[str, float]:
             finding = f"gives {quoted(value)} for {quoted(name)}; write a plain number"
             raise option_error(option, f"{finding}, as in {example}")
     return {str(name): as_number(value) for name, value in found.items()}
+
+
+def codes(given: Any) -> Codes:
+    """Return per field the meaning of each value, given as ``Dir:W=forward|A=backward,...``."""
+    example = "TrafDir:W=forward|A=backward|T=both,MTFCC:S1720=closed"
+    if isinstance(given, str) and not given.lstrip().startswith("{"):
+        text, given, field = given, {}, None
+        for value, meaning, after in _CODE.findall(text):
+            name, colon, own = value.rpartition(":") if field is None else (field, ":", value)
+            given.setdefault(name.strip() if colon else "", {})[own] = meaning
+            field = name if after == "|" else None
+        if "" in given or _CODE.sub("", text).strip():
+            raise option_error("codes", f"must be written as {example}; it is {quoted(text)}")
+    found = _mapping("codes", given, example)
+    if not all(isinstance(each, Mapping) for each in found.values()):
+        raise option_error("codes", f"must map each field's values to meanings, as in {example}")
+    return {
+        str(field): {str(value): choice("codes", each, MEANINGS) for value, each in own.items()}
+        for field, own in found.items()
+    }
+
+
+def codes_text(given: Codes) -> str:
+    """Return some codes as the option takes them."""
+    parts = (
+        f"{field}:" + "|".join(f"{value}={meaning}" for value, meaning in own.items())
+        for field, own in given.items()
+    )
+    text = ",".join(parts)
+    is_plain = not any(re.search("[=:]", value) for own in given.values() for value in own)
+    return text if is_plain and "=" not in "".join(given) else orjson.dumps(given).decode()
 
 
 def _mapping(option: str, given: Any, example: str) -> dict[Any, Any]:

@@ -31,6 +31,7 @@ def read_network(
     speeds: Mapping[str, float] | str | None = None,
     units: Mapping[str, str] | str | None = None,
     columns: Mapping[str, str] | str | None = None,
+    codes: Mapping[str, Mapping[str, str]] | str | None = None,
     directed: bool | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
@@ -41,7 +42,7 @@ def read_network(
     """Read a network from OSM, a GIS layer, GraphML, node-link JSON, DIMACS, TNTP, CSV or xlsx.
 
     GIS layers are Shapefile, GeoPackage, FlatGeobuf, GeoParquet and GeoJSON, in any coordinate
-    system.
+    system. One of Overture's segments is read as OSM is.
 
     The format is told from the content, and gzip, bzip2, xz and zip are unpacked. The network's
     `warnings` say what was derived, assumed or left out. A mapping or a list may also be given in
@@ -61,6 +62,8 @@ def read_network(
         units: The unit of each attribute, and of ``speed``: ``{"distance": "ft"}``.
         columns: The column for each role or attribute: ``{"source": "from"}``. An empty name
             says that no column has the role.
+        codes: What a field's values mean, which is ``forward``, ``backward``, ``both``, ``closed``
+            or ``access_only``: ``{"TrafDir": {"W": "forward", "A": "backward"}}``.
         speeds: The km/h of each road class, for roads that state none: ``{"residential": 25}``.
             0 closes a class, and ``default`` is for the roads of a table that have none.
         directed: Whether each edge is one direction or a two-way road, whatever the file says.
@@ -84,6 +87,7 @@ def read_network(
         speeds=speeds,
         units=units,
         columns=columns,
+        codes=codes,
         directed=directed,
         encoding=encoding,
         decimal=decimal,
@@ -129,6 +133,10 @@ def read_network(
 
 
 def _build(tables: Tables, reading: Reading) -> Network:
+    if {"class"} < tables.edges.columns.keys() & {"class", "connectors", "connector_ids"}:
+        from roadfront.readers.overture.segments import read_overture
+
+        return _priced(read_overture(tables.edges, reading), reading)
     return with_cost(_say_pieces(build_network(tables, reading)), reading.prices)
 
 
@@ -152,5 +160,8 @@ def _from_json(file: File, data: Any, reading: Reading) -> Network:
 def _from_osm(file: File, extract: "Extract", reading: Reading) -> Network:
     from roadfront.readers.osm.build import read_osm
 
-    network = _say_pieces(read_osm(file, extract, reading))
-    return with_cost(network, reading.prices, may_lack=["toll_distance"])
+    return _priced(read_osm(file, extract, reading), reading)
+
+
+def _priced(network: Network, reading: Reading) -> Network:
+    return with_cost(_say_pieces(network), reading.prices, may_lack=["toll_distance"])

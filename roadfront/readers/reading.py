@@ -11,7 +11,15 @@ from roadfront.network.units import KPH, known_unit
 from roadfront.network.values import listed, quoted
 from roadfront.readers.archives import File
 from roadfront.readers.coordinate_systems import is_known, system_name
-from roadfront.readers.option_values import choice, choices, flag, numbers, option_error, texts
+from roadfront.readers.option_values import (
+    choice,
+    choices,
+    codes,
+    flag,
+    numbers,
+    option_error,
+    texts,
+)
 from roadfront.readers.osm.profiles import AVOIDABLE, DIMENSIONS, DRIVING_SIDES, PROFILES, Profile
 from roadfront.readers.times.plain_numbers import TIME_FORMATS
 
@@ -43,6 +51,7 @@ class Reading:
         self.limits = limits
         self.units = checked_units(given.get("units"))
         self.columns = texts("columns", given.get("columns"), "source:from")
+        self.codes = codes(given.get("codes"))
         self.speeds = _speeds(given.get("speeds"))
         self.directed = flag("directed", given.get("directed"))
         self.encoding = _encoding(given.get("encoding"))

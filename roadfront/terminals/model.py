@@ -86,6 +86,7 @@ class Stop(NamedTuple):
             With any other of `SIDES`, `along` has only the direction that serves.
         far: With ``either``, the edges of `along` on which the terminal is across the road.
         at_end: The node that it was at, if its side has put it at the very end of a road there.
+        past_closed: Metres from the given point to a much nearer road that was left out, if any.
     """
 
     id: Id
@@ -108,6 +109,7 @@ class Stop(NamedTuple):
     side: str | None = None
     far: tuple[int, ...] = ()
     at_end: int | None = None
+    past_closed: float | None = None
 
     @property
     def open_during(self) -> tuple[Window, ...]:

@@ -25,7 +25,7 @@ DEFAULT_MAX_SNAP_DISTANCE = 500.0
 """Metres that a terminal's point may lie from the nearest road."""
 
 _FIELDS = [field.name for field in dataclasses.fields(Terminal)]
-_Snapped = dict[tuple[float, float], tuple[tuple["Place", float], float | None]]
+_Snapped = dict[tuple[float, float], tuple[tuple["Place", float], float | None, float | None]]
 
 
 def place_terminals(
@@ -118,13 +118,15 @@ def _snap(network: Network, terminals: Sequence[Any], most: float) -> _Snapped:
     points = [(lon, lat) for lon, lat in given if abs(lon) <= 180 and abs(lat) <= 90]
     if not points or network.coordinates is None:
         return {}
-    from roadfront.terminals.snapping import road_index  # scipy is slow to import
+    from roadfront.terminals.snapping import closed_roads_passed, road_index  # scipy is slow
 
     if not len(roads := road_index(network)):
         return {}
     found = roads.nearest(np.array(points), most)
-    nearer = roads.passed_over(np.array(points), np.array([metres for _, metres in found]))
-    return dict(zip(points, zip(found, nearer, strict=True), strict=True))
+    snapped = np.array([metres for _, metres in found])
+    nearer = roads.passed_over(np.array(points), snapped)
+    closed = closed_roads_passed(network, np.array(points), snapped)
+    return dict(zip(points, zip(found, nearer, closed, strict=True), strict=True))
 
 
 class _Entry:
@@ -204,9 +206,15 @@ class _Entry:
         if math.isnan(lon) or math.isnan(lat):
             return None
         if (lon, lat) in snapped:
-            (place, metres), nearer = snapped[lon, lat]
+            (place, metres), nearer, closed = snapped[lon, lat]
             if round(metres, 2) <= most:
-                return Stop(self.id, *place, snap_distance=round(metres, 2), passed_over=nearer)
+                return Stop(
+                    self.id,
+                    *place,
+                    snap_distance=round(metres, 2),
+                    passed_over=nearer,
+                    past_closed=closed,
+                )
         from roadfront.terminals.snapping import road_index  # scipy is slow to import
 
         if self._network.coordinates is None or not len(roads := road_index(self._network)):
@@ -230,6 +238,8 @@ class _Entry:
                 f"past the max_snap_distance of {most:,g} m"
             )
             remedy = "Correct the point, or raise max_snap_distance"
+            if closed is not None and closed <= most:
+                remedy = f"A road about {closed:,} m away is closed to the vehicle. {remedy}"
         else:
             finding = f"has lon {lon:.10g} and lat {lat:.10g}, which are not degrees"
             remedy = "Give WGS84 coordinates, or set crs for a file of projected ones"

@@ -25,6 +25,7 @@ from roadfront.terminals.projection import AT_JUNCTION, geometry_of, locate, pro
 _NEAR = 250.0
 """Metres by which a street may be farther than a road with no stopping, and still be chosen. It
 covers a house at the back of a large plot, beside a motorway or above a tunnel."""
+_MUCH_NEARER = 60.0
 _LEAST_SPACING = 50.0
 _SLACK = 2.0
 """Metres that allow for the flat map on which a point is dropped onto a segment."""
@@ -220,6 +221,18 @@ class _SegmentIndex:
 def road_index(network: Network) -> RoadIndex:
     """Return the index of a network that has coordinates, building it on first use."""
     return network.derived("road index", lambda: RoadIndex(network))
+
+
+def closed_roads_passed(network: Network, points: Floats, snapped: Floats) -> list[float | None]:
+    """Return per point about the metres to a road that was left out, if that is much nearer."""
+    metres, left_out = np.full(len(points), np.inf), network.left_out
+    if left_out is not None and (is_far := snapped > _MUCH_NEARER).any():
+        tree = network.derived("left out", lambda: cKDTree(in_space(left_out.astype(np.float64))))
+        metres[is_far] = tree.query(in_space(points[is_far]))[0]
+    is_passed = metres + _MUCH_NEARER < snapped
+    return [
+        round(each) if on else None for each, on in zip(metres.tolist(), is_passed, strict=True)
+    ]
 
 
 def place_of_bend(network: Network, node_id: Id) -> Place | None:

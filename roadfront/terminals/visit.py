@@ -97,7 +97,11 @@ class Visit:
         start, end = self._calendar.window(opens, closes)
         earliest, latest = self._time(fields[0], start), self._time(fields[1], end)
         if latest is not None and (earliest or 0) > latest:
-            remedy = ". Write a time after midnight as 25:30" if isinstance(closes, str) else ""
+            remedy = (
+                ". Write a time after midnight as 25:30, and one after noon as 17:00 or 5 pm"
+                if isinstance(closes, str)
+                else ""
+            )
             finding = f"has earliest {quoted(opens or 0)} after latest {quoted(closes)}{remedy}"
             self._fault(fields[1], finding)
         return earliest, latest

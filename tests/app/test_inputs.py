@@ -8,6 +8,7 @@ import pytest
 
 import roadfront
 from tests.support.multigraphs import fronts_of
+from tests.support.samples import offered
 
 ANY = None
 """In place of a cost that the example leaves open."""
@@ -23,16 +24,20 @@ class Right(NamedTuple):
         back: The same for the way back.
         says: A pattern that a warning or the refusal must match.
         second: Some fields of the second terminal.
+        options: The options of the network, and `terminal_crs`.
+        is_offered: Whether it needs the options that its warnings offer.
     """
 
     there: list | None = None
     back: list | None = None
     says: str = ""
     second: dict | None = None
+    options: dict | None = None
+    is_offered: bool = False
 
 
-def each_way(*front, says=""):
-    return Right(list(front), list(front), says)
+def each_way(*front, **rest):
+    return Right(list(front), list(front), **rest)
 
 
 READ = {
@@ -82,6 +87,48 @@ READ = {
     "xlsx_due_date_only": Right(BOTH_ROADS),
     "xlsx_due_date_without_time": Right(BOTH_ROADS, says="date.* no time"),
 }
+DIRECT, LOOP = (1000.76, 120.09), (2001.51, 240.18)
+IN_BRITAIN = {"terminal_crs": "EPSG:27700", "speeds": "default:36"}
+LAYERS = {
+    "bdtopo_sens_ignored": Right([(2001.51, 200.15)], [(1000.76, 100.08)], is_offered=True),
+    "centreline_from_to_street_names": each_way((1300.99, 156.12), says="'FROM', 'TO' were not"),
+    "columns_pair_has_no_effect": Right(
+        [(1000.76, 3), (2001.51, 1.5)],
+        [(1000.76, 5), (2001.51, 1.5)],
+        options={"columns": "time_ab:drivetime_fw,time_ba:drivetime_bw", "units": "time:min"},
+    ),
+    "gmns_geometry_csv_blank_length": Right([(3.0023, 180.14)]),
+    "gmns_movement_ignored": Right([(3, 195)]),
+    "here_ar_auto_n_driven": each_way((2001.51, 144.11), is_offered=True),
+    "lion_T_read_as_backwards": each_way(DIRECT),
+    "nvdb_drivetime_fw_bw": Right([(1000.76, 3), (2001.51, 1.5)], [(2001.51, 1.5)]),
+    "nwb_rijrichtng_ignored": Right([DIRECT], [LOOP], is_offered=True),
+    "os_highways_directionality": Right([(2000, 200)], [(1000, 100)], options=IN_BRITAIN),
+    "os_highways_grade_separation": Right([LOOP]),
+    "os_open_roads_all_one_way": Right(says="taken as one direction", options=IN_BRITAIN),
+    "osm_driving_side_tag": Right([(ANY, 109.83)], [(ANY, 112.33)], options={}),
+    "osm_measured_speed_smeared": Right([(1000.76, 50.04)]),
+    "osm_pedestrian_delivery_stop": each_way((1401.06, 264.2)),
+    "osm_pedestrian_vehicle_yes": Right([(1000.76, ANY), LOOP]),
+    "overture_oneway_ignored": Right([DIRECT], [LOOP]),
+    "overture_steps_driven": each_way(LOOP),
+    "parquet_wkb_without_geo_metadata": each_way(DIRECT),
+    "side_of_street": Right([(1501.14, ANY)], [(500.38, ANY)], options={"profile": "free_flow"}),
+    "stops_kml": each_way(DIRECT),
+    "stops_opening_hours_osm": Right(second={"earliest": 8 * 3600, "latest": 12 * 3600}),
+    "stops_service_mmss": Right(says="minutes and seconds", second={"service_time": 600}),
+    "stops_service_plain": Right(says="plain numbers.*seconds"),
+    "stops_time_window_from_to": Right(second={"earliest": 9 * 3600, "latest": 10 * 3600}),
+    "stops_window_9_5": Right(second={"earliest": 9 * 3600, "latest": 17 * 3600}),
+    "tiger_stairway_driven": each_way(LOOP),
+    "tntp_inf_time": each_way((4, 6), says="infinite time"),
+    "tntp_node_file_without_header": each_way((4, 6)),
+    "tomtom_N_without_FT": each_way((2000, 1.5), is_offered=True),
+    "us_speed_limit_field_unused": Right(
+        [(1605.26, 79.8)], options={"terminal_crs": "EPSG:2263"}, is_offered=True
+    ),
+    "vroom_job_time_window_singular": Right(says="time_window"),
+}
 REFUSED = {
     "csv_totals_row_becomes_edge": "Line 6 .* totals",
     "stops_excel_day_fractions": "time_format.*days",
@@ -126,11 +173,15 @@ def by_http(service, roads, stops, options, **stop_options):
 
 @pytest.fixture(params=["library", "http"])
 def build(request, shared):
-    def run(name, **stop_options):
-        files = sorted((shared / "cases/inputs" / name).iterdir())
+    def run(name, options=None, **stop_options):
+        folder = "cases/layers" if name in LAYERS else "cases/inputs"
+        files = sorted((shared / folder / name).iterdir())
         [stops] = [file for file in files if file.stem == "stops"]
         roads = [file for file in files if file != stops]
-        options = {"profile": "free_flow"} if name.startswith(("osm", "stops", "xlsx")) else {}
+        if options is None:
+            options = {"profile": "free_flow"} if name.startswith(("osm", "stops", "xlsx")) else {}
+        if crs := (options := dict(options)).pop("terminal_crs", None):
+            stop_options["crs"] = crs
         if request.param == "library":
             return by_library(roads, stops, options, **stop_options)
         return by_http(request.getfixturevalue("service"), roads, stops, options, **stop_options)
@@ -152,13 +203,18 @@ def assert_right(right, graph, warnings):
 
 
 def test_every_example_is_listed(shared):
-    folders = {path.name for path in (shared / "cases/inputs").iterdir() if path.is_dir()}
-    assert folders == READ.keys() | REFUSED.keys()
+    for kind, names in (("inputs", READ | REFUSED), ("layers", LAYERS)):
+        folders = (shared / "cases" / kind).iterdir()
+        assert {path.name for path in folders if path.is_dir()} == names.keys()
 
 
-@pytest.mark.parametrize("name", READ)
+@pytest.mark.parametrize("name", READ | LAYERS)
 def test_an_example_is_read_rightly(build, name):
-    assert_right(READ[name], *build(name))
+    right = (READ | LAYERS)[name]
+    graph, warnings = build(name, right.options)
+    if right.is_offered:
+        graph, warnings = build(name, (right.options or {}) | offered(warnings))
+    assert_right(right, graph, warnings)
 
 
 @pytest.mark.parametrize("name", REFUSED)

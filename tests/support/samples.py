@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import zipfile
 
 import openpyxl
@@ -74,6 +75,13 @@ def edges_of(network, *attributes):
 
 def warned(read_result, words):
     return any(words in warning for warning in read_result.warnings)
+
+
+def offered(warnings):
+    """Return the options that some warnings tell a user to try."""
+    offers = [each for each in warnings if re.search("If so|this guess|like a speed", each)]
+    option = r"(codes|columns|units) to (.+?)(?= and (?:columns|units) to|\.$)"
+    return dict(pair for offer in offers for pair in re.findall(option, offer))
 
 
 def collection(*features, kind="LineString"):

@@ -1,5 +1,6 @@
 """A network from a table of edges and, if there is one, a table of nodes."""
 
+import difflib
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
@@ -11,17 +12,25 @@ from roadfront.network.ids import Id, Ids
 from roadfront.network.model import Network
 from roadfront.network.values import counted, listed, quoted
 from roadfront.network.weights import Weights
+from roadfront.readers.coordinate_systems import metres_per_unit
 from roadfront.readers.edges.access.allowed_uses import allowed_rows
+from roadfront.readers.edges.access.banned import without_jumps
 from roadfront.readers.edges.access.by_tags import read_row_access, warn_of_unused_options
 from roadfront.readers.edges.access.centroids import find_centroids, without_through_traffic
+from roadfront.readers.edges.access.movements import with_movements
 from roadfront.readers.edges.access.turns import with_turns
 from roadfront.readers.edges.direction.edges_of_rows import DirectedEdges
-from roadfront.readers.edges.direction.one_way import Evidence, read_directions
+from roadfront.readers.edges.direction.one_way import Evidence, are_all_alike, read_directions
 from roadfront.readers.edges.direction.paired_columns import Pairs, with_pairs
+from roadfront.readers.edges.fields.codes import read_codes
+from roadfront.readers.edges.fields.hints import warn_of_unused_fields
+from roadfront.readers.edges.fields.publishers import apply_publishers
 from roadfront.readers.edges.geometry.layout import lay_out
+from roadfront.readers.edges.geometry.levels import LEVEL_ROLES, end_levels
 from roadfront.readers.edges.geometry.lines import both_ways
 from roadfront.readers.edges.geometry.node_columns import edge_header
 from roadfront.readers.edges.measures.distance_and_time import Measurer, find_measures
+from roadfront.readers.edges.measures.speeds import LIMITS
 from roadfront.readers.edges.row_tags import read_row_tags
 from roadfront.readers.edges.street_names import read_streets
 from roadfront.readers.reading import Reading, option_error
@@ -32,7 +41,7 @@ _EDGE_ID = "id edgeid linkid gid fid"
 _ROLES = {
     *("source", "target", "id", "distance", "time", "speed", "maxspeed", "highway", "geometry"),
     *("directed", "oneway", "direction", "reverse_cost", "access", "other_tags", "allowed_uses"),
-    *("node_id", "lon", "lat", "centroid", "name", "ref"),
+    *("node_id", "lon", "lat", "centroid", "name", "ref", "from_level", "to_level"),
 }
 
 
@@ -44,6 +53,7 @@ class Tables:
         edges: A row for each edge, or for each line.
         nodes: A row for each node.
         turns: A row for each turn that is banned or has a cost.
+        movements: GMNS's row for each turn that is allowed.
         directed: Whether a row is one direction, if the file says.
         units: The units that the file declares.
         short_unit: The unit of short lengths, which a GMNS config declares as well.
@@ -54,6 +64,7 @@ class Tables:
     edges: Table
     nodes: Table | None = None
     turns: Table | None = None
+    movements: Table | None = None
     directed: bool | None = None
     units: dict[str, str] = field(default_factory=dict)
     short_unit: str | None = None
@@ -66,10 +77,11 @@ def build_network(tables: Tables, reading: Reading) -> Network:
     if not tables.edges.size:
         raise tables.edges.file.error("has no edges. A network needs at least one.")
     reading.limits.check("max_edges", tables.edges.size, "edges")
+    names = [*tables.edges.columns, *(tables.nodes.columns if tables.nodes else ())]
+    offered = apply_publishers(tables.edges, reading)
     edges, pairs = with_pairs(tables.edges, reading)
-    names = [*edges.columns, *(tables.nodes.columns if tables.nodes else ())]
-    Header(names, reading.columns).check_mapping()
-    return _Builder(tables, edges, pairs, reading).network()
+    Header([*names, *edges.columns], reading.columns).check_mapping()
+    return _Builder(tables, edges, pairs, reading).network(offered)
 
 
 class _Builder:
@@ -84,9 +96,12 @@ class _Builder:
         rules = self._rules = Header(table.columns, reading.columns)
         tags = self._tags = read_row_tags(table, rules, reading)
         table, self._columns = find_measures(table, pairs, layout, tags.is_osm, reading)
-        evidence = Evidence(table, header, layout, tags, pairs, self._columns, is_undirected)
+        coded = self._coded = read_codes(table, reading)
+        evidence = Evidence(table, header, layout, tags, pairs, self._columns, is_undirected, coded)
         directed = tables.directed if reading.directed is None else reading.directed
         is_open = read_directions(evidence, directed, reading)
+        self._as_flagged = is_open
+        is_open = is_open & ~coded.closed[:, None]
 
         self._access = read_row_access(tags, layout.joined, reading)
         if (allowed := allowed_rows(table, rules, tables.use_groups, reading)) is not None:
@@ -100,18 +115,20 @@ class _Builder:
         is_open &= self._access.is_open[tags.kind[:, None], sides]
 
         road, backward = both_ways(*is_open[layout.row].T)
+        self._closed_roads = np.flatnonzero(~is_open[layout.row].any(axis=1))
         reading.limits.check("max_edges", len(road), "edges")
         row = layout.row[road]
         side, shares = (against[row] ^ backward).astype(np.int64), self._shares_of_rows()
         shares = None if shares is None else shares[road]
         self._edges = DirectedEdges(table, pairs, road, row, backward, tags.kind[row], side, shares)
         self._labels = Header(table.columns, reading.columns)
-        self._not_attributes = header.used | {"key"}
+        self._not_attributes = header.used | {"key", *coded.meanings}
+        self._ends_and_flags = header.used
         if pairs.cost or backward.any():
             self._not_attributes |= {*pairs.backward.values(), *pairs.forward.values()}
 
-    def network(self) -> Network:
-        """Return the network."""
+    def network(self, offered: set[str]) -> Network:
+        """Return the network, given the fields for which an option has been `offered`."""
         reading, layout, edges, access = self._reading, self._layout, self._edges, self._access
         edge_ids = self._edge_ids()
         if not len(edges.road):
@@ -122,6 +139,7 @@ class _Builder:
             )
         streets = read_streets(edges.table, self._labels, self._tags, edges.row)
         weights, units, read_as = self._weights()
+        self._account_for_fields(weights, read_as, offered)
         stretches = None if layout.projected else layout.stretches
         tail, head = layout.tail[edges.road], layout.head[edges.road]
         network = Network(
@@ -132,7 +150,10 @@ class _Builder:
             weights=weights,
             coordinates=None if layout.projected else layout.points,
             shapes=stretches and stretches.directed(edges.road, edges.backward).shapes(),
-            access_only=_if_any(access.access_only[edges.kind, edges.side]),
+            access_only=_if_any(
+                access.access_only[edges.kind, edges.side] | self._coded.access_only[edges.row]
+            ),
+            left_out=stretches and stretches.samples(self._closed_roads),
             no_stopping=_if_any(access.no_stopping[edges.kind]),
             streets=streets,
             keeps_left=reading.profile.driving_side == "left",
@@ -142,6 +163,12 @@ class _Builder:
         tables = self._tables
         if tables.turns is not None and tables.turns.size:
             network = with_turns(network, tables.turns, read_as, reading)
+        if tables.movements is not None:
+            network = with_movements(network, tables.movements, tables.use_groups, reading)
+        if not layout.joined and (levels := end_levels(edges.table, reading)):
+            start, end = (each[edges.row] for each in levels)
+            at_tail, at_head = np.where(edges.backward, [end, start], [start, end])
+            network = without_jumps(network, at_tail, at_head, reading)
         centroids = [*tables.centroids, *find_centroids(edges.table, tables.nodes, layout, reading)]
         return without_through_traffic(network, centroids, reading) if centroids else network
 
@@ -167,6 +194,29 @@ class _Builder:
             finding = f"names {listed(unknown)}, but the attributes are {listed(list(weights))}"
             raise option_error("units", finding)
         return weights, units, read_as
+
+    def _account_for_fields(
+        self, weights: dict[str, Weights], read_as: dict[str, str], offered: set[str]
+    ) -> None:
+        """Point out the unused fields that seem to matter, and the roles that did nothing."""
+        table, reading, pairs = self._edges.table, self._reading, self._edges.pairs
+        measures = {each.name for each in self._columns.values()}
+        used = {*self._ends_and_flags, *self._rules.used, *self._labels.used, *self._coded.meanings}
+        is_timed = "time" in self._columns or "time" not in weights
+        used |= read_as.keys() & measures if is_timed else measures
+        _warn_of_idle_roles(table, used, weights, reading)
+        if table.is_graph or self._tags.is_osm:
+            return
+        halves = {*pairs.forward.values(), *pairs.backward.values()}
+        names = [
+            name for name in table.columns if name not in {*used, *measures, *halves, *offered}
+        ]
+        has_speed = self._columns.keys() & {"time", "speed"} or any(map(self._tags.has, LIMITS))
+        lacks = [] if has_speed else ["speed"]
+        if names and self._coded.flows is None and are_all_alike(self._as_flagged, self._layout):
+            lacks.append("direction")
+        unit = metres_per_unit(self._layout.crs)
+        warn_of_unused_fields(table, names, lacks, unit is not None and unit < 1, reading)
 
     def _edge_ids(self) -> Ids:
         table, row = self._edges.table, self._edges.row
@@ -232,6 +282,25 @@ class _Builder:
         for reason, names in left_out.items():
             reading.warn(f"Not kept as attributes: {listed(names)}, since {reason}.")
         return weights
+
+
+def _warn_of_idle_roles(
+    table: Table, used: set[str], weights: dict[str, Weights], reading: Reading
+) -> None:
+    header = Header(table.columns, reading.columns)
+    has_levels = bool(header.pair("from_level:to_level", "from_level:to_level"))
+    for role, given in reading.columns.items():
+        name = header.named(given)
+        is_level = role in LEVEL_ROLES or (has_levels and role.endswith("_level"))
+        if name is None or name in used or is_level or role in ("cost", "reverse_cost"):
+            continue
+        close = difflib.get_close_matches(role, sorted(_ROLES - {role}), 1, 0.8)
+        if role not in weights or close:
+            effect = "only made it an attribute" if role in weights else "had no effect"
+            reading.warn(
+                f"columns gives {quoted(given)} for {quoted(role)}, which {effect}."
+                + (f" Write {close[0]} if that is meant." if close and role not in _ROLES else "")
+            )
 
 
 def _if_any(flags: Bools) -> Bools | None:

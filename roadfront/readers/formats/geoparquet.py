@@ -18,6 +18,7 @@ _COLLECTION = re.compile(
     rb".{4,8}\x01)|(?=\x00\x00\x00\x00[\x04-\x07]\x00\x00\x00[^\x00][\x00\x01])",
     re.DOTALL,
 )
+_WKB = re.compile(rb"\x01[^\x00].\x00.{5}|\x00.\x00.[^\x00].{4}", re.DOTALL)
 _DEEPEST = 100
 """GEOS recurses into nested collections, so WKB that opens more than this many is not parsed."""
 
@@ -27,7 +28,8 @@ def parquet_layer(file: File) -> Layer:
     with _refusing_damage(file):
         geo = json.loads(pl.read_parquet_metadata(io.BytesIO(file.content)).get("geo", "{}"))
         name = geo.get("primary_column")
-        about = geo["columns"][name] if name else {}
+        about = geo["columns"][name] if name else {"crs": None}
+        name = name or _wkb_column(file)
         geometry_type = " ".join(about.get("geometry_types") or ["Unknown"]) if name else None
         encoding = about.get("encoding", "WKB")
     if encoding != "WKB":
@@ -51,6 +53,14 @@ def parquet_layer(file: File) -> Layer:
     return Layer(file, layer_name(file), geometry_type, read)
 
 
+def _wkb_column(file: File) -> str | None:
+    """Return the first column that holds WKB, in a file that does not say."""
+    for column in map(_plain, pl.read_parquet(io.BytesIO(file.content), n_rows=100).iter_columns()):
+        if column.dtype == pl.Binary and any(map(_WKB.match, column.drop_nulls())):
+            return column.name
+    return None
+
+
 @contextmanager
 def _refusing_damage(file: File) -> Iterator[None]:
     try:
@@ -68,7 +78,8 @@ def _cells(column: pl.Series) -> list[Any]:
     """Return a field's values as JSON would have them."""
     if column.dtype.is_decimal():
         return column.cast(pl.Float64).to_list()
-    if column.dtype.is_numeric() or column.dtype in (pl.Boolean, pl.String):
+    is_nested = pl.Struct in (column.dtype, getattr(column.dtype, "inner", None))
+    if column.dtype.is_numeric() or column.dtype in (pl.Boolean, pl.String) or is_nested:
         return column.to_list()
     return [None if cell is None else str(cell) for cell in column.to_list()]
 

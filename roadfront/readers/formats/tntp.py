@@ -7,7 +7,7 @@ import polars as pl
 
 from roadfront.errors import InputError
 from roadfront.network.units import known_unit
-from roadfront.network.values import listed
+from roadfront.network.values import counted, listed
 from roadfront.readers.archives import File
 from roadfront.readers.edges.build import Tables
 from roadfront.readers.reading import Reading
@@ -18,14 +18,19 @@ from roadfront.readers.text import decode, opening
 _LINK_FIELDS = "source target capacity distance time b power speed toll link_type"
 """The format fixes the order of a link's fields; their titles differ from file to file."""
 _FEWEST_LINK_FIELDS = 5
+_ENDLESS = re.compile(
+    r"^[ \t]*\d+([ \t]+\S+){3}[ \t]+\+?inf(inity)?\b.*", re.IGNORECASE | re.MULTILINE
+)
 _UNITS = {"distance": r"length\s*\((\w+)\)", "time": r"(?:time|fftt)\s*\((\w+)\)"}
 _NODE_HEADER = re.compile(r"[~\s]*node\w*\s+(x\w*\s+y|lon\w*\s+lat)", re.IGNORECASE)
+_NODE_ROW = re.compile(r"\s*\d+([ \t]+[-+]?[\d.eE+-]+){2}[ \t;]*([\r\n]|$)")
 
 
 def read_tntp(files: list[File], reading: Reading) -> Tables:
     """Return the tables of a net file and any node file. Trips and flows are left out."""
     nets = [file for file in files if "<NUMBER OF LINKS>" in opening(file).upper()]
     places = [file for file in files if _NODE_HEADER.match(opening(file))]
+    places = places or [file for file in files if _NODE_ROW.match(opening(file))]
     if len(nets) != 1 or len(places) > 1:
         raise InputError(
             "A TNTP network is one net file, which states its <NUMBER OF LINKS>, and at most one "
@@ -43,9 +48,13 @@ def read_tntp(files: list[File], reading: Reading) -> Tables:
             f"announces {count:,} links but has {edges.size:,}. It is cut short, or its "
             "<NUMBER OF LINKS> is wrong."
         )
+    if closed := len(_ENDLESS.findall(text)):
+        reading.warn(f"Left out, as closed by an infinite time: {counted(closed, 'link')}.")
+        open_links = _ENDLESS.sub("", text)
+        edges = _table(nets[0], open_links, _LINK_FIELDS.split(), _FEWEST_LINK_FIELDS, reading)
     nodes = None
     if places:
-        rows = re.sub(r"\A(\s*)", r"\1~", decode(places[0], reading))
+        rows = re.sub(r"\A(\s*+)(?!\d)", r"\1~", decode(places[0], reading))
         nodes = _table(places[0], rows, ["id", "x", "y"], 3, reading)
     ends = np.unique([edges.columns[end].numbers for end in ("source", "target")])
     zones = ends[ends < numbers.get("FIRST THRU NODE", 0)].astype(np.int64)

@@ -47,6 +47,7 @@ ACCESS_VALUES = frozenset(
     (*_VALUES, "no", "agricultural", "forestry", "emergency", "military", "psv", "bus", "taxi")
 )
 """The values of an access tag that are in common use. Those that open nothing close a road."""
+_INVITING = {"yes", "permissive", "designated", "official", "destination", "delivery", "customers"}
 _CLAUSE = re.compile(r"([^@;]+)@\s*((?:\([^()]*\)|[^;])*)")
 _COMPARISON = re.compile(r"(?:max)?(height|width|length|weight)(?:rating)? *([<>]=?) *(.+)")
 _OPERATORS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
@@ -78,6 +79,14 @@ def read_access(
         else:
             always = min(always, limit)
     return Verdict(min(always, at_times), at_times < always)
+
+
+def is_invited(tags: Tags, profile: Profile) -> bool:
+    """Return whether tags expressly open a way to the vehicle, if only for access."""
+    value = next((tags[key] for key in profile.modes if tags.get(key)), None)
+    if value is None and tags.get("access") not in ("yes", "permissive", "designated"):
+        value = tags.get("access")  # those three may well be meant for walkers alone
+    return not _INVITING.isdisjoint(part.strip() for part in (value or "").split(";"))
 
 
 def clauses(conditional: str, profile: Profile) -> Iterator[tuple[str, bool]]:

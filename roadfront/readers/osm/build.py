@@ -29,6 +29,8 @@ def read_osm(file: File, extract: Extract, reading: Reading) -> Network:
         raise option_error("units", "cannot change an OSM network, which is in m and s")
     if reading.columns or reading.directed is not None:
         reading.warn("columns and directed do not apply to OSM, and were not used.")
+    if reading.codes:
+        reading.warn("codes does not apply to OSM or Overture, and was not used.")
     profile = reading.profile
     extract = join_twin_nodes(extract, reading)
     _warn(extract, reading)
@@ -53,6 +55,7 @@ def read_osm(file: File, extract: Extract, reading: Reading) -> Network:
         turn_costs=turns,
         access_only=_if_any(_access_only(streets, _marked(extract, "access_only"))),
         no_stopping=_if_any(streets.each("no_stopping")),
+        left_out=extract.left_out,
         streets=_names(streets, extract),
         keeps_left=keeps_left,
         shapes=streets.edges.shapes(streets.nodes),
@@ -64,8 +67,8 @@ def read_osm(file: File, extract: Extract, reading: Reading) -> Network:
 def _open_streets(file: File, extract: Extract, reading: Reading) -> tuple[Streets, Floats]:
     """Return the edges that may be driven, and the seconds that each takes without delays."""
     measured = read_measured_speeds(reading)
-    closure_ends = extract.nodes[measured.closure_ends(extract.nodes)]
-    streets = cut_ways(extract, np.concatenate([_marked(extract, "blocked"), closure_ends]))
+    changes = extract.nodes[measured.changes(extract.nodes)]
+    streets = cut_ways(extract, np.concatenate([_marked(extract, "blocked"), changes]))
     reading.limits.check("max_edges", len(streets.way), "edges")
     reading.limits.check("max_nodes", len(streets.node_positions), "nodes")
     if len(streets.way):

@@ -3,6 +3,8 @@
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
+import numpy as np
+
 from roadfront.arrays import Floats, Int64s
 
 
@@ -70,3 +72,14 @@ class Elements(NamedTuple):
     relations: list[Relation]
     labels: Tagged
     remark: str = ""
+
+
+def tagged(objects: list[tuple[int, dict[str, str]]], keys: Collection[str]) -> Tagged:
+    """Return some objects, each an id and its tags, with only the `keys` kept."""
+    kinds: dict[tuple[tuple[str, str], ...], int] = {}
+    kind = [
+        kinds.setdefault(tuple(tag for tag in tags.items() if tag[0] in keys), len(kinds))
+        for _, tags in objects
+    ]
+    ids = np.array([object_id for object_id, _ in objects], np.int64)
+    return Tagged(ids, np.array(kind, np.int64), list(map(dict, kinds)))

@@ -6,15 +6,17 @@ from functools import cache
 from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from roadfront.arrays import Floats, Int32s, Int64s, offsets, ranges
 from roadfront.readers.archives import File
+from roadfront.readers.edges.geometry.lines import Stretches
 from roadfront.readers.osm.elements import Elements, Relation, Tagged, Wanted
 from roadfront.readers.osm.opl import read_elements
 from roadfront.readers.osm.overpass import json_elements
 from roadfront.readers.osm.profiles import Profile
 from roadfront.readers.osm.restrictions import Restriction
-from roadfront.readers.osm.speeds import CROSSING_SPEEDS
+from roadfront.readers.osm.speeds import CROSSING_SPEEDS, ON_PERMISSION
 from roadfront.readers.osm.tags import (
     NODE_KEYS,
     WAY_KEYS,
@@ -47,6 +49,7 @@ class Extract:
         classes: The ``highway`` values met, of those that the profile names.
         way_label: Per way, its place in `labels`.
         labels: The distinct sets of names, numbers, destinations and driving sides.
+        left_out: Points along the roads that are closed to the vehicle, if any.
     """
 
     way_ids: Int64s
@@ -62,17 +65,18 @@ class Extract:
     classes: set[str]
     way_label: Int64s
     labels: list[dict[str, str]]
+    left_out: NDArray[np.float32] | None
 
 
 def read_extract(file: File, is_pbf: bool, profile: Profile, reading: Reading) -> Extract:
     """Return what a PBF or XML file holds for a profile."""
-    elements = read_elements(file, is_pbf, _wanted_by(profile), reading.limits)
+    elements = read_elements(file, is_pbf, wanted_by(profile), reading.limits)
     return extract_of(elements, profile, reading)
 
 
 def overpass_extract(file: File, data: Mapping[str, Any], reading: Reading) -> Extract:
     """Return what parsed Overpass JSON holds for the reading's profile."""
-    elements = json_elements(file, data, _wanted_by(reading.profile))
+    elements = json_elements(file, data, wanted_by(reading.profile))
     return extract_of(elements, reading.profile, reading)
 
 
@@ -86,6 +90,7 @@ def extract_of(elements: Elements, profile: Profile, reading: Reading) -> Extrac
     ways, way_kind, roads = _meanings(elements.ways, lambda tags: read_way(tags, profile))
     marked, mark_kind, marks = _meanings(elements.nodes, lambda tags: read_node(tags, profile))
     positions = ranges(offsets(elements.sizes)[ways], elements.sizes[ways])
+    is_open = np.array([bool(road.forward or road.backward) for road in roads], bool)
     return Extract(
         way_ids=elements.ways.ids[ways],
         way_kind=way_kind,
@@ -100,14 +105,26 @@ def extract_of(elements: Elements, profile: Profile, reading: Reading) -> Extrac
         classes={tags["highway"] for tags in elements.ways.tag_sets if "highway" in tags},
         way_label=elements.labels.kind[ways],
         labels=elements.labels.tag_sets,
+        left_out=_left_out(elements, ways[is_open[way_kind]]),
     )
 
 
-def _wanted_by(profile: Profile) -> Wanted:
+def _left_out(elements: Elements, open_ways: Int64s) -> NDArray[np.float32] | None:
+    first, ways = offsets(elements.sizes), elements.ways
+    is_road = np.array(["highway" in tags for tags in ways.tag_sets], bool)[ways.kind]
+    is_closed = is_road & (elements.sizes > 1) & ~np.isin(ways.ids, ways.ids[open_ways])
+    return Stretches(elements.points, first[:-1], first[1:] - 1).samples(np.flatnonzero(is_closed))
+
+
+def wanted_by(profile: Profile) -> Wanted:
+    """Return what a source must keep for a profile."""
     types = ["restriction", *(f"restriction:{each}" for each in (*profile.modes, "conditional"))]
     return Wanted(
         ways=[
-            *(("highway", each) for each in {*profile.class_speeds, *profile.speeds}),
+            *(
+                ("highway", each)
+                for each in {*profile.class_speeds, *profile.speeds, *ON_PERMISSION}
+            ),
             *(("route", each) for each in CROSSING_SPEEDS),
         ],
         relations=[("type", each) for each in types],

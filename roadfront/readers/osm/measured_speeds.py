@@ -4,7 +4,7 @@ A segment is the piece of a way between two consecutive nodes, and a row holds f
 The builder of the network makes three calls, which change nothing where no file was given::
 
     measured = read_measured_speeds(reading)
-    start, end = cut_at_junctions(line, vertex, also | measured.closure_ends(nodes))
+    start, end = cut_at_junctions(line, vertex, also | measured.changes(nodes))
     seconds = measured.seconds(edges, nodes, seconds, reading)  # then drop the infinite edges
 """
 
@@ -30,9 +30,12 @@ class MeasuredSpeeds(NamedTuple):
     segments: Int64s
     kph: Floats
 
-    def closure_ends(self, nodes: Int64s) -> Bools:
-        """Return which `nodes` end a closed segment. A cut there keeps the rest of a road open."""
-        return np.isin(nodes, self.segments[self.kph == 0])
+    def changes(self, nodes: Int64s) -> Bools:
+        """Return at which of the ways' `nodes` a speed changes, so that an edge must end there."""
+        found = np.zeros(len(nodes), bool)
+        for ends in ((nodes[:-1], nodes[1:]), (nodes[1:], nodes[:-1])) if len(self.kph) else ():
+            found[1:-1] |= np.diff(np.append(self.kph, -1)[self._rows(*ends)]) != 0
+        return found
 
     def seconds(self, edges: Stretches, nodes: Int64s, usual: Floats, reading: Reading) -> Floats:
         """Return each edge's driving time, infinite if it is closed, and warn of unused rows.

@@ -5,14 +5,14 @@ With ``out geom`` a way carries the places of its nodes, which may themselves be
 """
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from roadfront.network.sphere import off_the_globe
 from roadfront.readers.archives import File
-from roadfront.readers.osm.elements import Elements, Member, Relation, Tagged, Wanted
+from roadfront.readers.osm.elements import Elements, Member, Relation, Wanted, tagged
 
 _NOWHERE = (np.nan, np.nan)
 _PLACED_ND = re.compile(rb"<nd\s[^<>]*\blat\s*=[^<>]*>")
@@ -91,26 +91,16 @@ def _elements(data: Mapping[str, Any], wanted: Wanted) -> Elements:
     if off_the_globe(located).any():
         raise ValueError("a node's lon or lat is out of range")
     return Elements(
-        ways=_tagged(ways, wanted.way_keys),
+        ways=tagged(ways, wanted.way_keys),
         sizes=np.array(list(map(len, node_lists)), np.int64),
         way_nodes=np.array(way_nodes, np.int64),
         points=located,
-        nodes=_tagged(nodes, wanted.node_keys),
+        nodes=tagged(nodes, wanted.node_keys),
         relations=relations,
-        labels=_tagged(ways, wanted.label_keys),
+        labels=tagged(ways, wanted.label_keys),
         remark=str(data.get("remark") or "").strip(),
     )
 
 
 def _place(point: Mapping[str, Any]) -> tuple[float, float]:
     return float(point["lon"]), float(point["lat"])
-
-
-def _tagged(objects: list[tuple[int, dict[str, str]]], keys: Collection[str]) -> Tagged:
-    kinds: dict[tuple[tuple[str, str], ...], int] = {}
-    kind = [
-        kinds.setdefault(tuple(tag for tag in tags.items() if tag[0] in keys), len(kinds))
-        for _, tags in objects
-    ]
-    ids = np.array([object_id for object_id, _ in objects], np.int64)
-    return Tagged(ids, np.array(kind, np.int64), list(map(dict, kinds)))

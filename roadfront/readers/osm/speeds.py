@@ -7,6 +7,8 @@ from roadfront.readers.reading import Reading
 
 CROSSING_SPEEDS = {"ferry": 10.0, "shuttle_train": 40.0}
 """In km/h with boarding, for a ``route`` that carries vehicles and states no ``duration``."""
+ON_PERMISSION = {"pedestrian": 10.0, "track": 15.0}
+"""In km/h, for the classes that are closed unless a way's tags expressly let the vehicle in."""
 
 _SURFACE_SPEEDS = {
     "surface": {
@@ -28,7 +30,9 @@ def cruising_speed(road_class: str, limit: float | None, tags: Tags, profile: Pr
         return profile.speeds.get(road_class, CROSSING_SPEEDS[road_class])
     if limit is None and road_class in profile.speeds:
         return min(profile.speeds[road_class], profile.top_speed)
-    usual = profile.class_speeds.get(road_class) or profile.speeds[road_class]
+    usual = (
+        profile.class_speeds.get(road_class) or (ON_PERMISSION | dict(profile.speeds))[road_class]
+    )
     driving = profile.driving
     if driving is None:
         return limit or usual

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from roadfront.readers.osm.access import LIMIT_KEYS, Access, Tags, clauses, read_access
+from roadfront.readers.osm.access import LIMIT_KEYS, Access, Tags, clauses, is_invited, read_access
 from roadfront.readers.osm.profiles import PROFILES, Profile
 from roadfront.readers.osm.quantities import seconds, speed_limit
-from roadfront.readers.osm.speeds import CROSSING_SPEEDS, cruising_speed
+from roadfront.readers.osm.speeds import CROSSING_SPEEDS, ON_PERMISSION, cruising_speed
 
 _DIRECTIONS = (":forward", ":backward")
 _MODES = sorted({mode for profile in PROFILES.values() for mode in profile.modes})
@@ -112,6 +112,8 @@ def read_way(tags: Tags, profile: Profile) -> Road | None:
     crossing = tags.get("route") in CROSSING_SPEEDS
     road_class = tags["route"] if crossing else tags.get("highway", "")
     own_speeds = CROSSING_SPEEDS if crossing else profile.class_speeds
+    if road_class in ON_PERMISSION and is_invited(tags, profile):
+        own_speeds = ON_PERMISSION
     toll = _most_specific(tags, "toll", profile) not in {None, "no"}
     if not profile.speeds.get(road_class, own_speeds.get(road_class)) or _is_impassable(tags):
         return None

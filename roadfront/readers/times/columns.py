@@ -12,17 +12,34 @@ from roadfront.readers.times.windows import pairs_in
 NUMBERED = re.compile(r"(earliest|latest|windows)\d")
 """What `columns` calls the columns of further windows."""
 
+_STEMS = (
+    "timewindow window tw time deliverywindow deliverytime delivery timeslot slot open opening "
+    "openinghours hours servicewindow zeitfenster"
+)
+
+
+def _joined(words: str) -> str:
+    """Return names such as ``Time Window From``."""
+    return " ".join(stem + word for stem in _STEMS.split() for word in words.split())
+
+
 _BOUNDS = {
     "earliest": "earliest earliesttime earliestarrival readytime ready twstart twearly "
-    "windowstart timewindowstart open opens opening openingtime",
+    "windowstart timewindowstart open opens opening openingtime "
+    + _joined("from start begin open earliest von"),
     "latest": "latest latesttime latestarrival duetime duedate due twend twlate "
-    "windowend timewindowend close closes closing closingtime deadline",
+    "windowend timewindowend close closes closing closingtime deadline "
+    + _joined("to until till end close latest bis"),
 }
 _WINDOWS = (
     "windows timewindows timewindow window tw deliverywindow deliverywindows servicewindow "
     "timeslot deliveryslot openinghours hours deliverytime zeitfenster"
 )
-_SERVICE = "servicetime service serviceduration stoptime dwelltime"
+_SERVICE = " ".join(
+    name + form
+    for form in ("", "mmss", "hhmm", "hhmmss")
+    for name in ("servicetime", "service", "serviceduration", "stoptime", "dwelltime")
+)
 _ARCGIS = {"timewindowstart1", "timewindowend1", "curbapproach", "maxviolationtime1"}
 _DIGITS = "123456789"
 
@@ -81,7 +98,9 @@ def _numbered(usual: str, number: str) -> str:
     """Return the names of a window's column: ``tw_start2`` and ``tw2_start``."""
     digit = number or "1"
     names = [name + digit for name in usual.split()]
-    names += [re.sub("(start|end|early|late)$", rf"{digit}\1", name) for name in usual.split()]
+    names += [
+        re.sub("(start|end|early|late|from|to)$", rf"{digit}\1", name) for name in usual.split()
+    ]
     numbered = " ".join(name for name in names if digit in name)
     return numbered if number else f"{usual} {numbered}"
 

@@ -12,14 +12,19 @@ import numpy as np
 from roadfront.network.values import as_number, quoted
 from roadfront.readers.reading import Reading
 from roadfront.readers.tables.header import Match
+from roadfront.readers.tables.header import plain as plain_name
 from roadfront.readers.tables.table import Table
 from roadfront.readers.times.calendar import Calendar, dated
-from roadfront.readers.times.clock import clock_text, duration_text, seconds_in
+from roadfront.readers.times.clock import HOUR, clock_seconds, clock_text, duration_text, seconds_in
 from roadfront.readers.times.columns import TimeColumns, is_arcgis
 from roadfront.readers.times.plain_numbers import MEANINGS, SERIAL_DATES, likely_format, seconds_as
-from roadfront.readers.times.windows import pairs_in
+from roadfront.readers.times.windows import pairs_in, varies_by_day
 
 _NO_TIME = "is not a time such as 08:30 or 5 min, nor a finite number"
+_HALF_DAY = re.compile(r"(0?[1-9]|1[0-2])(?:[:.]([0-5]\d))?")
+_MORNING = 6 * HOUR
+"""By the 12-hour clock, a window that opens before this does so in the afternoon."""
+_SHORT_STOP, _LONG_STOP, _WORKING_DAY = 120, 3 * HOUR, 8 * HOUR
 _OPENING_HOURS = re.compile("open|clos|hours")
 _UNIX_MILLISECONDS = (10**12, 4 * 10**12)
 """The years 2001 to 2096 as ArcGIS writes dates in JSON. No plain time may be as large."""
@@ -53,6 +58,7 @@ def read_times(
     """
     reader = _Reader(table, reading)
     windows = reader.windows(columns)
+    reader.read_afternoons(windows)
     times = [time for window in windows for time in window if time.column]
     names = " ".join({time.column.name.lower() for time in times if time.column})
     reader.read_numbers(windows, by_point or bool(_OPENING_HOURS.search(names)))
@@ -100,6 +106,33 @@ class _Reader:
                     self._reading.warn(f"{finding} an earliest or a latest.")
         return found
 
+    def read_afternoons(self, windows: list[_Window]) -> None:
+        """Read ``9-5`` and ``11:30-2`` as ending after noon, and beside those ``1-4`` too."""
+        written = [
+            (window, [int(each[1]) % 12 * HOUR + int(each[2] or 0) * 60 for each in parts if each])
+            for window in windows
+            if all(parts := [_HALF_DAY.fullmatch(time.text) for time in window])
+            and all(time.is_from_text or not time.is_plain for time in window)
+        ]
+
+        def crosses_noon(window: _Window, hours: list[int]) -> bool:
+            opens, closes = (each or 12 * HOUR for each in hours)
+            is_padded = window[1].text.startswith("0")
+            return not is_padded and (closes < opens >= _MORNING or opens < HOUR <= closes)
+
+        example = next((window for window, hours in written if crosses_noon(window, hours)), None)
+        if example is None or self._reading.time_format == "plain":
+            return
+        for window, (opens, closes) in written:
+            start = opens + 12 * HOUR * (opens < _MORNING)
+            end = start + ((closes - start) % (12 * HOUR) or 12 * HOUR)
+            if not window[1].text.startswith("0"):
+                window[0].value, window[1].value = clock_text(start), clock_text(end)
+        self._reading.warn(
+            f"Windows such as {example[0].text}-{example[1].text} were read by the 12-hour clock, "
+            f"as {example[0].value} to {example[1].value}. Write a night as 21:00-05:00."
+        )
+
     def read_numbers(self, windows: list[_Window], is_day: bool) -> None:
         """Give plain numbers their `time_format` or their column's unit, or say what they seem."""
         times = [time for window in windows for time in window if time.is_plain]
@@ -145,14 +178,36 @@ class _Reader:
                 "another unit, end its name in one, such as (s)."
             )
         times = self._column(column)
+        self._read_clocked_stops(column, times)
+        plain = [time.value for time in times if time.is_plain]
+        is_short = not has_windows and max(plain, default=0) <= _SHORT_STOP
+        is_doubtful = has_clock or (is_short and self._table.noun != "terminal")
         for time in times:
             if dated(time.value):
                 self._fault(time, _NO_TIME)
             elif time.is_plain and unit:
                 time.value = duration_text(time.value, unit)
-            elif time.is_plain and time.value and has_clock:
+            elif time.is_plain and time.value and is_doubtful:
                 self._warn_of_unit(column)
         return [time.value for time in times]
+
+    def _read_clocked_stops(self, column: Match, times: list[_Time]) -> None:
+        """Read service times such as ``10:00`` as minutes where hours would fill the day."""
+        short = [time for time in times if re.fullmatch(r"\d\d?:\d\d", time.text)]
+        longest = max(times, key=lambda time: clock_seconds(time.value) or 0)
+        seconds, name = clock_seconds(longest.value) or 0, plain_name(column.name)
+        if "hhmm" in name:
+            return
+        in_minutes = name.endswith("mmss") or (longest in short and seconds >= _WORKING_DAY)
+        for time in short if in_minutes else ():
+            time.value = clock_text((clock_seconds(time.value) or 0) / 60)
+        if seconds >= _LONG_STOP and not name.endswith("mmss"):
+            read = "minutes and seconds" if in_minutes else "hours and minutes"
+            self._reading.warn(
+                f"Times such as {longest.text} in {quoted(column.name)} were read as {read}. If "
+                f"that is wrong, write them as 10 min or 2 h, or name the column 'service time "
+                f"({'hh:mm' if in_minutes else 'mm:ss'})'."
+            )
 
     def _column(self, match: Match | None) -> list[_Time]:
         """Return a column that has one time in each cell."""
@@ -170,6 +225,11 @@ class _Reader:
     def _whole_windows(self, match: Match) -> Iterator[_Window]:
         for row, cell in enumerate(self._table.columns[match.name].cells):
             pairs = [] if cell is None else pairs_in(cell)
+            if varies_by_day(cell):
+                self._reading.warn(
+                    f"{quoted(match.name)} has hours that differ from day to day. Those that most "
+                    "working days have were taken. For another day, write its hours alone."
+                )
             is_text = isinstance(cell, str) and not cell.startswith(("[", "("))
             given = [bound for pair in pairs or () for bound in pair]
             times = [_Time(row, match, _value(b, as_number(b)), str(b), is_text) for b in given]

@@ -9,6 +9,7 @@ import numpy as np
 import orjson
 
 from roadfront.readers.times.clock import DAY, clock_seconds
+from roadfront.readers.times.opening_hours import by_day, usual_hours
 
 Window = tuple[float, float | None]
 """When a stop opens, and when it closes, if it does."""
@@ -73,8 +74,20 @@ def merged(windows: Iterable[Window]) -> tuple[Window, ...]:
     return tuple(kept)
 
 
+def varies_by_day(cell: Any) -> bool:
+    """Return whether a cell holds opening hours that are not the same all week."""
+    hours = by_day(_plain(cell)) if isinstance(cell, str) and len(cell) <= _LONGEST else None
+    return len(set(hours or ())) > 1
+
+
+def _plain(text: str) -> str:
+    return " ".join(_DASHES.sub("-", re.sub(r"\s*\n\s*", ";", text.strip())).lower().split())
+
+
 def _written(text: str) -> list[Pair] | None:
-    text = " ".join(_DASHES.sub("-", re.sub(r"\s*\n\s*", ";", text.strip())).lower().split())
+    text = _plain(text)
+    if hours := by_day(text):
+        text = usual_hours(hours)
     if _ANY_TIME.fullmatch(text):
         return []
     text = re.sub(r"(12 )?noon", "12:00 pm", text).replace("midnight", "12:00 am")
@@ -106,4 +119,7 @@ def _completed(opens: str | None, closes: str | None) -> Pair:
             f"{int(match[1]):02}:{match[2] or '00'}" if match else each
             for match, each in zip(hours, bounds, strict=True)
         ]
+        if bounds[1] and (clock_seconds(bounds[1]) or DAY) < (clock_seconds(bounds[0]) or 0):
+            # 11:30-2 ends after noon, and 11:30-02 at night, so no zero may be added there.
+            bounds[1] = bounds[1] if str(closes)[0] == "0" else bounds[1].removeprefix("0")
     return bounds

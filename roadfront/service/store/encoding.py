@@ -30,7 +30,7 @@ _PLAIN = (
     *("earliest", "latest", "service_time"),
 )
 """The fields of a stop in format 2."""
-_EXTRAS = ("details", "given_point")
+_EXTRAS = ("details", "given_point", "past_closed")
 _RULES = tuple(name for name in Stop._fields if name not in _PLAIN + _EXTRAS)
 
 
@@ -52,6 +52,8 @@ def encode_network(network: Network) -> tuple[str, bytes]:
     if network.shapes is not None:
         arrays |= {f"shape_{name}": each for name, each in network.shapes._asdict().items()}
     arrays |= _road_rules(network)
+    if network.left_out is not None:
+        arrays["left_out"] = network.left_out
     if network.streets is not None:
         arrays |= {
             "edge_streets": network.streets.of_edge,
@@ -85,6 +87,7 @@ def decode_network(data: bytes) -> Network:
         turn_costs=_turn_costs(arrays, about["decimals"]),
         access_only=arrays.get("access_only"),
         no_stopping=arrays.get("no_stopping"),
+        left_out=arrays.get("left_out"),
         streets=_streets(arrays),
         keeps_left=about.get("keeps_left", False),
         units=about["units"],

@@ -32,6 +32,7 @@ _FIELDS = [*(each.name for each in fields(Terminal)), *ROLES]
 _ID = "id terminal terminalid customerid stopid locationid customerno custno"
 USUAL_NAMES = "name customer stop customername stopname label"
 _ABOUT_TIME = re.compile(r"window|^tw|time$|^(start|end|from|to|until|duration|hours)$")
+_CLOCKED = re.compile(r"\d:\d\d|\d ?[ap]m\b|^[012]?\d ?(-|to) ?[012]?\d ?(h|uhr)?$", re.IGNORECASE)
 _TOTAL = re.compile(r"(grand )?total|sum|gesamt", re.IGNORECASE)
 
 
@@ -67,7 +68,7 @@ def read_terminals(
     limits: Limits = DEFAULT_LIMITS,
     skip_unplaced: bool = False,
 ) -> TerminalFile:
-    """Read terminals from CSV, xlsx, JSON, GeoJSON or a GIS layer, told from the content.
+    """Read terminals from CSV, xlsx, JSON, GeoJSON, KML, GPX or a GIS layer, told from the content.
 
     Args:
         source: The file, which may be compressed.
@@ -189,8 +190,8 @@ def _warn_of_times(
     table: Table, name: str, absent: list[str], has_windows: bool, reading: Reading
 ) -> None:
     """Point out an ignored column that may hold times, or the days of the windows."""
-    cells = table.columns[name].cells
-    has_clock = any(isinstance(cell, str) and re.search(r"\d:\d\d", cell) for cell in cells[:20])
+    cells, name = table.columns[name].cells, table.titles.get(name, name)
+    has_clock = any(isinstance(cell, str) and _CLOCKED.search(cell) for cell in cells[:200])
     if has_windows and len({each.days for each in map(dated, cells) if each}) > 1:
         reading.warn(
             f"{quoted(name)} has several dates, but was ignored. If they are the days of the "

@@ -14,6 +14,7 @@ from roadfront.readers.unread_formats import unread_format
 from roadfront.terminals.files.json_forms import json_table
 from roadfront.terminals.files.places import has_places
 from roadfront.terminals.files.vroom import Problem
+from roadfront.terminals.files.waypoints import holds_waypoints, waypoint_table
 
 _WANTED = (
     "lon and lat, nor with node. Rename the columns, or set columns, such as lon:east,lat:north."
@@ -32,6 +33,8 @@ def terminal_table(files: list[File], reading: Reading) -> tuple[Table, Problem 
         from roadfront.readers.formats.gis_layers import read_layer  # GDAL is slow to import
 
         table = read_layer(layers, reading, "points")
+    elif len(marked := list(filter(holds_waypoints, files))) == 1:  # a KMZ has pictures too
+        table = waypoint_table(marked[0], reading)
     elif len(files) != 1:
         raise InputError(f"Terminals come in one file, but this holds {len(files)}.")
     elif (kind := format_of(files[0])) == "table":
@@ -40,7 +43,9 @@ def terminal_table(files: list[File], reading: Reading) -> tuple[Table, Problem 
         table, problem = json_table(files[0], read_json(files[0], reading), reading)
     else:
         finding = "is not a list of terminals. Save it as CSV, xlsx, GeoJSON, GeoPackage or JSON."
-        raise files[0].error(unread_format(files[0]) or finding)
+        raise files[0].error(
+            (unread_format(files[0]) or finding).replace("roads.gpkg", "stops.gpkg")
+        )
     names = list(table.columns)
     if table.size and not has_places(names, reading, in_one_cell=True):
         raise table.file.error(f"has no terminals with {_WANTED} It has {listed(names)}.")

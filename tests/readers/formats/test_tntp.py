@@ -39,3 +39,10 @@ def test_faults_name_their_line():
     assert "announces 5 links" in refusal(NET.replace("LINKS> 4", "LINKS> 5")).detail
     assert "Line 11" in refusal(NET.replace("900 1 1 1.5E-01 4", "")).detail
     assert "Line 9" in refusal(NET.replace("\t70\t", "\tfar\t")).detail
+
+
+def test_an_infinite_time_closes_a_link_and_nodes_need_no_header():
+    network = read(NET.replace("900 1 1 1.5", "900 1 inf 1.5"), NODES.partition("\n")[2])
+    assert edges_of(network) == [(1, 4), (4, 2), (3, 2)]
+    assert warned(network, "infinite time")
+    assert network.coordinates[0].tolist() == [-96.71, 43.6]

@@ -15,11 +15,12 @@ def times(*files, **options):
     return {(tail, head): time for tail, head, time in edges_of(network, "time")}
 
 
-def test_a_row_sets_one_segment_in_one_direction():
+def test_a_row_sets_one_segment_in_one_direction_and_an_edge_ends_where_the_speed_changes():
     found = times("2,3,18\n5,4,1\n4,5,72\n")
-    expected = {(1, 4): STEP * (0.1 + 0.2 + 0.1), (4, 1): STEP * 0.3, (4, 5): STEP * 0.05}
-    assert found == pytest.approx(expected, abs=0.01)
-    assert times("3,2,18\n")[4, 1] == found[1, 4]
+    expected = dict.fromkeys([(1, 2), (2, 1), (3, 2), (3, 4), (4, 3)], STEP * 0.1)
+    assert found == pytest.approx(expected | {(2, 3): STEP * 0.2, (4, 5): STEP * 0.05}, abs=0.01)
+    assert times("3,2,18\n")[3, 2] == found[2, 3]
+    assert times("1,2,18\n2,3,18\n3,4,18\n")[1, 4] == pytest.approx(STEP * 0.6, abs=0.01)
 
 
 @pytest.mark.parametrize("profile", ["car", "truck"])

@@ -135,7 +135,7 @@ def test_windows_in_one_cell(cell, expected):
 @pytest.mark.parametrize("name", ["Time window", "Opening hours", "open", "time_slot"])
 def test_a_column_of_whole_windows_has_no_bad_cell(name):
     assert hours(table("8:00-9:00", "", names=name)) == [[(8, 9)], ANY_TIME]
-    for cell in ("mornings", "8:00-9:75", "Mo 8:00-9:00", "8:00"):
+    for cell in ("mornings", "8:00-9:75", "Mo by appointment", "8:00"):
         assert refusal(table("8:00-9:00", cell, names=name)).errors[0]["line"] == 3
 
 
@@ -166,3 +166,49 @@ def test_only_arcgis_has_its_service_time_in_minutes():
     found = read(table("5;8:00 AM", names="ServiceTime;TimeWindowStart1"))
     assert (found.terminals[0].service_time, warned(found, "in minutes")) == ("5 min", True)
     assert read(table("5;8:00 AM", names="ServiceTime;open")).terminals[0].service_time == 5
+
+
+@pytest.mark.parametrize(
+    ("cells", "expected"),
+    [
+        (["9-5", "11-2", "1-4", "8-12"], [(9, 17), (11, 14), (13, 16), (8, 12)]),
+        (["11:30-2", "22:00-02:00"], [(11.5, 14), (22, 26)]),
+        (["1-4", "8-11"], [(1, 4), (8, 11)]),
+        (["24/7", "Mo-Su 08:00-12:00"], [(0, None), (8, 12)]),
+        (["Mon-Fri 9am-5pm, Sat 9-12", "Mo off, Tu-Fr 10:00-11:00"], [(9, 17), (10, 11)]),
+    ],
+)
+def test_windows_as_people_write_them(cells, expected):
+    assert hours(table(*cells, names="Opening hours")) == [[each] for each in expected]
+
+
+def test_hours_that_differ_by_day_and_afternoons_are_spoken_of():
+    assert warned(read(table("Mo-Fr 08:00-17:00, Sa off", names="hours")), "from day to day")
+    assert warned(read(table("9-5", names="hours")), "12-hour clock")
+
+
+@pytest.mark.parametrize(
+    "names", ["Time Window From;Time Window To", "Delivery start;Delivery end"]
+)
+def test_headers_made_of_a_window_and_a_bound(names):
+    assert hours(table("8:00;9:00", names=names)) == [[(8, 9)]]
+
+
+def test_a_column_that_looks_like_windows_is_never_just_ignored():
+    assert len([w for w in read(table("9-11", names="Wann")).warnings if "'Wann'" in w]) == 2
+
+
+@pytest.mark.parametrize(
+    ("name", "cell", "expected", "says"),
+    [
+        ("service", "10:00", "00:10", "minutes and seconds"),
+        ("service", "4:00", "4:00", "hours and minutes"),
+        ("service", "0:10", "0:10", None),
+        ("service time (mm:ss)", "2:00", "00:02", None),
+        ("service", "5", 5, "plain numbers"),
+    ],
+)
+def test_a_doubtful_service_time_is_spoken_of(name, cell, expected, says):
+    file = read(table(cell, names=name))
+    assert file.terminals[0].service_time == expected
+    assert warned(file, says) if says else not file.warnings

@@ -102,3 +102,8 @@ def test_what_a_plan_cannot_honour_is_refused_by_name(vehicle, job, more, name):
 )
 def test_a_bad_problem(problem, words):
     assert words in refusal(problem).detail
+
+
+def test_a_misspelt_key_is_named():
+    found = read({"jobs": [{"id": 1, "location": HERE, "time_window": [0, 60]}], "vehicles": []})
+    assert warned(found, "jobs[0].time_window")

@@ -12,7 +12,7 @@ from roadfront.network.values import counted, listed
 from roadfront.readers.edges.row_tags import RowTags, listed_values
 from roadfront.readers.osm.access import LIMIT_KEYS
 from roadfront.readers.osm.profiles import FREE_FLOW
-from roadfront.readers.osm.speeds import CROSSING_SPEEDS, warn_of_unused_speeds
+from roadfront.readers.osm.speeds import CROSSING_SPEEDS, ON_PERMISSION, warn_of_unused_speeds
 from roadfront.readers.osm.tags import Road, read_way
 from roadfront.readers.reading import Reading
 
@@ -66,14 +66,19 @@ def read_row_access(tags: RowTags, are_lines: bool, reading: Reading) -> RowAcce
         name: reading.speeds.get(name, 0.0 if name in _NOT_FOR_CARS else usual.get(name, other))
         for name in present
     }
-    profile = replace(reading.profile, speeds=speeds)
+    by_tags = ON_PERMISSION.keys() - reading.speeds.keys()
+    profile = replace(reading.profile, speeds={n: s for n, s in speeds.items() if n not in by_tags})
 
     known: dict[frozenset[tuple[str, str]], Road | None] = {}
     found = []
     for kind, names in zip(tags.kinds, classes, strict=True):
         ways = _ways(kind, names)
         known |= {way: read_way(dict(way), profile) for way in ways if way not in known}
-        found.append(_merged([known[way] for way in ways], speeds[names[0]]))
+        found.append(
+            _merged(
+                [known[way] for way in ways], speeds[names[0]] or ON_PERMISSION.get(names[0], 0)
+            )
+        )
     access = RowAccess(*map(np.array, zip(*found, strict=True)))
     closed_class = [next((n for n in names if not speeds[n]), None) for names in classes]
     _warn(tags, access, closed_class, reading)

@@ -1,15 +1,13 @@
 """Zone centroids: nodes where a trip may begin or end, and through which none passes."""
 
 from collections.abc import Collection
-from dataclasses import replace
 
 import numpy as np
 
-from roadfront.arrays import ranges
-from roadfront.network.groups import Groups
 from roadfront.network.ids import Id
 from roadfront.network.model import Network
 from roadfront.network.values import counted
+from roadfront.readers.edges.access.banned import turns_after, with_bans
 from roadfront.readers.edges.geometry.layout import NODE_ID, Layout
 from roadfront.readers.edges.row_tags import YES
 from roadfront.readers.reading import Reading
@@ -49,12 +47,7 @@ def without_through_traffic(
     """Return the network with the turns at the `centroids` banned. Unknown ids are passed over."""
     is_centroid = np.zeros(network.node_count, bool)
     is_centroid[[node for node in map(network.node_ids.find, centroids) if node is not None]] = True
-    entering = np.flatnonzero(is_centroid[network.head])
-    leaving = Groups.of(network.tail, network.node_count)
-    fan = np.diff(leaving.first)[network.head[entering]]
-    reading.limits.check("max_edges", int(fan.sum()), "turns")
-    onward = leaving.members[ranges(leaving.first[network.head[entering]], fan)]
-    banned = np.column_stack([np.repeat(entering, fan), onward])
+    banned = turns_after(network, is_centroid[network.head], reading)
     if not len(network.banned_turns) and network.turn_costs is None and network.access_only is None:
         # Going back gains nothing here, and leaves the connectors on round trips, which is where
         # points are snapped to.
@@ -65,8 +58,4 @@ def without_through_traffic(
         "A trip may begin or end at a zone centroid, but not pass through one. "
         f"The network has {counted(is_centroid.sum(), 'centroid')}."
     )
-    return replace(
-        network,
-        banned_turns=np.unique(np.vstack([network.banned_turns, banned]), axis=0).astype(np.int32),
-        warnings=tuple(reading.warnings),
-    )
+    return with_bans(network, banned, reading)

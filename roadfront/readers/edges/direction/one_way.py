@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 from roadfront.arrays import Bools
 from roadfront.network.values import counted, listed, quoted
 from roadfront.readers.edges.direction.paired_columns import Pairs
+from roadfront.readers.edges.fields.codes import Coded, values_of
+from roadfront.readers.edges.fields.hints import direction_hint
 from roadfront.readers.edges.geometry.layout import Layout
 from roadfront.readers.edges.row_tags import NO, NOTHING, YES, RowTags, listed_values
 from roadfront.readers.osm.tags import implies_one_way, one_way
@@ -25,6 +27,10 @@ _AS_IN_OSM = {
 }
 _CLOSED = "reversible"
 """The value of OSM's ``oneway`` that leaves no direction open."""
+_FEW_TWINS, _CONNECTED = 0.1, 0.95
+"""Shares of the lines: those that have a twin, and those that lie on a round trip."""
+_TOO_FEW = 5
+"""So few lines, by how they connect, say nothing of their direction."""
 _SAME_LENGTH = 1e-3
 """The share by which the lengths of the two directions of one road may differ."""
 
@@ -40,6 +46,7 @@ class Evidence(NamedTuple):
         pairs: The columns that come in pairs.
         measures: The columns of distance, time and speed, where there are any.
         is_undirected: Whether it is OSMnx's form with one row for each road.
+        coded: What the option ``codes`` says.
     """
 
     edges: Table
@@ -49,6 +56,7 @@ class Evidence(NamedTuple):
     pairs: Pairs
     measures: dict[str, Match]
     is_undirected: bool
+    coded: Coded
 
 
 def read_directions(table: Evidence, directed: bool | None, reading: Reading) -> Bools:
@@ -60,7 +68,7 @@ def read_directions(table: Evidence, directed: bool | None, reading: Reading) ->
     edges, pairs = table.edges, table.pairs
     if pairs.cost is not None:
         return _by_cost(edges, pairs.cost, pairs.backward[pairs.cost], reading)
-    if edges.is_graph and not table.is_undirected:
+    if edges.is_graph and not table.is_undirected and table.coded.flows is None:
         return _alike(edges, two_way=directed is False)
     if table.is_undirected:
         directed = reading.directed
@@ -77,7 +85,52 @@ def read_directions(table: Evidence, directed: bool | None, reading: Reading) ->
             f"{quoted(flag)} {finding}, {'but' if flag in pairs.backward else 'so'} each row is "
             "one direction. If each is a two-way road, set directed to false."
         )
+    elif table.layout.stretches is not None:
+        return _alike(edges, two_way=_are_whole_roads(table.layout, reading))
     return _alike(edges, two_way=table.layout.joined or table.is_undirected)
+
+
+def are_all_alike(is_open: Bools, layout: Layout) -> bool:
+    """Return whether nothing tells one-way roads from others: no field, and no twin rows."""
+    if (is_open != is_open[0]).any():
+        return False
+    tail, head, size = layout.tail.astype(np.int64), layout.head, len(layout.node_ids)
+    if is_open.all():
+        return True
+    return bool(np.isin(tail * size + head, head * np.int64(size) + tail).mean() < 0.5)
+
+
+def _are_whole_roads(layout: Layout, reading: Reading) -> bool:
+    """Decide by how they connect whether lines that name their ends are two-way, and say so.
+
+    Where each line is one direction, two-way streets have a twin, and one can drive round.
+    """
+    from roadfront.network.connectivity import component_of_node  # scipy is slow to import
+
+    assert layout.stretches is not None
+    tail, head, size = layout.tail, layout.head, len(layout.node_ids)
+    points, start, end = layout.stretches
+    middle = np.round((points[(start + end) // 2] + points[(start + end + 1) // 2]).sum(axis=1), 4)
+    there, back = (
+        one.astype(np.int64) * size + other + 1j * middle
+        for one, other in ((tail, head), (head, tail))
+    )
+    twins = np.isin(back, there)[tail != head]
+    if not len(twins) or twins.mean() > 0.5:
+        return False
+    part = component_of_node(size, tail, head, "strong")
+    connects = (part[tail] == part[head]).mean() > _CONNECTED
+    if len(twins) <= _TOO_FEW or twins.mean() > _FEW_TWINS or connects:
+        reading.warn(
+            "Each line was taken as one direction, from its first node to its second. "
+            "If each is a two-way road, set directed to false."
+        )
+        return False
+    reading.warn(
+        "Every line is two-way, since few have a twin that runs back, and as one-way streets they "
+        "would not connect. If each is one direction, set directed to true."
+    )
+    return True
 
 
 def _alike(edges: Table, *, two_way: bool) -> Bools:
@@ -130,6 +183,8 @@ def _by_flags(table: Evidence, directed: bool | None, reading: Reading) -> Bools
     edges, header, tags = table.edges, table.header, table.tags
     flag = header.find("directed", "directed")
     oneway = header.find("oneway", "oneway isoneway")
+    if table.coded.flows is not None and reading.directed is None:
+        return table.coded.flows
     if directed is not None:
         return _alike(edges, two_way=not directed)
     if "direction" in reading.columns and (name := header.find("direction", "")):
@@ -165,11 +220,17 @@ def _direction_column(table: Evidence, reading: Reading) -> str | None:
         return name
     if not table.tags.is_osm:
         odd = sorted(words - _AS_IN_OSM.keys()) or ["n"]
+        table.header.used.add(name)
         reading.warn(
             f"{quoted(name)} was not read as the direction of travel, since it has "
-            f"{listed(odd, 5)}. For that, write 1 for forwards, -1 for backwards and 0 for both."
+            f"{listed(odd, 5)}. {_advice(edges, name)}"
         )
     return None
+
+
+def _advice(edges: Table, name: str) -> str:
+    values = values_of(edges, name, 12)
+    return direction_hint(name, values) if values else "Set codes to say what its values mean."
 
 
 def _by_codes(
@@ -196,11 +257,14 @@ def _by_codes(
     if name is None:
         return by_tags
     words = edges.words(name)
+    explained = table.coded.meanings.get(name, {})
+    words = ["no" if word in explained else word for word in words]
     spellings = _spellings(table, name, words, is_certain, reading)
     codes = {word: _code(word, spellings) for word in set(words)}
     unknown = np.flatnonzero([codes[word] is None for word in words])
-    if not tags.is_osm:
-        edges.fault(reading, unknown, name, "is no direction. Write yes, no, or -1 for backwards")
+    if len(unknown) and not tags.is_osm:
+        advice = _advice(edges, name).removesuffix(".")
+        edges.fault(reading, unknown, name, f"is no direction that is known. {advice}")
     elif len(unknown):
         odd = listed(sorted(word for word, code in codes.items() if code is None), 5)
         reading.warn(f"{quoted(name)} was taken as empty in {counted(len(unknown), 'row')}: {odd}.")
@@ -222,6 +286,8 @@ def _spellings(
     present = set(words)
     is_arcgis = bool(present & {"b", "ft", "tf"}) or plain(name).startswith(("dir", "trafdir"))
     is_arcgis = is_certain or (is_arcgis and plain(name) != "directed")
+    if not is_certain and not table.tags.is_osm:
+        _warn_of_guess(table.edges, name, present - NOTHING, is_arcgis, reading)
     if not is_arcgis and not (table.tags.is_osm and table.header.named("fclass")):
         if "f" in present and "F" in table.edges.columns[name].cells:
             reading.warn(
@@ -242,6 +308,23 @@ def _spellings(
         f"Left out, as closed by N in {quoted(name)}: {counted(words.count('n'), 'road')}."
     )
     return spellings | {"n": _CLOSED}
+
+
+def _warn_of_guess(
+    edges: Table, name: str, present: set[str], is_arcgis: bool, reading: Reading
+) -> None:
+    """Speak of a T or an N where no other value shows which kind of code it is."""
+    if present == {"t"} and (is_arcgis or "T" in edges.columns[name].cells):
+        read = "backward" if is_arcgis else "true, and so forward"
+        other = "T=both" if is_arcgis else "T=backward"
+    elif present == {"n"} and not is_arcgis:
+        read, other = "no, and so two-way", "N=closed"
+    else:
+        return
+    reading.warn(
+        f"{other[0]} in {quoted(name)} was read as {read}, though no other value confirms that. "
+        f"If it means something else, set codes to {name}:{other} or the like."
+    )
 
 
 def _lists_directions(

@@ -8,9 +8,9 @@ from roadfront.readers.reading import Reading
 from roadfront.readers.tables.header import Header, plain
 from roadfront.readers.tables.table import Table
 
-_OPPOSITE = {"ab": "ba", "ft": "tf"}
-_PREFIXED = re.compile(r"(ab|ft)[ _.-]?(\w.*)", re.IGNORECASE)
-_SUFFIXED = re.compile(r"(.*?[^ _.-])[ _.-]?(ab|ft)", re.IGNORECASE)
+_OPPOSITE = {"ab": "ba", "ft": "tf", "fw": "bw", "fwd": "bwd"}
+_PREFIXED = re.compile(r"(ab|ft|fwd|fw)[ _.-]?(\w.*)", re.IGNORECASE)
+_SUFFIXED = re.compile(r"(.*?[^ _.-])[ _.-]?(ab|ft|fwd|fw)", re.IGNORECASE)
 
 
 class Pairs(NamedTuple):
@@ -31,6 +31,7 @@ def with_pairs(edges: Table, reading: Reading) -> tuple[Table, Pairs]:
     """Return the table with a column ``time`` for ``AB_time`` and ``BA_time``, and so on."""
     if edges.is_graph:
         return edges, Pairs({}, {})
+    edges = _with_halves_renamed(edges, reading)
     header = Header(edges.columns, reading.columns)
     pairs = _as_in_pgrouting(edges, header, reading)
     chosen = {header.named(name) for name in reading.columns.values()}
@@ -45,6 +46,22 @@ def with_pairs(edges: Table, reading: Reading) -> tuple[Table, Pairs]:
         elif stem not in chosen and stem not in pairs.backward:
             columns[stem], pairs.backward[stem], pairs.forward[stem] = column, twin, name
     return replace(edges, columns=columns), pairs
+
+
+def _with_halves_renamed(edges: Table, reading: Reading) -> Table:
+    """Rename the fields that `columns` gives as the halves of a pair, which then need no role."""
+    header, names = Header(edges.columns, {}), dict[str, str]()
+    known = Header([*reading.columns, *edges.columns], {})
+    halves = [(name, _split(name, known)[1]) for name in (*reading.columns, *edges.columns)]
+    for role in {
+        each for pair in halves if pair[1] for each in pair if each
+    } & reading.columns.keys():
+        if name := header.named(reading.columns[role]):
+            names[name] = role
+    reading.columns = {r: name for r, name in reading.columns.items() if r not in names.values()}
+    kept = {name: each for name, each in edges.columns.items() if name not in names.values()}
+    renamed = {role: edges.columns[name] for name, role in names.items()}
+    return replace(edges, columns={n: c for n, c in kept.items() if n not in names} | renamed)
 
 
 def _split(name: str, header: Header) -> tuple[str, str | None]:

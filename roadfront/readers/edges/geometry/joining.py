@@ -39,7 +39,7 @@ def join_lines(lines: Lines, table: Table, reading: Reading) -> Joined:
     if in_degrees:
         places[places[:, 0] == -180, 0] = 180
     place = np.unique(places[:, 0] + 1j * places[:, 1], return_inverse=True)[1]
-    levels = read_levels(lines, table)
+    levels = read_levels(lines, table, reading)
 
     moves = (np.diff(place, prepend=-1) != 0) | (np.diff(line, prepend=-1) != 0)
     # The last of a repeated point stands for it at a line's end, where it has the end's level.

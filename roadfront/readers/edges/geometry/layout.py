@@ -14,7 +14,7 @@ from roadfront.network.values import counted, listed, quoted
 from roadfront.readers.coordinate_systems import WGS84, Conversion, is_wgs84, system_name
 from roadfront.readers.edges.geometry.joining import join_lines
 from roadfront.readers.edges.geometry.lines import Lines, Stretches, cut_at_junctions, read_lines
-from roadfront.readers.edges.geometry.node_columns import ENDS
+from roadfront.readers.edges.geometry.node_columns import ENDS, belies
 from roadfront.readers.reading import Reading
 from roadfront.readers.tables.header import PLANE_POINTS, POINTS, Header
 from roadfront.readers.tables.table import Table
@@ -89,6 +89,13 @@ def lay_out(edges: Table, header: Header, nodes: Table | None, reading: Reading)
                 f"{quoted(geometry)} holds no readable line for {counted(bad.sum(), 'edge')}, "
                 "taken to be straight."
             )
+    is_doubtful = nodes is None and not edges.is_graph and "source" not in reading.columns
+    if ends and lines and is_doubtful and not missing.any() and belies(lines, edges, ends):
+        reading.warn(
+            f"{listed(list(ends))} were not taken for the ids of nodes, since the lines do not "
+            f"meet as those say. If they are, set columns to source:{ends[0]},target:{ends[1]}."
+        )
+        ends = None
     if ends is not None:
         layout, in_degrees = _by_ends(edges, header, ends, nodes, lines, convert, reading)
     elif lines is not None:

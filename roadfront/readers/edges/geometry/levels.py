@@ -7,6 +7,7 @@ import numpy as np
 
 from roadfront.arrays import Bools, Floats
 from roadfront.readers.edges.geometry.lines import Lines
+from roadfront.readers.reading import Reading
 from roadfront.readers.tables.header import Header
 from roadfront.readers.tables.table import Table
 
@@ -16,8 +17,10 @@ HEADROOM = 2.5
 _END_LEVELS = (
     "fzlev:tzlev fzlevel:tzlevel fromzlev:tozlev fromzlevel:tozlevel zlevf:zlevt zfrom:zto "
     "fromz:toz felev:telev fromelev:toelev fromelevation:toelevation flevel:tlevel "
-    "fromlevel:tolevel levelfrom:levelto startlevel:endlevel"
+    "fromlevel:tolevel levelfrom:levelto startlevel:endlevel "
+    "startgradeseparation:endgradeseparation startgrade:endgradese"
 )
+LEVEL_ROLES = ("layer", "bridge", "tunnel", "osm_id")
 _LAYER = "layer zlevel zlev level"
 _OSM_ID = "osmid osmwayid"
 _YES = re.compile(
@@ -47,18 +50,16 @@ class Levels(NamedTuple):
     from_osm: Bools
 
 
-def read_levels(lines: Lines, table: Table) -> Levels:
+def read_levels(lines: Lines, table: Table, reading: Reading) -> Levels:
     """Return the levels of the points of a table's lines."""
-    header = Header(table.columns, {})
+    header = Header(table.columns, reading.columns)
     sizes, first, last = np.diff(lines.first), lines.first[:-1], lines.first[1:] - 1
     row = lines.row.repeat(sizes)
     level = _row_levels(table, header)[row]
     may_land = np.zeros(len(row), bool)
     may_land[first] = may_land[last] = True
 
-    names = header.pair("from_level:to_level", _END_LEVELS) or ()
-    at_ends = [np.nan_to_num(table.columns[name].numbers.astype(float)) for name in names]
-    if at_ends and np.any(at_ends) and np.abs(at_ends).max() <= _HIGHEST_LEVEL:
+    if at_ends := end_levels(table, reading):
         start, end = (each[row] for each in at_ends)
         level = np.where((start == 0) & (end == 0), level, (start + end) / 2)
         starts, ends = np.diff(row, prepend=-1) != 0, np.diff(row, append=-1) != 0
@@ -67,6 +68,14 @@ def read_levels(lines: Lines, table: Table) -> Levels:
     osm_id = header.find("osm_id", _OSM_ID)
     from_osm = ~table.columns[osm_id].blank[row] if osm_id else np.zeros(len(row), bool)
     return Levels(level, _heights(lines), may_land & (level != 0), from_osm)
+
+
+def end_levels(table: Table, reading: Reading) -> list[Floats]:
+    """Return each row's level at its start and at its end; nothing if no row leaves the ground."""
+    names = Header(table.columns, reading.columns).pair("from_level:to_level", _END_LEVELS) or ()
+    at_ends = [np.nan_to_num(table.columns[name].numbers.astype(float)) for name in names]
+    fits = "from_level" in reading.columns or np.abs(at_ends).max(initial=0) <= _HIGHEST_LEVEL
+    return at_ends if fits and np.any(at_ends) else []
 
 
 def _row_levels(table: Table, header: Header) -> Floats:

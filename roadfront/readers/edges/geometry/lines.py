@@ -4,10 +4,11 @@ import re
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from roadfront.arrays import Bools, Floats, Int64s, offsets, ranges
 from roadfront.network.model import Shapes
-from roadfront.network.sphere import metres_between
+from roadfront.network.sphere import metres_between, wrapped
 from roadfront.network.values import as_number
 from roadfront.readers.tables.table import Table
 
@@ -15,6 +16,7 @@ from roadfront.readers.tables.table import Table
 _WKT = re.compile(r"(?:SRID=\d+;)?((?:MULTI)?LINESTRING[ ZM]*\([-+\d\s.,()e]*)", re.IGNORECASE)
 _WKB = re.compile(r"01(02|05)0000[028A]0[0-9A-F]+", re.IGNORECASE)
 _MULTI_WKB_DEPTH = re.compile(r"01(0[4-7])0000[028A]0", re.IGNORECASE)
+_SAMPLE_METRES, _LONGEST_SEGMENT = 30, 10_000
 
 
 class Lines(NamedTuple):
@@ -54,6 +56,18 @@ class Stretches(NamedTuple):
         taken = steps[ranges(np.minimum(self.start, self.end), counts)]
         owner = np.repeat(np.arange(len(counts)), counts)
         return np.bincount(owner, taken, len(counts)).astype(np.float64)
+
+    def samples(self, chosen: Int64s) -> NDArray[np.float32] | None:
+        """Return points close enough together to stand for some stretches, if there are any."""
+        counts = np.abs(self.end - self.start)[chosen]
+        at = ranges(np.minimum(self.start, self.end)[chosen], counts)
+        metres = metres_between(self.points[at], self.points[at + 1])
+        at, metres = at[metres < _LONGEST_SEGMENT], metres[metres < _LONGEST_SEGMENT]
+        parts = (metres // _SAMPLE_METRES).astype(np.int64) + 1
+        shares = ((ranges(np.zeros_like(parts), parts) + 0.5) / parts.repeat(parts))[:, None]
+        start, end = self.points[at.repeat(parts)], self.points[at.repeat(parts) + 1]
+        points = wrapped(start + shares * wrapped(end - start))
+        return points.astype(np.float32) if len(at) else None
 
     def shapes(self, node_ids: Int64s | None = None) -> Shapes | None:
         """Return the points strictly inside each stretch; None if all are straight."""
