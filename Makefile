@@ -5,7 +5,7 @@ PIP_INSTALL := pip install --quiet --disable-pip-version-check
 INSTALL := @echo 'Installing into .venv ...' && $(BIN)/$(PIP_INSTALL) --constraint requirements.lock
 PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadfile
 BENCHMARKS := last_byte multigraph metropolis auto scale turns peers legal_paths build reading osmnx_check \
-	pareto constrained elementary plans days sides osrm load chaos
+	pareto constrained elementary plans days sides traffic osrm load chaos
 
 .PHONY: run test test-slow lint lock reference benchmarks clean
 

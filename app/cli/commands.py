@@ -101,7 +101,8 @@ def worker(redis_url: RedisUrl = None, workers: Workers = None) -> None:
 @offering(NETWORK_OPTIONS, _reader_option)
 def _pipeline(
     network_files: Annotated[
-        list[Path], typer.Argument(help="The road network in any format, and any measured speeds.")
+        list[Path],
+        typer.Argument(help="The road network in any format, with any speeds or traffic."),
     ],
     terminals: Annotated[Path, _option("A CSV, xlsx or JSON file, or a GIS layer of points.")],
     out: Path,
@@ -118,6 +119,10 @@ def _pipeline(
     keep: Annotated[
         str | None,
         _search_option("all (the default), or extremes: the shortest and the fastest path."),
+    ] = None,
+    departure: Annotated[
+        str | None,
+        _search_option("Under traffic: 08:00, or earliest. A plan follows the clock without it."),
     ] = None,
     max_snap_distance: Annotated[float | None, _search_option("Metres. Default: 500.")] = None,
     side: Annotated[
@@ -145,6 +150,7 @@ def _pipeline(
         algorithm=algorithm,
         tolerance=tolerance,
         keep=keep,
+        departure=departure,
         max_snap_distance=max_snap_distance,
         side=side,
     )

@@ -13,7 +13,7 @@ from rich.progress import MofNCompleteColumn, Progress
 from roadfront.client import Client, Job
 from roadfront.errors import Fault, InputError, RoadfrontError
 from roadfront.limits import Limits
-from roadfront.multigraph.warnings import is_of_windows_alone
+from roadfront.multigraph.warnings import concerns_plans
 from roadfront.network.model import Network
 from roadfront.readers.read_network import read_network
 from roadfront.terminals.files.read_terminals import TerminalFile, read_terminals
@@ -100,7 +100,7 @@ class Pipeline:
         return {"skip_unplaced": True} if self.is_for_plan else {}
 
     def _warn_of_result(self, warnings: Iterable[str]) -> None:
-        warn(each for each in warnings if not (self.is_for_plan and is_of_windows_alone(each)))
+        warn(each for each in warnings if not self.is_for_plan or concerns_plans(each))
 
 
 def wait_or_cancel(client: Client, job: Job, **bars: Any) -> Job:

@@ -60,8 +60,8 @@ async def upload_network(
     """Store a road network: one file as the body, or several as multipart `files`.
 
     The format is recognised from the content: node-link JSON, CSV, xlsx, OSM, GraphML, GeoJSON or
-    DIMACS, compressed or not. An OSM file may come with files of measured speeds. In a multipart
-    body, the options may be form fields.
+    DIMACS, compressed or not. An OSM file may come with files of measured speeds, and any network
+    with files of traffic. In a multipart body, the options may be form fields.
     """
     uploads, limits = await read_uploads(request, options), caller.store.settings.limits
     network = Encoded.of(read_network(*uploads, **reader_options(options), limits=limits))

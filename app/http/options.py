@@ -25,6 +25,8 @@ NETWORK_OPTIONS = {
     "driving_side": Option("The side that traffic keeps to: right (the default) or left."),
     "prices": Option("Adds the attribute cost: distance:0.0004,time:0.01."),
     "speeds": Option("km/h by road class: residential:25."),
+    "congestion": Option("How many times as long driving takes: 07:00=1.35,09:00=1, or city."),
+    "weekday": Option("The day to take from a week of traffic: tuesday."),
     "units": Option("The attributes' units: distance:m,time:s."),
     "directed": Option("Whether each edge is one-way.", bool, ("--directed/--undirected",)),
     "columns": Option("Which column is which: source:from,time:secs."),

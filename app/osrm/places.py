@@ -15,6 +15,7 @@ from roadfront.network.model import Network
 from roadfront.network.units import METRES, SECONDS, known_unit
 from roadfront.network.weights import MAX_DECIMALS
 from roadfront.routing.trade_off import OBJECTIVES, TradeOff
+from roadfront.routing.traffic.trade_off import TimedTradeOff
 from roadfront.search.base.budget import Budget
 from roadfront.terminals.model import Stop
 from roadfront.terminals.placing import DEFAULT_MAX_SNAP_DISTANCE
@@ -101,11 +102,15 @@ class Search:
     def __init__(
         self, network: Network, query: Query, limits: Limits, drives_on: Collection[int] = ()
     ) -> None:
+        if query.depart_at is not None and network.traffic is None:
+            remedy = "Add a file of speeds to it, or set congestion."
+            raise OsrmError("InvalidOptions", f"depart_at needs a network with traffic. {remedy}")
         self.network, self._query, self.stops = network, query, snap(network, query, drives_on)
         self.units = _unit(network, "distance", METRES), _unit(network, "time", SECONDS)
         if (weight := query.profile.time_weight) is not None:
             weight *= Fraction(str(self.units[1])) / Fraction(str(self.units[0]))
-        self.trade_off = TradeOff(network, self.stops, weight, Budget(limits))
+        kind = TradeOff if query.depart_at is None else TimedTradeOff
+        self.trade_off = kind(network, self.stops, weight, Budget(limits), query.depart_at)
 
     def waypoints(self, name: str, positions: list[int]) -> Json:
         """Return the field of a reply that describes some places, unless it is to be left out."""

@@ -15,6 +15,7 @@ from roadfront.arrays import Floats
 from roadfront.limits import past_limit
 from roadfront.network.sphere import off_the_globe
 from roadfront.network.values import quoted
+from roadfront.readers.times.clock import clock_seconds
 
 _NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _WHOLE = re.compile(r"\d{1,9}", re.ASCII)
@@ -113,6 +114,7 @@ class Query(NamedTuple):
         approaches: Per point, ``curb``, ``opposite`` or ``unrestricted``.
         skip_waypoints: Whether the reply leaves the snapped places out.
         has_hints: Whether those have a `hint`.
+        depart_at: The clock time for which to follow the network's traffic, if any.
         options: The remaining options.
     """
 
@@ -124,6 +126,7 @@ class Query(NamedTuple):
     approaches: list[str]
     skip_waypoints: bool
     has_hints: bool
+    depart_at: str | None
     options: Options
 
 
@@ -180,7 +183,13 @@ def read_query(
     )
     _refuse_other_snapping(options)
     flags = options.flag("skip_waypoints"), options.flag("generate_hints", default=True)
-    return Query(url["service"], profile, points, *snapping, *flags, options)
+    return Query(url["service"], profile, points, *snapping, *flags, _depart_at(options), options)
+
+
+def _depart_at(options: Options) -> str | None:
+    if (text := options.text("depart_at")) and clock_seconds(text) is None:
+        raise malformed("depart_at", text, "a time of day, such as 08:00")
+    return text or None
 
 
 def check_count(count: int, what: str, max_places: int) -> None:

@@ -29,7 +29,11 @@ class LegDetails:
         sums = [np.zeros((1, 2))]
         for track, total in zip(tracks, totals, strict=True):
             exact = np.array([total["distance"], total["duration"]])
-            own = np.minimum((track.costs[1:] * search.units).round(3), exact)
+            own = track.costs[1:] * search.units
+            if search.trade_off.spec.departure is not None:  # the delay is spread over the leg
+                shares = own[:, 1] if own[-1, 1] else own[:, 0]
+                own[:, 1] = exact[1] * shares / (shares[-1] or 1)
+            own = np.minimum(own.round(3), exact)
             own[-1] = exact
             sums.append(sums[-1][-1] + own)
         self._sums = np.concatenate(sums)

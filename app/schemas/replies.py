@@ -36,6 +36,9 @@ class Network(BaseModel):
     units: dict[str, str]
     warnings: list[str] = Field(description="What was derived, assumed or left out.")
     coordinates: bool = Field(description="Whether its nodes have `lon` and `lat`.")
+    traffic: dict[str, int] | None = Field(
+        None, description="If it has traffic, how many `periods` and distinct `curves` of speeds."
+    )
     osrm_url: str = Field(
         description="The URL to give to a client of OSRM. Keep it as a secret if API keys are set."
     )
@@ -203,7 +206,7 @@ class Leg(BaseModel):
 
     source: Id
     target: Id
-    key: int | None = Field(description="Null where a stop follows itself.")
+    key: int | None = Field(description="Null where a stop follows itself, and under traffic.")
     distance: float
     time: float
     totals: dict[str, float] = Field(description="The two objectives, under their own names.")

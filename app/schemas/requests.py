@@ -45,6 +45,8 @@ Number = Annotated[int | float, _one_message("should be a finite number")]
 Moment = Annotated[
     float | str | None, Field(description="In the unit of `time`, or a clock time such as 08:30.")
 ]
+_DEPARTURE = "On a network with traffic: a clock time such as 08:00, or in the unit of `time`."
+Departure = Annotated[float | str | None, _one_message("should be a time of day, such as 08:00")]
 NetworkField = Annotated[
     str | dict[str, Any],
     _one_message("should be a stored network's id or a node-link object"),
@@ -129,6 +131,9 @@ class MultigraphRequest(JobRequest):
     keep: Literal["all", "extremes"] = Field(
         "all", description="`extremes` keeps each pair's shortest and fastest path alone."
     )
+    departure: Departure = Field(
+        None, description=f"{_DEPARTURE} With `earliest`, each source leaves as soon as it may."
+    )
     sources: list[Id] | None = Field(None, description="The terminals to start from.")
     targets: list[Id] | None = Field(None, description="The terminals to reach.")
     max_snap_distance: SnapDistance = DEFAULT_MAX_SNAP_DISTANCE
@@ -175,6 +180,7 @@ class ParetoRequest(JobRequest):
     source: Id
     target: Id
     objectives: list[str] = Field(["distance", "time"], description="Two or more attributes.")
+    departure: Departure = Field(None, description=_DEPARTURE)
     algorithm: str = _choice(*pareto.ALGORITHMS)
     time_limit: TimeLimit = None
 

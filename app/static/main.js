@@ -12,6 +12,7 @@ import { TerminalList } from "./terminals.js";
 import { Fleet } from "./vehicles.js";
 
 const ONLY_LATE_PAIRS = / missing: [\d,]+ because no path arrives.*\(time_window\)\.$/;
+const NO_DEPARTURE = /^The network's traffic was not used/;
 const map = new RoadMap();
 const list = new TerminalList();
 const result = new ResultView(map);
@@ -21,6 +22,7 @@ const [networkNotes, terminalNotes, jobNotes, planNotes] = ["network", "terminal
 const objectiveChoices = [byId("first-objective"), byId("second-objective")];
 let network = null;
 let networkFiles = null; // kept to be read again when an option changes
+let trafficFiles = []; // read with those, and dropped with them
 let isRead = Promise.resolve(true); // whether `network` is what those files and options give
 let lastCheck = null;
 let goods = {}; // the `shipments` and `demands` that came with the terminals
@@ -54,7 +56,9 @@ async function showNetwork(found, name) {
   network = found;
   map.setRoads(roads);
   byId("map-hint").textContent = found.coordinates ? "" : "This network has no coordinates. Add terminals by node id.";
-  byId("network-about").textContent = `${name}: ${count(found.nodes, "node")}, ${count(found.edges, "edge")}`;
+  const traffic = found.traffic ? `, traffic in ${count(found.traffic.periods, "period")}` : "";
+  byId("network-about").textContent = `${name}: ${count(found.nodes, "node")}, ${count(found.edges, "edge")}${traffic}`;
+  byId("departure-row").hidden = !found.traffic;
   showWarnings(networkNotes, found.warnings);
   for (const choice of objectiveChoices) choice.replaceChildren(...options(found.attributes));
   chooseObjectives(chosen.every((name) => found.attributes.includes(name)) ? chosen : ["distance", "time"]);
@@ -62,6 +66,7 @@ async function showNetwork(found, name) {
 
 function forgetFiles() {
   networkFiles = null;
+  trafficFiles = [];
   isRead = Promise.resolve(true);
 }
 
@@ -92,9 +97,10 @@ async function openNetwork(files, given) {
 
 /** Read files once any earlier reading has ended, so that the last choice is the one shown. */
 function takeNetwork(files) {
+  if (networkFiles && files !== networkFiles) trafficFiles = [];
   networkFiles = files;
   // The notes stay meanwhile, or a button below them would move away from under a click.
-  const read = () => openNetwork(files, readingOptions()).then(() => true, (error) => showError(networkNotes, error));
+  const read = () => openNetwork([...files, ...trafficFiles], readingOptions()).then(() => true, (error) => showError(networkNotes, error));
   isRead = isRead.then(read);
 }
 
@@ -126,7 +132,8 @@ async function checkTerminals() {
 }
 
 function multigraphRequest() {
-  return { network: network.id, terminals: list.terminals, objectives: chosenObjectives(), side: byId("side").value, ...chosenReduction() };
+  const departure = (network.traffic && byId("departure").value.trim()) || undefined;
+  return { network: network.id, terminals: list.terminals, objectives: chosenObjectives(), side: byId("side").value, departure, ...chosenReduction() };
 }
 
 /** Close what is shown, and show the network of another job. */
@@ -151,6 +158,7 @@ function restore(graph, terminals, withThem) {
   const clock = clockOf(graph.units.time);
   chooseObjectives(graph.objectives);
   chooseReduction(graph);
+  byId("departure").value = clock.typed(graph.departure) ?? "";
   const having = (wanted) => terminals.filter(({ side = "any" }) => side === wanted).length;
   const usual = (byId("side").value = ["any", "either", "curb"].reduce((most, side) => (having(side) > having(most) ? side : most)));
   setTerminals(terminals.map(({ node, lon, lat, given = [lon, lat], snap_distance, earliest, latest, side = "any", ...rest }) => ({
@@ -161,10 +169,10 @@ function restore(graph, terminals, withThem) {
 const asComputed = (job) => ({ job, request: JSON.stringify(multigraphRequest()) });
 
 /** Show a multigraph once it is computed: for a `request` from the forms, or else for a `link`. */
-async function openMultigraph(job, { request, link }) {
+async function openMultigraph(job, { request, link, isForPlan }) {
   await turnTo(job);
   if (!(job = await succeeded(job))) return;
-  const warnings = job.warnings.filter((warning) => !ONLY_LATE_PAIRS.test(warning));
+  const warnings = job.warnings.filter((warning) => !ONLY_LATE_PAIRS.test(warning) && !(isForPlan && NO_DEPARTURE.test(warning)));
   showWarnings(jobNotes, warnings, "the result");
   if (warnings.length) jobNotes.scrollIntoView({ block: "nearest" });
   const summary = await get(`${resultOf(job)}/summary`);
@@ -203,7 +211,7 @@ const start = reporting(jobNotes, async ({ isForPlan = false } = {}) => {
     throw new Error("Correct the terminals that are marked.");
   });
   history.pushState(null, "", `#job=${job.id}`);
-  await openMultigraph(job, { request });
+  await openMultigraph(job, { request, isForPlan });
 });
 
 /** Plan on a multigraph. If there is none, or it has expired, compute the one that the forms ask for. */
@@ -239,7 +247,12 @@ const openLink = reporting(jobNotes, async () => {
 acceptFiles(byId("network-section"), byId("network-files"), takeNetwork);
 acceptFiles(byId("terminal-section"), byId("terminal-file"), takeTerminals);
 acceptFiles(byId("map-frame"), null, (files) => (network ? takeTerminals : takeNetwork)(files));
-byId("reading").addEventListener("change", () => networkFiles && takeNetwork(networkFiles));
+acceptFiles(byId("traffic-files"), byId("traffic-files"), (files) => {
+  trafficFiles = files;
+  if (networkFiles) takeNetwork(networkFiles);
+  else showError(networkNotes, new Error("Now choose the network's files, which are read together with the traffic."));
+});
+byId("reading").addEventListener("change", ({ target }) => target.type !== "file" && networkFiles && takeNetwork(networkFiles));
 list.onChange = () => checkTerminals().catch((error) => showError(terminalNotes, error));
 map.onPoint = (position) => [result, planView].forEach((view) => view.light(position));
 map.onPlace = (lon, lat) => list.add({ lon: +lon.toFixed(6), lat: +lat.toFixed(6) });
@@ -253,7 +266,8 @@ byId("example").addEventListener("click", reporting(networkNotes, async () => {
   const example = await get("/v1/example");
   setTerminals([]);
   forgetFiles();
-  await openNetwork([new File([JSON.stringify(example.network)], "Example town")], []);
+  networkFiles = [new File([JSON.stringify(example.network)], "Example town")];
+  await openNetwork(networkFiles, readingOptions().filter(([name]) => name === "congestion"));
   setTerminals(example.terminals);
   fleet.set([{ count: 2, capacity: 12 }]);
   await start();

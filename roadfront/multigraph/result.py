@@ -109,7 +109,8 @@ class Multigraph:
         """Return for each list of stops the least-distance edges that meet every window.
 
         `distance` and `time` are the two objectives, whatever their names. Each route and leg has
-        them under their own names in `totals`.
+        them under their own names in `totals`. On a network with traffic, each leg follows the
+        clock, and its `key` is None.
         """
         return best_routes(self.view, routes)
 
@@ -122,4 +123,4 @@ def describe_search(spec: Spec, searches: Mapping[str, int]) -> Json:
         "searches": dict(sorted(searches.items())),
         "tolerance": spec.tolerance,
         "keep": spec.keep,
-    }
+    } | ({} if spec.departure is None else {"departure": spec.departure})

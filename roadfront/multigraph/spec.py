@@ -16,11 +16,13 @@ from roadfront.network.model import Network
 from roadfront.network.values import quoted
 from roadfront.network.weights import INFINITE, MAX_DECIMALS, MAX_TOTAL, scaled
 from roadfront.query.checks import is_number
+from roadfront.query.departure import check_departure
 from roadfront.readers.times.plain_numbers import doubt_windows
 from roadfront.terminals.model import Stop
 
 ALGORITHMS = ("auto", "mda", "sweep")
 KEEPS = ("all", "extremes")
+EARLIEST = "earliest"
 _EDGE_FIELDS = ("source", "target", "key", "path", "path_edges")
 _SNAPPED_DECIMALS = 3
 
@@ -40,6 +42,8 @@ class Spec:
         keep: ``all`` of each front, or only its ``extremes``.
         doubts: Warnings about the request that only its network could give rise to.
         unplaced: The terminals that were skipped, each with its position in the request.
+        has_traffic: Whether the network has traffic, and ``time`` is an objective.
+        departure: When every source leaves, or `EARLIEST`; None if times are the usual ones.
     """
 
     stops: tuple[Stop, ...]
@@ -52,6 +56,8 @@ class Spec:
     keep: str = "all"
     doubts: tuple[str, ...] = ()
     unplaced: tuple[tuple[int, Stop], ...] = ()
+    has_traffic: bool = False
+    departure: float | str | None = None
 
     @cached_property
     def ids(self) -> list[Id]:
@@ -153,12 +159,38 @@ class Spec:
         """Whether any terminal's window closes."""
         return any(stop.latest is not None for stop in self.stops)
 
+    def leaves(self, source: int) -> int:
+        """Return when a source is left, or without a `departure` the soonest, in millionths."""
+        if isinstance(self.departure, int | float):
+            return scaled(self.departure)
+        return int(self.earliest[source] + self.service[source])
+
+    def leaving(self, departure: float | str | None, network: Network) -> "Spec":
+        """Return the spec with a `departure`, and the decimals that its times then have.
+
+        Only MDA* can follow speeds that differ from road to road.
+        """
+        snapped = any(stop.node is None for stop in self.stops)
+        first, second = (
+            _decimals(network, name, snapped)
+            if departure is None or name != "time"
+            else MAX_DECIMALS
+            for name in self.objectives
+        )
+        spec = replace(self, departure=departure, decimals=(first, second))
+        return replace(spec, algorithm="mda") if spec.follows_clock(network) else spec
+
+    def follows_clock(self, network: Network) -> bool:
+        """Return whether a search must time each arc. Under one curve it can time whole paths."""
+        traffic = network.traffic
+        return self.departure is not None and traffic is not None and not traffic.is_uniform
+
     def slack(self, source: int) -> Int64s:
         """Return per terminal the most scaled time that a path from `source` to it may take."""
         if not self.has_deadlines:
             return self.latest.copy()
         unit: int = 10 ** (MAX_DECIMALS - self.decimals[self.time_column])
-        slack = (self.latest - self.earliest[source] - self.service[source]) // unit
+        slack = (self.latest - self.leaves(source)) // unit
         return np.where(self.latest == INFINITE, INFINITE, slack)
 
 
@@ -172,6 +204,7 @@ def make_spec(
     algorithm: str = "auto",
     tolerance: float = 0,
     keep: str = "all",
+    departure: float | str | None = None,
 ) -> Spec:
     """Check a request. Raises `InputError` if it cannot be answered."""
     if algorithm not in ALGORITHMS:
@@ -201,7 +234,7 @@ def make_spec(
         found = range(len(stops)) if ids is None else find_terminals(positions, ids, role)
         return tuple(sorted(set(found)))
 
-    return Spec(
+    spec = Spec(
         stops=tuple(stops),
         objectives=(first, second),
         decimals=decimals,
@@ -214,7 +247,13 @@ def make_spec(
         doubts=doubt_windows(network, windows, [stop.point for stop in stops])
         if "time" in objectives and any(window != (0, None) for window in windows)
         else (),
+        has_traffic=network.traffic is not None and "time" in objectives,
     )
+    if departure is None:
+        return spec
+    is_earliest = str(departure).strip().lower() == EARLIEST
+    moment = check_departure(network, 0 if is_earliest else departure, objectives)
+    return spec.leaving(EARLIEST if is_earliest else moment, network)
 
 
 def _check_reduction(tolerance: float, keep: str) -> None:

@@ -9,12 +9,14 @@ from roadfront.arrays import Int32s
 from roadfront.multigraph.row import Row
 from roadfront.multigraph.spec import Spec
 from roadfront.network.values import counted, quoted
+from roadfront.query.departure import NO_DEPARTURE
 from roadfront.terminals.model import Stop, metres_text
 
 SIDES_IGNORED = (
     "{} takes the best of each pair's sides, so it lets a vehicle turn round at a terminal whose "
     "side is either. Drive the orders with routes or a plan, or use the side curb."
 )
+UNTIMED = f"{NO_DEPARTURE} Plans and routes follow the traffic in any case."
 _MOST_NAMED = 10
 """How many terminals one warning names."""
 
@@ -51,9 +53,10 @@ class Tally(NamedTuple):
         ]
 
 
-def is_of_windows_alone(warning: str) -> bool:
-    """Return whether a warning says only that some pairs miss a window."""
-    return warning.endswith("(time_window).") and "(no_path)" not in warning
+def concerns_plans(warning: str) -> bool:
+    """Return False if a warning says only that pairs miss a window, or have usual times."""
+    is_of_windows = warning.endswith("(time_window).") and "(no_path)" not in warning
+    return not is_of_windows and warning != UNTIMED
 
 
 def missing_targets(spec: Spec, source: int, row: Row) -> Int32s:
@@ -90,7 +93,8 @@ def request_warnings(spec: Spec) -> list[str]:
         "it was left out as closed to the vehicle",
         "open it in the network's file, or open its class with speeds, such as pedestrian:10",
     )
-    return [*spec.doubts, *skipped, *unconnected, *closed]
+    untimed = [UNTIMED] * (spec.has_traffic and spec.departure is None)
+    return [*spec.doubts, *untimed, *skipped, *unconnected, *closed]
 
 
 def _moved(stops: Iterable[tuple[Stop, float | None]], why: str, remedy: str) -> list[str]:

@@ -14,6 +14,7 @@ from roadfront.network.groups import Groups
 from roadfront.network.ids import Id, Ids
 from roadfront.network.sequences import Sequences
 from roadfront.network.streets import Street, Streets
+from roadfront.network.traffic import Traffic
 from roadfront.network.turn_costs import TurnCosts, check_total, in_same_decimals
 from roadfront.network.turn_graph import Arcs, split_junctions
 from roadfront.network.weights import Weights
@@ -63,6 +64,7 @@ class Network:
         left_out: Rows of (lon, lat) along the roads that are closed to the vehicle, if any.
         streets: What the edges are called; None if nothing is known of that.
         keeps_left: Whether traffic drives on the left.
+        traffic: Its speeds by time of day, if it has any.
         units: Each attribute's unit, where it is known.
         warnings: What the reader derived, assumed or left out.
         attached: What this process keeps beside it and may change, such as its hierarchies.
@@ -83,6 +85,7 @@ class Network:
     left_out: NDArray[np.float32] | None = None
     streets: Streets | None = None
     keeps_left: bool = False
+    traffic: Traffic | None = None
     units: dict[str, str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     attached: dict[Hashable, Any] = field(default_factory=dict, init=False)

@@ -1,6 +1,7 @@
 """The units of distance, time and speed, and how people spell them."""
 
 import re
+from collections.abc import Mapping
 
 METRES = {"m": 1.0, "km": 1000.0, "mi": 1609.344, "ft": 0.3048, "yd": 0.9144}
 SECONDS = {"ms": 0.001, "s": 1.0, "min": 60.0, "h": 3600.0}
@@ -40,3 +41,10 @@ def metres_in(text: str) -> float | None:
     match = re.fullmatch(r"(\d{1,15}(?:\.\d{1,15})?) ?([a-zA-Z]{1,12})", text.strip())
     unit = match and known_unit("distance", match[2])
     return float(match[1]) * METRES[unit] if match and unit else None
+
+
+def size_of(quantity: str, units: Mapping[str, str]) -> float | None:
+    """Return the metres or seconds in a network's unit: 1 if it names none, None if unknown."""
+    if not (spelling := units.get(quantity)):
+        return 1
+    return (METRES if quantity == "distance" else SECONDS).get(known_unit(quantity, spelling) or "")

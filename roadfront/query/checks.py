@@ -8,6 +8,7 @@ from typing import Any
 from roadfront.errors import Faults, InputError, input_error
 from roadfront.network.model import Network
 from roadfront.network.weights import Weights
+from roadfront.query.departure import check_departure
 
 
 def is_number(value: Any) -> bool:
@@ -74,6 +75,14 @@ class NetworkChecker(Checker):
             return None
         try:
             return self.network.attribute(name, field, signed=signed)
+        except InputError as error:
+            self.faults.extend(error.errors)
+            return None
+
+    def departure(self, given: Any, objectives: Sequence[str]) -> float | None:
+        """Return a moment in the network's unit of time, if one is given."""
+        try:
+            return None if given is None else check_departure(self.network, given, objectives)
         except InputError as error:
             self.faults.extend(error.errors)
             return None

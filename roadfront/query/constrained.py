@@ -25,6 +25,7 @@ from roadfront.query.constraints import (
     network_arcs,
     pose,
 )
+from roadfront.query.departure import NO_TRAFFIC
 from roadfront.query.elementary import ALGORITHMS as ELEMENTARY_ALGORITHMS
 from roadfront.query.elementary import solve_elementary, solve_in_corridors
 from roadfront.query.elementary import warm_up as compile_elementary
@@ -162,7 +163,13 @@ def solve_constrained(network: Network, query: ConstrainedQuery, budget: Budget)
         if query.renews and not query.revisit:
             warm_up()
     with budget.within(query.time_limit):
-        return (_solve if own else solve_elementary)(network, query, budget)
+        result = (_solve if own else solve_elementary)(network, query, budget)
+    return replace(result, warnings=constrained_warnings(network))
+
+
+def constrained_warnings(network: Network) -> tuple[str, ...]:
+    """Return what a constrained path cannot honour."""
+    return (NO_TRAFFIC.format("A constrained path"),) * (network.traffic is not None)
 
 
 def _solve(network: Network, query: ConstrainedQuery, budget: Budget) -> PathResult:

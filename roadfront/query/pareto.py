@@ -1,7 +1,7 @@
 """Every efficient trade-off between two nodes, over two or more objectives."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
@@ -14,15 +14,16 @@ from roadfront.network.ids import Id
 from roadfront.network.model import Network
 from roadfront.network.weights import MAX_TOTAL
 from roadfront.query.checks import NetworkChecker
+from roadfront.query.departure import NO_DEPARTURE
 from roadfront.query.paths import build_paths, end_to_end, limit_stats
 from roadfront.query.result import PathResult, Status
+from roadfront.query.timed import timed_graphs, timed_paths
 from roadfront.query.toy import toy_network
 from roadfront.search.base.budget import DONE, Budget
-from roadfront.search.base.graph import cost_graph
 from roadfront.search.base.interrupts import interruptibly
 from roadfront.search.base.paths import simple_path, trace
 from roadfront.search.base.vector_graph import BothWays, both_ways
-from roadfront.search.hierarchy.model import Hierarchy, unpack
+from roadfront.search.hierarchy.model import Hierarchy, uncontracted, unpack
 from roadfront.search.pareto.astar import astar_front
 from roadfront.search.pareto.corridor import corridor
 from roadfront.search.pareto.martins import joined_walks, martins_front
@@ -42,6 +43,7 @@ class ParetoQuery:
     objectives: tuple[str, ...]
     algorithm: str
     time_limit: float | None
+    departure: float | None
 
 
 def pareto_paths(
@@ -52,6 +54,7 @@ def pareto_paths(
     objectives: Sequence[str] = ("distance", "time"),
     algorithm: str = "auto",
     time_limit: float | None = None,
+    departure: float | str | None = None,
     limits: Limits = DEFAULT_LIMITS,
 ) -> PathResult:
     """Find one path for each non-dominated cost vector, in rising order of the objectives.
@@ -65,13 +68,21 @@ def pareto_paths(
             cost vectors.
         time_limit: Seconds, after which the answer is the efficient paths found so far, with the
             status ``limit``.
+        departure: On a network with traffic, a clock time such as ``08:00``, or a number in the
+            unit of ``time``. Without it, times are the usual ones.
         limits: Bounds on the labels, past which the status is ``limit`` too.
 
     Raises:
         InputError: If a node, attribute or option is bad; it lists every fault.
     """
     query = check_pareto(
-        network, source, target, objectives=objectives, algorithm=algorithm, time_limit=time_limit
+        network,
+        source,
+        target,
+        objectives=objectives,
+        algorithm=algorithm,
+        time_limit=time_limit,
+        departure=departure,
     )
     budget, hierarchy = Budget(limits), known_hierarchy(network, query.objectives)
     return interruptibly(budget, lambda: solve_pareto(network, query, budget, hierarchy))
@@ -85,15 +96,17 @@ def check_pareto(
     objectives: Sequence[str] = ("distance", "time"),
     algorithm: str = "auto",
     time_limit: float | None = None,
+    departure: float | str | None = None,
 ) -> ParetoQuery:
     """Check the arguments of `pareto_paths`, without running a kernel."""
     checker = NetworkChecker(network)
     query = ParetoQuery(
         source=checker.node(source, "source"),
         target=checker.node(target, "target"),
-        objectives=_check_objectives(checker, objectives),
+        objectives=(names := _check_objectives(checker, objectives)),
         algorithm=checker.algorithm(algorithm, ALGORITHMS),
         time_limit=checker.time_limit(time_limit),
+        departure=checker.departure(departure, names),
     )
     checker.faults.refuse()
     return query
@@ -119,23 +132,29 @@ def solve_pareto(
 
     `hierarchy`, if there is one, is that of `Network.arcs` for the query's two objectives.
     """
-    if query.algorithm != "auto":
+    traffic, clock, warnings = network.traffic, None, pareto_warnings(network, query)
+    follows_clock = query.departure is not None and traffic is not None and not traffic.is_uniform
+    if follows_clock:
+        query = replace(query, algorithm="auto")
+    if query.algorithm != "auto" or follows_clock:
         hierarchy = None
     stats: dict[str, Any] = {"algorithm": query.algorithm, "hierarchy": hierarchy is not None}
     if query.source == query.target:
         paths = build_paths(network, query.source, np.zeros(2, np.int64), np.empty(0, np.int32))
-        return PathResult("optimal", paths, {**stats, "labels": 0, "found": 1})
+        return PathResult("optimal", paths, {**stats, "labels": 0, "found": 1}, warnings=warnings)
     if query.time_limit is not None:
         warm_up()  # compiling is not searching
     with budget.within(query.time_limit):
         source, targets = query.source, network.nodes_at(query.target)
-        if hierarchy is None:
+        if follows_clock:
+            graphs, clock = timed_graphs(network, query.objectives, query.departure or 0)
+        elif hierarchy is None:
             graphs = _graphs(network, query.objectives)
         else:
             graphs, links = _corridor(hierarchy, query, targets)
             source, targets = 0, np.arange(1, len(targets) + 1, dtype=np.int32)
         if query.algorithm == "auto":
-            searched = astar_front(graphs, source, targets, budget)
+            searched = astar_front(graphs, source, targets, budget, clock)
         else:
             both = query.algorithm == "bidirectional"
             searched = martins_front(graphs, source, targets, budget, bidirectional=both)
@@ -155,8 +174,15 @@ def solve_pareto(
     if hierarchy is not None:
         first, arcs = unpack(hierarchy, first, links[arcs], tail, head)
     paths = build_paths(network, query.source, first, arcs)
+    if query.departure is not None:
+        paths = timed_paths(network, paths, (first, arcs), query.objectives, query.departure)
     paths.sort(key=lambda path: [path.totals[name] for name in query.objectives])
-    return PathResult(status, paths, stats)
+    return PathResult(status, paths, stats, warnings=warnings)
+
+
+def pareto_warnings(network: Network, query: ParetoQuery) -> tuple[str, ...]:
+    """Return what is known before the search."""
+    return (NO_DEPARTURE,) * (network.traffic is not None and query.departure is None)
 
 
 def _graphs(network: Network, objectives: tuple[str, ...]) -> BothWays:
@@ -184,8 +210,6 @@ def warm_up() -> None:
         pareto_paths(network, 0, 1, algorithm=algorithm)
     # A hierarchy that is all core needs no contraction, whose kernels are slow to compile.
     arcs = network.arcs
-    tail, head, edges, nodes = arcs.tail, arcs.head, arcs.edge, arcs.junction
     costs = network.arc_costs("distance").values, network.arc_costs("time").values
-    up, down = cost_graph(2, tail, head, *costs), cost_graph(2, head, tail, *costs)
-    core = Hierarchy(nodes, 0, up, down, edges, np.full_like(edges, -1), np.ones_like(edges))
+    core = uncontracted(len(arcs.junction), arcs.tail, arcs.head, *costs)
     solve_pareto(network, check_pareto(network, 0, 1), Budget(), core)

@@ -44,9 +44,11 @@ class PathResult:
         paths: The best path first.
         stats: What ran and how much work it took.
         lower_bound: For a constrained path, a cost that no feasible path is below, if known.
+        warnings: What the search could not honour, such as traffic or the sides of terminals.
     """
 
     status: Status
     paths: list[Path]
     stats: dict[str, Any] = field(default_factory=dict)
     lower_bound: float | None = None
+    warnings: tuple[str, ...] = field(default=(), kw_only=True)

@@ -10,12 +10,15 @@ import shutil
 import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 from roadfront.errors import InputError
 from roadfront.limits import Limits
 
+OPENING_BYTES = 2**16
+"""How much of a file tells its format."""
 _CHUNK = 2**22
 _MAX_NESTING = 3
 _MAX_MEMBERS = 1000
@@ -52,6 +55,7 @@ class File(NamedTuple):
         bundled: Whether it came in an archive or folder, which may hold unrelated files.
         sheets: The unpacked parts of an xlsx workbook, by name; None for any other file.
         sidecars: The files that go with a Shapefile's ``.shp``, by ending; None for any other.
+        stream: Opens a file that is too large to hold, of which `content` is only the start.
     """
 
     name: str
@@ -59,6 +63,7 @@ class File(NamedTuple):
     bundled: bool = False
     sheets: dict[str, bytes] | None = None
     sidecars: dict[str, bytes] | None = None
+    stream: Callable[[], IO[bytes]] | None = None
 
     def error(self, finding: str, line: int | None = None) -> InputError:
         """Return the error that says `finding` of this file, or of one line of it."""
@@ -68,14 +73,19 @@ class File(NamedTuple):
         return InputError(detail, [{key: value for key, value in fault.items() if value}])
 
 
-def unpack(sources: Iterable[str | os.PathLike[str] | Upload], limits: Limits) -> list[File]:
+def unpack(
+    sources: Iterable[str | os.PathLike[str] | Upload],
+    limits: Limits,
+    is_streamed: Callable[[File], bool] | None = None,
+) -> list[File]:
     """Return the files in some paths, folders and uploads. Nothing is written to disk.
 
-    The files of a Shapefile become one.
+    The files of a Shapefile become one. `is_streamed` tells from a file's start that it is to be
+    left where it is.
     """
-    unpacker = _Unpacker(limits)
-    files = [file for source in sources for given in _load(source) for file in unpacker.open(given)]
-    return _with_sidecars(files)
+    unpacker = _Unpacker(limits, is_streamed)
+    loaded = (given for source in sources for given in _load(source, unpacker))
+    return _with_sidecars([file for given in loaded for file in unpacker.open(given)])
 
 
 def unpacking(file: IO[bytes]) -> IO[bytes]:
@@ -87,21 +97,27 @@ def unpacking(file: IO[bytes]) -> IO[bytes]:
     return opener(file) if opener else file
 
 
-def _load(source: str | os.PathLike[str] | Upload) -> Iterator[File]:
+def _load(source: str | os.PathLike[str] | Upload, unpacker: "_Unpacker") -> Iterator[File]:
     if isinstance(source, Upload):
         yield File(source.name, bytes(source.content))
         return
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"Give a file's path or an Upload, not a {type(source).__name__}.")
     path = Path(source)
+
+    def loaded(own: Path, *, bundled: bool) -> File:
+        file = File(own.name, b"", bundled)
+        streamed = own.is_file() and unpacker.streamed(file, lambda: own.open("rb"))
+        return streamed or file._replace(content=own.read_bytes())
+
     try:
         if not path.is_dir():
-            yield File(path.name, path.read_bytes())
+            yield loaded(path, bundled=False)
             yield from (File(each.name, each.read_bytes()) for each in sidecar_paths(path))
             return
         for member in sorted(path.iterdir()):
             if member.is_file() and not member.name.startswith("."):
-                yield File(member.name, member.read_bytes(), bundled=True)
+                yield loaded(member, bundled=True)
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"{str(path)[:300]} cannot be read: {cause}.") from error
@@ -140,12 +156,26 @@ def _with_sidecars(files: list[File]) -> list[File]:
 class _Unpacker:
     """Opens compressed files and archives, counting all that comes out against one limit."""
 
-    def __init__(self, limits: Limits) -> None:
-        self._limits = limits
+    def __init__(self, limits: Limits, is_streamed: Callable[[File], bool] | None) -> None:
+        self._limits, self._is_streamed = limits, is_streamed
         self._total = 0
+
+    def streamed(self, file: File, opener: Callable[[], IO[bytes]]) -> File | None:
+        """Return a file with its start and its `stream`, if it is of the kind that has one."""
+        if self._is_streamed is None:
+            return None
+        try:
+            with opener() as packed:
+                file = file._replace(content=unpacking(packed).read(OPENING_BYTES), stream=opener)
+        except (*DAMAGE, *_ODD_ARCHIVE):
+            return None
+        return file if self._is_streamed(file) else None
 
     def open(self, file: File, depth: int = 0) -> list[File]:
         """Return the plain files within a file."""
+        streamed = file if file.stream else self.streamed(file, partial(io.BytesIO, file.content))
+        if streamed:
+            return [streamed]
         try:
             inner = self._inside(file)
         except (*DAMAGE, *_ODD_ARCHIVE) as error:
@@ -182,7 +212,12 @@ class _Unpacker:
                 or member.filename.endswith(".rels")
             ]
             self._count(sum(member.file_size for member in members))  # none gives more than that
-            return [File(each.filename, _member(archive, each), bundled=True) for each in members]
+            files = [File(each.filename, b"", bundled=True) for each in members]
+            return [
+                self.streamed(own, partial(_open_member, file.content, each))
+                or own._replace(content=_member(archive, each))
+                for own, each in zip(files, members, strict=True)
+            ]
 
     def _decompressed(self, stream: IO[bytes], packed: io.BytesIO) -> bytes:
         content, is_measured = io.BytesIO(), False
@@ -208,6 +243,10 @@ class _Unpacker:
 
     def _check(self, more: int) -> None:
         self._limits.check("max_unpacked_bytes", self._total + more, "bytes or more once unpacked")
+
+
+def _open_member(archive: bytes, member: zipfile.ZipInfo) -> IO[bytes]:
+    return zipfile.ZipFile(io.BytesIO(archive)).open(member)
 
 
 def _member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:

@@ -1,15 +1,18 @@
 """Which of the given files make up the network."""
 
+import os
 import re
+from collections.abc import Sequence
 
 from roadfront.errors import InputError
 from roadfront.network.values import listed
-from roadfront.readers.archives import File
+from roadfront.readers.archives import File, Upload, unpack
 from roadfront.readers.detection import Format, format_of
 from roadfront.readers.edges.geometry.node_columns import ENDS
 from roadfront.readers.reading import Reading
 from roadfront.readers.tables.header import Header
 from roadfront.readers.text import opening
+from roadfront.readers.traffic.layout import layout_of
 from roadfront.readers.unread_formats import unread_format
 
 _FORMATS = (
@@ -21,6 +24,21 @@ _YIELDING: tuple[Format, ...] = ("tntp", "gis", "table", "other")
 _IN_SEVERAL_FILES = {"table", "dimacs", "tntp", "gis"}
 _SYSTEM_FILE = re.compile(r"(^|/)crs\.(info|txt)$|\.prj$", re.IGNORECASE)
 _NOTES = re.compile(r"(^|/)(readme|licen[cs]e)(\.\w+)?$", re.IGNORECASE)
+
+
+def without_traffic(
+    sources: Sequence[str | os.PathLike[str] | Upload], reading: Reading, *, has_object: bool
+) -> list[File]:
+    """Unpack some sources, and put the files of traffic in `reading`. A lone one is a network."""
+    files = unpack(sources, reading.limits, lambda file: layout_of(file) is not None)
+    is_lone = len(files) == 1 and not has_object
+    if is_lone and files[0].stream:
+        reading.warn("This looks like a file of traffic. Give it together with its network.")
+        return unpack(sources, reading.limits)
+    reading.traffic_files = [
+        file for file in files if file.stream or (file.sheets and not is_lone and layout_of(file))
+    ]
+    return [file for file in files if file not in reading.traffic_files]
 
 
 def choose_files(files: list[File], reading: Reading) -> tuple[Format, list[File]]:
@@ -58,7 +76,8 @@ def choose_files(files: list[File], reading: Reading) -> tuple[Format, list[File
         raise InputError(
             f"The files {listed([file.name for file in files])} are not one network. Only tables "
             "or GIS layers (edges and nodes), DIMACS, TNTP, and OSM with measured speeds come in "
-            "several files; merge others first."
+            "several files; merge others first. A file of traffic needs a header such as "
+            "source,target,00:00,07:00."
         )
     if strays:
         reading.warn(f"Left out, as no part of the network: {listed([f.name for f, _ in strays])}.")

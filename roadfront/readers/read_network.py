@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING, Any
 from roadfront.errors import InputError
 from roadfront.limits import DEFAULT_LIMITS, Limits
 from roadfront.network.model import Network
-from roadfront.readers.archives import File, Upload, unpack
+from roadfront.readers.archives import File, Upload
 from roadfront.readers.edges.build import Tables, build_network
 from roadfront.readers.formats.geojson import is_geojson, read_geojson
 from roadfront.readers.formats.node_link import parse_network_json, read_node_link
-from roadfront.readers.network_files import choose_files
+from roadfront.readers.network_files import choose_files, without_traffic
 from roadfront.readers.prices import with_cost
 from roadfront.readers.reading import Reading
+from roadfront.readers.traffic.build import with_traffic
 
 if TYPE_CHECKING:
     from roadfront.readers.osm.extract import Extract
@@ -29,6 +30,8 @@ def read_network(
     driving_side: str | None = None,
     prices: Mapping[str, float] | str | None = None,
     speeds: Mapping[str, float] | str | None = None,
+    congestion: Mapping[str, float] | str | None = None,
+    weekday: str | int | None = None,
     units: Mapping[str, str] | str | None = None,
     columns: Mapping[str, str] | str | None = None,
     codes: Mapping[str, Mapping[str, str]] | str | None = None,
@@ -51,7 +54,8 @@ def read_network(
     Args:
         *sources: The files of one network, as paths, a folder or uploads; or one parsed
             node-link, GeoJSON or Overpass object. An OSM file may come with files of measured
-            speeds, whose rows are ``from OSM node,to OSM node,km/h``.
+            speeds, whose rows are ``from OSM node,to OSM node,km/h``. Any network may come with
+            files of traffic, whose header is like ``source,target,00:00,07:00``.
         profile: Who drives on OSM roads: ``car`` (the default), ``truck`` or ``free_flow``.
         vehicle: Any of ``height``, ``width`` and ``length`` in metres and ``weight`` in tonnes,
             in place of the profile's own.
@@ -66,6 +70,9 @@ def read_network(
             or ``access_only``: ``{"TrafDir": {"W": "forward", "A": "backward"}}``.
         speeds: The km/h of each road class, for roads that state none: ``{"residential": 25}``.
             0 closes a class, and ``default`` is for the roads of a table that have none.
+        congestion: How many times as long driving takes from some times of day on:
+            ``07:00=1.35,09:00=1``. ``city`` is a built-in estimate.
+        weekday: The day to take from a file of traffic that holds a week, such as ``tuesday``.
         directed: Whether each edge is one direction or a two-way road, whatever the file says.
         encoding: The code page of text without a byte-order mark, such as ``cp1251``.
         decimal: The decimal mark in tables, ``point`` or ``comma``, where they do not show it.
@@ -85,6 +92,8 @@ def read_network(
         driving_side=driving_side,
         prices=prices,
         speeds=speeds,
+        congestion=congestion,
+        weekday=weekday,
         units=units,
         columns=columns,
         codes=codes,
@@ -95,13 +104,17 @@ def read_network(
         layer=layer,
     )
     paths = [source for source in sources if not isinstance(source, Mapping)]
-    if len(paths) < len(sources):
-        if len(sources) > 1:
-            raise InputError("A node-link object is a whole network. Give it alone.")
-        return _from_json(File("", b""), sources[0], reading)
+    objects = [source for source in sources if isinstance(source, Mapping)]
+    files = without_traffic(paths, reading, has_object=bool(objects))
+    if objects:
+        if files or len(objects) > 1:
+            raise InputError(
+                "A node-link object is a whole network. Give it alone, or with traffic."
+            )
+        return _from_json(File("", b""), objects[0], reading)
 
     # Each reader is imported when it is needed: osmium, polars and GDAL are slow to import.
-    kind, files = choose_files(unpack(paths, limits), reading)
+    kind, files = choose_files(files, reading)
     if kind == "json":
         return _from_json(files[0], parse_network_json(files[0], reading), reading)
     if kind in {"pbf", "osm"}:
@@ -136,8 +149,9 @@ def _build(tables: Tables, reading: Reading) -> Network:
     if {"class"} < tables.edges.columns.keys() & {"class", "connectors", "connector_ids"}:
         from roadfront.readers.overture.segments import read_overture
 
-        return _priced(read_overture(tables.edges, reading), reading)
-    return with_cost(_say_pieces(build_network(tables, reading)), reading.prices)
+        return _priced(with_traffic(read_overture(tables.edges, reading), reading), reading)
+    network = with_traffic(build_network(tables, reading), reading)
+    return with_cost(_say_pieces(network), reading.prices)
 
 
 def _say_pieces(network: Network) -> Network:
@@ -160,7 +174,13 @@ def _from_json(file: File, data: Any, reading: Reading) -> Network:
 def _from_osm(file: File, extract: "Extract", reading: Reading) -> Network:
     from roadfront.readers.osm.build import read_osm
 
-    return _priced(read_osm(file, extract, reading), reading)
+    speeds = None
+    if reading.traffic_files:
+        from roadfront.readers.traffic.rows import read_speeds
+
+        speeds = read_speeds(reading.traffic_files, reading)
+    network, matched = read_osm(file, extract, reading, speeds)
+    return _priced(with_traffic(network, reading, matched), reading)
 
 
 def _priced(network: Network, reading: Reading) -> Network:

@@ -22,6 +22,7 @@ from roadfront.readers.option_values import (
 )
 from roadfront.readers.osm.profiles import AVOIDABLE, DIMENSIONS, DRIVING_SIDES, PROFILES, Profile
 from roadfront.readers.times.plain_numbers import TIME_FORMATS
+from roadfront.readers.traffic.options import congestion, is_city, weekday
 
 __all__ = ["FASTEST", "Reading", "character_set", "checked_units", "option_error"]
 
@@ -42,6 +43,8 @@ class Reading:
         profile: Who drives, with `vehicle`, `avoid`, `speeds` and `driving_side` applied.
         profile_options: The options that were given and that only an OSM file can use.
         speed_files: The files of measured speeds that came with an OSM file.
+        traffic_files: Those of speeds by time of day.
+        congestion: The factors by their first minutes. `is_city` if they are the built-in ones.
         warnings: What was derived, assumed or left out.
         faults: The bad values, gathered so that one error can list them all.
     """
@@ -65,7 +68,11 @@ class Reading:
         self.prices = _prices(given.get("prices"))
         self.profile = _profile(given, self.speeds)
         self.profile_options = [name for name in _PROFILE_OPTIONS if name in given]
+        self.congestion = congestion(given.get("congestion"))
+        self.is_city = is_city(given.get("congestion"))
+        self.weekday = weekday(given.get("weekday"))
         self.speed_files: list[File] = []
+        self.traffic_files: list[File] = []
         self.warnings: list[str] = []
         self.faults = Faults()
 

@@ -1,8 +1,10 @@
 """Bytes into text, and text into JSON: the one place that knows about encodings."""
 
 import codecs
+import io
 import json
 import re
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -10,7 +12,7 @@ import orjson
 
 from roadfront.limits import Limits
 from roadfront.network.values import quoted
-from roadfront.readers.archives import File
+from roadfront.readers.archives import DAMAGE, OPENING_BYTES, File, unpacking
 from roadfront.readers.reading import Reading, character_set
 
 _MARKS = (
@@ -26,13 +28,13 @@ _AS_WINDOWS_1252 = {
 }
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}")
 _NOT_FINITE = re.compile(rb'("(?:[^"\\]++|\\.)*+"?)|NaN|-?Infinity')
-_OPENING_BYTES = 2**16
+_LONGEST_LINE = 2**20
 _ALL_BUT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
 
 
 def opening(file: File) -> str:
     """Return the start of a file as text, well enough to tell its format."""
-    start = file.content[:_OPENING_BYTES]
+    start = file.content[:OPENING_BYTES]
     text = start.decode(_marked_encoding(start) or "utf-8", "replace")
     return _without_fence(text.lstrip("\ufeff")).lstrip()
 
@@ -57,6 +59,21 @@ def decode(file: File, reading: Reading) -> str:
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return _without_fence(text.lstrip("\ufeff").rstrip("\x1a").replace("\0", ""))
+
+
+def streamed_lines(file: File, reading: Reading) -> Iterator[str]:
+    """Yield the lines of a file that has a `stream`. Bytes that are not UTF-8 are Windows-1252."""
+    assert file.stream is not None
+    encoding, size = _marked_encoding(file.content) or reading.encoding or "utf-8", 0
+    try:
+        with file.stream() as packed:
+            text = io.TextIOWrapper(unpacking(packed), encoding, "surrogateescape")
+            while line := text.readline(_LONGEST_LINE):
+                size += len(line)
+                reading.limits.check("max_unpacked_bytes", size, "bytes or more once unpacked")
+                yield line if line.isascii() else line.lstrip("\ufeff").translate(_AS_WINDOWS_1252)
+    except (*DAMAGE, UnicodeError) as error:
+        raise file.error(f"is cut short or damaged ({error}). Save or pack it again.") from error
 
 
 def read_json(file: File, reading: Reading, *, strict: bool = False) -> Any:

@@ -14,6 +14,7 @@ from roadfront.multigraph.view import Json, View
 from roadfront.network.ids import Id
 from roadfront.network.weights import INFINITE, MAX_DECIMALS, unscaled
 from roadfront.routing.fronts import gather, timetable_of
+from roadfront.routing.traffic.legs import TimedLegs
 from roadfront.search.base.budget import Budget
 from roadfront.search.base.interrupts import interruptibly
 from roadfront.search.routes.leg_choice import TOO_LONG, Terms, choose_legs
@@ -85,6 +86,9 @@ def _answer(view: View, routes: _Routes, budget: Budget, number: int = 0) -> Ite
     count = len(routes.first) - 1
     if not count:
         return
+    if view.spec.has_traffic:
+        yield _by_the_clock(view, routes, budget)
+        return
     most = _MOST_EDGES if count > 1 else INFINITE
     fronts = gather(view, routes.source, routes.target, budget, most)
     if fronts is None:
@@ -97,10 +101,23 @@ def _answer(view: View, routes: _Routes, budget: Budget, number: int = 0) -> Ite
         part, own = routes.part(begin, end), slice(routes.first[begin], routes.first[end])
         some = fronts.legs(*part, own)
         missed, _, chosen = choose_legs(some, timetable, Terms.shortest(end - begin), budget)
-        if TOO_LONG in missed:
-            at = number + begin + np.argmax(missed == TOO_LONG)
-            raise InputError(f"Route {at} is too long for its costs to be added exactly.")
+        _check_lengths(missed, number + begin)
         yield _Answers(part, missed, chosen, fronts.has_road[own])
+
+
+def _by_the_clock(view: View, routes: _Routes, budget: Budget) -> _Answers:
+    spec, (first, *ends) = view.spec, routes
+    search = TimedLegs(view.network(), spec, lambda source, _: [spec.leaves(source)], budget)
+    fronts, terms = search.pool.fronts(*ends), Terms.shortest(len(first) - 1)
+    missed, _, chosen = search.exactly(fronts.legs(*routes), routes[1:], timetable_of(spec), terms)
+    _check_lengths(missed, 0)
+    return _Answers(routes, missed, chosen, fronts.has_road)
+
+
+def _check_lengths(missed: Int64s, number: int) -> None:
+    if TOO_LONG in missed:
+        at = number + np.argmax(missed == TOO_LONG)
+        raise InputError(f"Route {at} is too long for its costs to be added exactly.")
 
 
 def _describe(spec: Spec, answers: _Answers) -> list[Json]:
@@ -133,7 +150,7 @@ def describe_legs(spec: Spec, sources: Int64s, targets: Int64s, chosen: Int64s) 
         {
             "source": ids[source],
             "target": ids[target],
-            "key": None if source == target else key,
+            "key": None if source == target or spec.has_traffic else key,
             "distance": distance,
             "time": time,
             "totals": totals,

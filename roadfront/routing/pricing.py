@@ -14,12 +14,17 @@ from roadfront.errors import InputError
 from roadfront.limits import Limits
 from roadfront.multigraph.result import Multigraph
 from roadfront.multigraph.spec import Spec
-from roadfront.multigraph.warnings import SIDES_IGNORED
 from roadfront.network.ids import Id
 from roadfront.network.weights import INFINITE, MAX_DECIMALS, unscaled
 from roadfront.query.elementary import report, warm_up
 from roadfront.query.result import Path, PathResult, Status
-from roadfront.routing.pricing_checks import MAX_SUM, Call, PricingChecker, Vehicle
+from roadfront.routing.pricing_checks import (
+    MAX_SUM,
+    Call,
+    PricingChecker,
+    Vehicle,
+    pricing_warnings,
+)
 from roadfront.search.base.budget import Budget
 from roadfront.search.base.interrupts import interruptibly
 from roadfront.search.base.resources import ResourceProblem
@@ -55,12 +60,10 @@ class PricingResult(PathResult):
     Attributes:
         tolerance: The multigraph's. An optimal route is so within that share of distance.
         keep: The multigraph's: ``all``, or ``extremes``.
-        warnings: Says so if the sides of terminals were not honoured.
     """
 
     tolerance: float = 0
     keep: str = "all"
-    warnings: tuple[str, ...] = ()
 
 
 class _Edges(NamedTuple):
@@ -183,9 +186,14 @@ class Pricer:
         if status != "infeasible" or call.below is not None:
             bound = self._bound_on_roads(solver.lower_bound / 10**decimals, call.prizes)
         spec = self._spec
-        warnings = (SIDES_IGNORED.format("Pricing"),) * spec.has_sides
         return PricingResult(
-            status, list(routes), stats, bound, spec.tolerance, spec.keep, warnings
+            status,
+            list(routes),
+            stats,
+            bound,
+            spec.tolerance,
+            spec.keep,
+            warnings=pricing_warnings(spec),
         )
 
     def _bound_on_roads(self, bound: float, prizes: Floats) -> float:

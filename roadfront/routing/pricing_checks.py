@@ -7,13 +7,20 @@ import numpy as np
 
 from roadfront.arrays import Floats, Int64s
 from roadfront.multigraph.spec import Spec
+from roadfront.multigraph.warnings import SIDES_IGNORED
 from roadfront.network.weights import INFINITE, MAX_DECIMALS, MAX_TOTAL, scaled
 from roadfront.query.checks import Checker, is_number
 from roadfront.query.constraints import MAX_PATHS
+from roadfront.query.departure import NO_TRAFFIC
 from roadfront.search.elementary.algorithms import METHODS
 
 MAX_SUM = MAX_TOTAL // 2
 """The most that the scaled prizes may add up to, and likewise each other part of a route."""
+
+_ONE_DEPARTURE = (
+    "Pricing cannot follow traffic, so each leg takes the time that it has at the multigraph's "
+    "departure."
+)
 
 
 class Vehicle(NamedTuple):
@@ -121,3 +128,9 @@ class PricingChecker(Checker):
     def _blame(self, field: str, terminal: Any, detail: str) -> None:
         named = terminal if isinstance(terminal, int | str) else str(terminal)
         self.faults.add(detail, field=field, terminal=named)
+
+
+def pricing_warnings(spec: Spec) -> tuple[str, ...]:
+    """Return what pricing cannot honour."""
+    traffic = NO_TRAFFIC.format("Pricing") if spec.departure is None else _ONE_DEPARTURE
+    return (SIDES_IGNORED.format("Pricing"),) * spec.has_sides + (traffic,) * spec.has_traffic

@@ -5,6 +5,7 @@ Each answer is the edge that `matrix` would pick from the multigraph of the same
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import cached_property
 from itertools import accumulate, product
 from typing import NamedTuple
 
@@ -20,6 +21,7 @@ from roadfront.network.model import Network
 from roadfront.network.weights import INFINITE, MAX_TOTAL
 from roadfront.readers.read_network import read_network
 from roadfront.search.base.budget import DONE, HALTED, Budget
+from roadfront.search.hierarchy.model import Hierarchy
 from roadfront.search.many_to_many.mda import Mda
 from roadfront.search.many_to_many.one_pair import best_path
 from roadfront.search.many_to_many.selection import Ends, Selection, select
@@ -27,6 +29,7 @@ from roadfront.search.many_to_many.weighted import NO_PATH, Factors, best_costs
 from roadfront.terminals.model import Stop
 
 OBJECTIVES = ("distance", "time")
+CostedPath = tuple[tuple[int, int], Int32s]
 _CELLS_AT_ONCE = 500_000
 """A table is computed in blocks of rows, which bounds its memory. Each has its own selection."""
 
@@ -48,10 +51,10 @@ class Legs(NamedTuple):
 
 
 class _Chain(NamedTuple):
-    """The best way to some port: its `weight`, its last leg's `path`, and the way `before` that."""
+    """The best way to some port: its `costs`, its last leg's `path`, and the way `before` that."""
 
-    weight: tuple[int, int]
-    path: tuple[tuple[int, int], Int32s] | None
+    costs: tuple[int, int]
+    path: CostedPath | None
     before: "_Chain | None"
 
 
@@ -63,29 +66,43 @@ class TradeOff:
     """
 
     def __init__(
-        self, network: Network, stops: Sequence[Stop], time_weight: Fraction | None, budget: Budget
+        self,
+        network: Network,
+        stops: Sequence[Stop],
+        time_weight: Fraction | None,
+        budget: Budget,
+        departure: str | None = None,
     ) -> None:
-        """Seek the least ``distance + time_weight * time``, or for None the least time."""
+        """Seek the least ``distance + time_weight * time``, or for None the least time.
+
+        Only a `TimedTradeOff` takes a `departure`.
+        """
         self._network, self._budget = network, budget
-        self.spec = make_spec(network, stops, objectives=OBJECTIVES)
+        self.spec = make_spec(network, stops, objectives=OBJECTIVES, departure=departure)
         self._scales = cost_scales(network, self.spec)
-        hierarchy = known_hierarchy(network, OBJECTIVES)
-        self._hierarchy = hierarchy or trimmed(network, OBJECTIVES, budget)
         self._factors = Factors(0, 1) if time_weight is None else self._as_factors(time_weight)
+
+    @cached_property
+    def _hierarchy(self) -> Hierarchy:
+        network = self._network
+        return known_hierarchy(network, OBJECTIVES) or trimmed(network, OBJECTIVES, self._budget)
 
     def table(self, sources: Sequence[int], targets: Sequence[int]) -> Iterator[Int64s]:
         """Yield `best_costs` for some of the sources at a time. Stops are given by position."""
         rows = max(1, _CELLS_AT_ONCE // len(targets))
         for start in range(0, len(sources), rows):
             some = sources[start : start + rows]
-            yield best_costs(self._select(some, targets), self._factors, len(some), self._budget)
+            yield self._block(some, targets)
+
+    def _block(self, sources: Sequence[int], targets: Sequence[int]) -> Int64s:
+        return best_costs(self._select(sources, targets), self._factors, len(sources), self._budget)
 
     def legs(self) -> Legs | None:
         """Return the best way through all stops in order, or None if there is none.
 
         It leaves each ``either`` stop as it came.
         """
-        count, stops = len(self.spec.stops) - 1, self.spec.by_port.stops
+        count, weigh = len(self.spec.stops) - 1, self._factors.weigh
 
         def ports_at(position: int) -> tuple[int, ...]:
             return self.spec.ports.at([position]) if self.spec.has_sides else (position,)
@@ -93,15 +110,15 @@ class TradeOff:
         best = {port: _Chain((0, 0), None, None) for port in ports_at(0)}
         for at in range(count):
             for source, target in product(ports_at(at), ports_at(at + 1)):
-                if source in best and (path := self._path(stops[source], stops[target])):
-                    before, (weight, tie) = best[source], self._factors.weigh(*path[0])
-                    total = before.weight[0] + weight, before.weight[1] + tie
-                    if target not in best or total < best[target].weight:
+                before = best.get(source)
+                if before and (path := self._path(source, target, before.costs[1])):
+                    total = before.costs[0] + path[0][0], before.costs[1] + path[0][1]
+                    if target not in best or weigh(*total) < weigh(*best[target].costs):
                         best[target] = _Chain(total, path, before)
         ends = [best[port] for port in ports_at(count) if port in best]
         if not ends:
             return None
-        found, chain = [], min(ends, key=lambda each: each.weight)
+        found, chain = [], min(ends, key=lambda each: weigh(*each.costs))
         while chain.path is not None and chain.before is not None:
             found.append(chain.path)
             chain = chain.before
@@ -112,16 +129,20 @@ class TradeOff:
 
     def alternatives(self, most: int) -> Legs | None:
         """Return up to `most` efficient paths from the first stop to the second, the best first."""
-        search = Mda(self._select([0], [1]), self._budget.limits.max_labels)
-        front = search.fronts(0, np.array([INFINITE]), self._budget, trace=True).costs
+        front, paths = self._front()
         if not len(front):
             return None
         weight, _ = self._factors.weigh(*front.T)
         chosen = _spread(front, int(weight.argmin()), most)
         chosen = chosen[np.argsort(weight[chosen], kind="stable")]
         sources = np.zeros(len(chosen), np.int32)
-        roads = self._roads(Paths(*search.paths()).take(chosen))
+        roads = self._roads(paths.take(chosen))
         return Legs(sources, sources + 1, front[chosen], roads)
+
+    def _front(self) -> tuple[Int64s, Paths]:
+        search = Mda(self._select([0], [1]), self._budget.limits.max_labels)
+        front = search.fronts(0, np.array([INFINITE]), self._budget, trace=True).costs
+        return front, Paths(*search.paths())
 
     def _join(self, sources: Sequence[Stop], targets: Sequence[Stop]) -> Ends:
         return join_stops(self._network, OBJECTIVES, self._scales, sources, targets)
@@ -130,8 +151,10 @@ class TradeOff:
         stops = ([self.spec.stops[at] for at in each] for each in (sources, targets))
         return select(self._hierarchy, self._join(*stops), self._scales)
 
-    def _path(self, source: Stop, target: Stop) -> tuple[tuple[int, int], Int32s] | None:
-        ends, control = self._join([source], [target]), self._budget.control
+    def _path(self, source: int, target: int, elapsed: int) -> CostedPath | None:
+        """Return the best path between two ports, for a leg that starts after some time."""
+        stops = self.spec.ports.stops if self.spec.has_sides else self.spec.stops
+        ends, control = self._join([stops[source]], [stops[target]]), self._budget.control
         distance, time, ids = best_path(self._hierarchy, ends, self._scales, self._factors, control)
         self._budget.check(HALTED if self._budget.halted else DONE)
         return None if distance == NO_PATH else ((distance, time), ids)

@@ -14,14 +14,15 @@ from roadfront.hierarchies import check_objectives, known_hierarchy
 from roadfront.multigraph.spec import make_spec
 from roadfront.multigraph.warnings import request_warnings
 from roadfront.network.model import Network
-from roadfront.query.constrained import check_constrained, solve_constrained
-from roadfront.query.pareto import check_pareto, solve_pareto
+from roadfront.query.constrained import check_constrained, constrained_warnings, solve_constrained
+from roadfront.query.pareto import check_pareto, pareto_warnings, solve_pareto
 from roadfront.query.result import PathResult
 from roadfront.routing.plans.outputs.context import Context
 from roadfront.routing.plans.outputs.older import completed
 from roadfront.routing.plans.plan import run_plan
 from roadfront.routing.plans.request import check_plan
 from roadfront.routing.pricing import Pricer, check_pricing
+from roadfront.routing.pricing_checks import pricing_warnings
 from roadfront.search.base.budget import Budget
 from roadfront.service.store.encoding import decode_spec, encode_spec, spec_format
 from roadfront.service.store.errors import ConflictError, NotFoundError
@@ -73,6 +74,10 @@ def _check_multigraph(store: Store, network: Network, fields: Json) -> Checked:
     return Checked(encode_spec(spec), len(spec.sources), request_warnings(spec), spec_format(spec))
 
 
+def _format_on(network: Network) -> int:
+    return PLAIN_FORMAT if network.traffic is None else RULES_FORMAT
+
+
 def _check_prepare(_: Store, network: Network, fields: Json) -> Checked:
     check_objectives(network, **fields)
     return Checked(fields)
@@ -86,8 +91,9 @@ def _answer_prepare(store: Store, job: Job, spec: Json, _: Budget) -> Json:
 
 
 def _check_pareto(_: Store, network: Network, fields: Json) -> Checked:
-    check_pareto(network, **fields)
-    return Checked(fields)
+    query = check_pareto(network, **fields)
+    given = {name: each for name, each in fields.items() if name != "departure" or each is not None}
+    return Checked(given, 1, pareto_warnings(network, query), _format_on(network))
 
 
 def _answer_pareto(store: Store, job: Job, spec: Json, budget: Budget) -> Json:
@@ -99,7 +105,7 @@ def _answer_pareto(store: Store, job: Job, spec: Json, budget: Budget) -> Json:
 
 def _check_constrained(_: Store, network: Network, fields: Json) -> Checked:
     check_constrained(network, **fields)
-    return Checked(fields)
+    return Checked(fields, 1, constrained_warnings(network), _format_on(network))
 
 
 def _answer_constrained(store: Store, job: Job, spec: Json, budget: Budget) -> Json:
@@ -108,8 +114,10 @@ def _answer_constrained(store: Store, job: Job, spec: Json, budget: Budget) -> J
 
 
 def _check_pricing(store: Store, multigraph: Job, fields: Json) -> Checked:
-    check_pricing(decode_spec(store.jobs.spec(multigraph.id)), **fields)
-    return Checked(fields | {"multigraph": multigraph.id}, format=multigraph.format)
+    spec = decode_spec(store.jobs.spec(multigraph.id))
+    check_pricing(spec, **fields)
+    warnings = pricing_warnings(spec)
+    return Checked(fields | {"multigraph": multigraph.id}, 1, warnings, multigraph.format)
 
 
 def _answer_pricing(store: Store, job: Job, spec: Json, budget: Budget) -> Json:
@@ -117,8 +125,7 @@ def _answer_pricing(store: Store, job: Job, spec: Json, budget: Budget) -> Json:
     pricer = Pricer(multigraph, spec["depot"], demands=spec["demands"], capacity=spec["capacity"])
     options = {name: spec[name] for name in ("max_paths", "algorithm", "time_limit")}
     result = pricer.solve_within(budget, spec["prizes"], below=spec.get("below"), **options)
-    answer = _paths_and_bound(result) | {"tolerance": result.tolerance, "keep": result.keep}
-    return answer | ({"warnings": result.warnings} if result.warnings else {})
+    return _paths_and_bound(result) | {"tolerance": result.tolerance, "keep": result.keep}
 
 
 def _check_plan(store: Store, multigraph: Job, fields: Json) -> Checked:
@@ -163,7 +170,8 @@ def _paths(result: PathResult) -> Json:
         {field.name: getattr(path, field.name) for field in dataclasses.fields(path)}
         for path in result.paths
     ]
-    return {"status": result.status, "paths": paths, "stats": result.stats}
+    warnings = {"warnings": result.warnings} if result.warnings else {}
+    return {"status": result.status, "paths": paths, "stats": result.stats} | warnings
 
 
 def _paths_and_bound(result: PathResult) -> Json:

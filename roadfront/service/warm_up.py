@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -23,6 +24,7 @@ from roadfront.query.elementary import warm_up as load_elementary_kernels
 from roadfront.query.pareto import warm_up as load_pareto_kernels
 from roadfront.readers.read_network import read_network
 from roadfront.routing.trade_off import warm_up as load_trade_off_kernels
+from roadfront.routing.traffic.trade_off import TimedTradeOff
 from roadfront.search.base import cache_folder
 from roadfront.search.base.budget import Budget
 from roadfront.search.base.compiler import cache_entry
@@ -35,6 +37,26 @@ logger = logging.getLogger(__name__)
 
 def load_multigraph_kernels() -> None:
     """Run what multigraphs, their paths and their stored rows need, but no code of polars."""
+    _load_static_kernels()
+    _load_traffic_kernels()
+
+
+def _load_traffic_kernels() -> None:
+    curve = read_network(example.network(), congestion="city")
+    assert curve.traffic is not None
+    speeds = np.zeros((len(curve.traffic.starts), 2), np.uint32)
+    for network in (curve, replace(curve, traffic=curve.traffic._replace(speeds=speeds))):
+        multigraph = compute_multigraph(
+            network, [{"node": 0}, {"node": 1}], departure=0, algorithm="mda"
+        )
+        multigraph.edges(paths=True)
+        multigraph.routes([[0, 1]])
+    search = TimedTradeOff(network, multigraph.view.spec.stops, None, Budget(), "00:00")
+    list(search.table([0], [1]))
+    search.legs()
+
+
+def _load_static_kernels() -> None:
     network = read_network(example.network())
     terminals = [{"node": node} for node in range(SOURCES_TO_THIN)]
     pair = terminals[:2]
@@ -57,7 +79,7 @@ def load_multigraph_kernels() -> None:
 
 
 def _load_multigraph_and_export_kernels() -> None:
-    load_multigraph_kernels()
+    _load_static_kernels()
     compute_multigraph(read_network(example.network()), example.terminals()[:2]).geojson()
 
 
@@ -66,6 +88,7 @@ _GROUPS: dict[str, Callable[[], None]] = {
     "elementary": load_elementary_kernels,
     "pareto": load_pareto_kernels,
     "constrained": load_constrained_kernels,
+    "traffic": _load_traffic_kernels,
 }
 
 

@@ -208,3 +208,10 @@ def test_build_tells_of_roads_passed_over_and_of_missing_pairs(build, tmp_path):
     assert done.stderr.count("'<b>pier</b>' was moved 334 m") == 1
     assert "Warning: 1 of 2 pairs is missing: 1 because no path arrives" in done.stderr
     assert "No pair is missing." not in done.stderr
+
+
+def test_build_takes_a_curve_and_a_departure(from_files, tmp_path):
+    options = "--congestion", "08:00=2,09:00=1", "--departure", "08:30", "-o", "out.json"
+    from_files("build", "node\n1\n2\n", *options)
+    edges = json.loads((tmp_path / "out.json").read_text())["edges"]
+    assert [edge["time"] for edge in edges] == [60, 20, 10]

@@ -12,6 +12,7 @@ from tests.support.proxy import Proxy
 from tests.support.samples import osm
 from tests.support.service import PATIENCE, Service, until
 from tests.support.terminals import ISLAND, LATE_ISLAND_STOPS
+from tests.support.traffic import example_speeds
 
 HOSTILE = "<img src=x onerror=alert(1)>"
 STOPS = f"name,node,latest\ndepot,89,\n{HOSTILE},49,09:00\n"
@@ -113,6 +114,29 @@ def test_from_upload_to_a_drawn_front(browser, service):
         page.reload()
         expect(page.locator("#plot circle")).to_have_count(len(front))
         expect(page.get_by_label("Name").last).to_have_value(HOSTILE)
+
+
+def test_traffic_from_a_curve_or_a_file_and_a_departure(browser, service):
+    with opened(browser, service) as page:
+        page.get_by_role("button", name="Open the example").click()
+        page.wait_for_selector("#plot circle")
+        expect(page.get_by_label("Departure")).to_be_hidden()
+        page.get_by_label("Congestion").fill("08:00=2,10:00=1")
+        page.get_by_label("Congestion").blur()
+        expect(page.locator("#network-about")).to_contain_text("traffic in 3 periods")
+        give(page, "Traffic files", "speeds.csv", example_speeds())
+        expect(page.locator("#network-about")).to_contain_text("traffic in 4 periods")
+        give(page, "Terminals file", "stops.csv", STOPS)
+        expect(page.get_by_label("Name").last).to_have_value(HOSTILE)
+        page.get_by_label("Departure").fill("8:10")
+        page.get_by_role("button", name="Compute").click()
+        expect(page.locator("#target option:checked")).to_have_text(HOSTILE)
+        job = service.http.get("/v1/jobs").json()["jobs"][0]
+        assert service.get(job).json()["graph"]["departure"] == 490 * 60
+        page.reload()
+        expect(page.get_by_label("Departure")).to_have_value("08:10")
+        page.locator("#start-plan").click()
+        expect(page.locator(".route")).to_have_count(1)
 
 
 def test_from_files_to_drawn_routes(browser, service):

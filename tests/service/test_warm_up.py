@@ -13,18 +13,21 @@ from numba.core.dispatcher import Dispatcher
 
 from app.http.keys import Caller
 from app.schemas.plans import PlanRequest
-from app.schemas.requests import JobRequest, MultigraphRequest
+from app.schemas.requests import JobRequest, MultigraphRequest, ParetoRequest
 from app.submitting import Submission, submit
-from roadfront import example
+from roadfront import example, read_network
 from roadfront.multigraph.computing.row_search import SOURCES_TO_THIN
 from roadfront.multigraph.exports import concatenation
 from roadfront.multigraph.exports.files import MEDIA_TYPES, export
 from roadfront.service import warm_up
 from roadfront.service.kinds import KINDS
 from roadfront.service.settings import Settings
+from roadfront.service.store.networks import Encoded
 from roadfront.service.store.store import Store
 from tests.support.http import noisy_grid
+from tests.support.samples import upload
 from tests.support.service import PATIENCE, clean_environment
+from tests.support.traffic import example_speeds
 from worker.tasks import TimeSlices
 
 pytestmark = pytest.mark.slow
@@ -69,6 +72,14 @@ def run_tasks(store):
     many = [{"node": 6 * n, "latest": 900} for n in range(SOURCES_TO_THIN)]
     for options in SEARCHES[12:15]:
         run(MultigraphRequest(network=noisy_grid(20), terminals=many, **options))
+    for files in ([], [upload(example_speeds())]):
+        town = Encoded.of(read_network(example.network(), *files, congestion="city"))
+        store.networks.add("public", town, kept=True)
+        timed = {"network": town.summary["id"], "departure": "08:00"}
+        run(ParetoRequest(source=89, target=49, **timed))
+        for options in SEARCHES[12:15]:
+            multigraph = run(MultigraphRequest(terminals=stops, **timed, **options))
+        run(JobRequest.example_of("plan"), multigraph)
 
 
 def answer_requests(store):

@@ -8,7 +8,7 @@ from collections import defaultdict
 from functools import cache
 from heapq import heapify, heappop, heappush
 from itertools import pairwise
-from operator import add, le
+from operator import le
 
 from roadfront.terminals.model import Stop
 from tests.support.brute_force import amounts, banned_turns
@@ -48,6 +48,7 @@ class Driver:
         flags = network.access_only
         self.private = set() if flags is None else set(flags.nonzero()[0].tolist())
         self.steps = {}
+        self._added = cache(lambda name, *edges: amounts(network, list(edges), name)[-1])
         histories = closure(range(network.node_count), self._note_steps)
         public = {
             history: {after for edge, after in steps.items() if edge not in self.private}
@@ -144,19 +145,22 @@ class Driver:
             found.append(undominated(self.costs(edges, names, source, target) for edges in paths))
         return found
 
+    def onward(self, costs, edges, names, source):
+        """Return what some edges cost from a stop, given the costs before the last of them."""
+        share = 1 - dict(source.along).get(edges[0], 0) if len(edges) == 1 else 1
+        return [
+            own + share * self._added(name, *edges[-2:])
+            for own, name in zip(costs, names, strict=True)
+        ]
+
     def _sequences(self, source, names):
         """Return the legal sequences from a stop, each with its state.
 
         One is dropped only for another that is no dearer and has the same history and phase.
         """
-
-        @cache
-        def added(*edges):
-            return [amounts(self.network, list(edges), name)[-1] for name in names]
-
         queue = [
-            ([each * (1 - share) for each in added(edge)], [edge], ((edge,), LEAVING))
-            for edge, share in source.along
+            (self.onward([0] * len(names), [edge], names, source), [edge], ((edge,), LEAVING))
+            for edge, _ in source.along
         ] or [([0] * len(names), [], (source.node, LEAVING))]
         heapify(queue)
         seen, kept = defaultdict(list), []
@@ -166,6 +170,6 @@ class Driver:
                 seen[state].append(costs)
                 kept.append((edges, state))
                 for edge, after in self.moves(state).items():
-                    more = list(map(add, costs, added(*edges[-1:], edge)))
+                    more = self.onward(costs, [*edges, edge], names, source)
                     heappush(queue, (more, [*edges, edge], after))
         return kept

@@ -12,6 +12,7 @@ import pytest
 import shapely
 
 from roadfront.terminals.placing import place_terminals
+from tests.support.traffic import arrival_between
 
 ROUNDING = 0.003
 """Of a leg between stops in mid-road, whose parts of roads are counted in thousandths."""
@@ -44,10 +45,13 @@ class Roads:
         names = zip(leg["path"], leg["path_edges"], leg["path"][1:], strict=False)
         stated = pytest.approx((leg["distance"], leg["time"]), abs=ROUNDING, rel=0)
         for edges in product(*(self.edges[name] for name in names)):
-            if (
-                self._is_legal(edges, source, target)
-                and self._costs(list(edges), source, target) == stated
-            ):
+            if not self._is_legal(edges, source, target):
+                continue
+            distance, time = self._costs(list(edges), source, target)
+            if self.network.traffic:
+                ends = source, target, leg["departure"]
+                time = arrival_between(self.network, edges, *ends) - leg["departure"]
+            if (distance, time) == stated:
                 return edges
         raise AssertionError(leg)
 

@@ -11,6 +11,7 @@ from tests.support.samples import osm
 from tests.support.service import Service
 
 ROADS = osm([([21, 22, 23], {"name": "Mill Lane"}), ([22, 32], {"ref": "007"})])
+SPEEDS = "source,target,00:00,08:00\n21,23,30,12.5\n"
 
 
 def paths_of_results(service):
@@ -31,6 +32,17 @@ def paths_of_results(service):
     return [f"{multigraph['result']}?paths=true", *(plan + each for each in of_plan)]
 
 
+def paths_under_traffic(service):
+    """Do likewise on a network that has both a file of speeds and a curve."""
+    files = [("files", ("map.osm", ROADS)), ("files", ("speeds.csv", SPEEDS))]
+    curve = {"congestion": "08:00=1.5,09:00=1"}
+    network = service.http.post("/v1/networks", files=files, data=curve).json()["id"]
+    terminals = [{"node": 21}, {"node": 32}, {"lon": 9.0025, "lat": 0.002}]
+    multigraph = service.run(network=network, terminals=terminals, departure="07:59:55")["result"]
+    plan = service.run(f"{multigraph}/plans", vehicles=[{"earliest": "07:59"}], time_limit=0.2)
+    return [f"{multigraph}?paths=true", f"{plan['result']}?paths=true"]
+
+
 def content(redis, key):
     kind = redis.type(key).decode()
     if kind == "hash":
@@ -44,7 +56,8 @@ def content(redis, key):
 
 if __name__ == "__main__":
     with Service(workers=1) as started:
-        replies = {path: started.http.get(path).json() for path in paths_of_results(started)}
+        paths = *paths_of_results(started), *paths_under_traffic(started)
+        replies = {path: started.http.get(path).json() for path in paths}
         names = (each.decode() for each in started.redis.keys("rf:*"))
         kept = sorted(
             name for name in names if name.startswith(("rf:job", "rf:network", "rf:expiry"))

@@ -35,6 +35,7 @@ def compute_multigraph(
     algorithm: str = "auto",
     tolerance: float = 0,
     keep: str = "all",
+    departure: float | str | None = None,
     max_snap_distance: float = DEFAULT_MAX_SNAP_DISTANCE,
     skip_unplaced: bool = False,
     side: str = "any",
@@ -54,6 +55,9 @@ def compute_multigraph(
         tolerance: A share such as 0.01. For each efficient path there is then an edge that takes no
             more time and is at most that much longer. The default, 0, is exact.
         keep: ``all``, or ``extremes`` for each pair's shortest and fastest path alone.
+        departure: On a network with traffic, when every source leaves: a clock time such as
+            ``08:00``, or a number in the unit of ``time``. With ``earliest``, each leaves at its
+            own `earliest` plus its `service_time`. Without it, times are the usual ones.
         max_snap_distance: How many metres a terminal given as a point may lie from a road.
         skip_unplaced: Leave out, with a warning, each terminal that cannot be placed on the roads.
             A plan then lists it as unassigned.
@@ -83,6 +87,7 @@ def compute_multigraph(
         algorithm=algorithm,
         tolerance=tolerance,
         keep=keep,
+        departure=departure,
     )
     work = _LocalWork(network, spec, Budget(limits), progress, contraction_progress)
     work.finish()

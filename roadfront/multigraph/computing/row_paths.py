@@ -118,28 +118,42 @@ class RowPaths:
         if search.on_hierarchy and search.spec.tolerance and search.spec.algorithm != "mda":
             try:
                 search.sweep.fronts(number, slack, self._budget)
-                found = retrace(search.selection, search.sweep.space, wanted)
+                found = retrace(
+                    search.selection, search.sweep.space, self._searched(source, wanted)
+                )
             except LimitError:
                 found = None
             if found:  # or else another search computed this row
                 yield sizes, Paths(*found), wanted.costs
                 return
-        yield from self._by_mda(number, np.flatnonzero(sizes), wanted)
+        yield from self._by_mda(source, number, np.flatnonzero(sizes), wanted)
+
+    def _searched(self, source: int, wanted: Fronts) -> Fronts:
+        """Return some fronts with the times that the search counts."""
+        if not (departures := self._search.departures):
+            return wanted
+        times = departures.to_search(source, wanted.costs[:, 1])
+        return wanted._replace(costs=np.column_stack([wanted.costs[:, 0], times]))
 
     def _by_mda(
-        self, number: int, targets: Int64s, wanted: Fronts
+        self, source: int, number: int, targets: Int64s, wanted: Fronts
     ) -> Iterator[tuple[Int64s, Paths, Int64s]]:
         mda, sizes = self._search.mda, np.diff(wanted.first)[targets]
         slack = np.full(len(wanted.first) - 1, -1, np.int64)
         slack[targets] = wanted.costs[wanted.first[targets], 1]
+        departures, clock = self._search.departures, self._search.clock(source)
+        if departures:  # one more allows for rounding
+            slack = departures.to_search(source, slack + (slack >= 0))
         try:
-            fronts = mda.fronts(number, slack, self._budget, trace=True)
+            fronts = mda.fronts(number, slack, self._budget, trace=True, clock=clock)
         except LimitError:  # tracing keeps more labels than the row's own search did
             if len(targets) == 1:
                 raise
             for half in np.array_split(targets, 2):
-                yield from self._by_mda(number, half, wanted)
+                yield from self._by_mda(source, number, half, wanted)
             return
+        if departures:
+            departures.from_search(source, fronts.costs)
         paths, costs = Paths(*mda.paths()), fronts.costs
         if not np.array_equal(np.diff(fronts.first)[targets], sizes) or self._search.spec.tolerance:
             places = _places(fronts, targets, wanted)

@@ -6,13 +6,16 @@ import numpy as np
 
 from roadfront.arrays import Bools, Int64s, offsets, ranges
 from roadfront.hierarchies import known_hierarchy, search_order, trimmed
+from roadfront.multigraph.computing.departures import Departures, without_near_ties
 from roadfront.multigraph.computing.race import Race
 from roadfront.multigraph.computing.terminal_arcs import Reachability, cost_scales, join_terminals
+from roadfront.multigraph.computing.timed_selection import timed_selection
 from roadfront.multigraph.ports import WAYS
 from roadfront.multigraph.row import Row
 from roadfront.multigraph.spec import Spec
 from roadfront.network.model import Network
 from roadfront.search.base.budget import Budget
+from roadfront.search.base.clock import Clock
 from roadfront.search.many_to_many.extremes import Extremes
 from roadfront.search.many_to_many.mda import Mda
 from roadfront.search.many_to_many.selection import Fronts, Selection, select, swap_costs
@@ -40,6 +43,7 @@ class RowSearch:
         hierarchy: That, or else the one that only folds dead ends and chains away.
         selection: The part of it that is searched.
         is_final: Whether no better search is to be expected.
+        departures: Those of the spec, if it has any.
         rows_done: How many rows it has computed.
     """
 
@@ -51,20 +55,30 @@ class RowSearch:
         selection: Selection | None = None,
         *,
         meanwhile: bool = False,
+        is_rough: bool = False,
     ) -> None:
         """Set a search up, from the `selection` of another for the same spec if there is one.
 
         One for the `meanwhile` is not thinned, so it is ready sooner and searches more slowly.
+        Under traffic, one that `is_rough` finds extremes without the fronts. Its fastest path may
+        then be a longer one that ties, but for rounding, with the true one.
         """
         self.spec, self.ports, self._budget = spec, spec.by_port, budget
-        hierarchy = known_hierarchy(network, spec.objectives)
+        hierarchy, clock, usual = known_hierarchy(network, spec.objectives), None, self.ports
         self.on_hierarchy = hierarchy is not None
         self.is_final = self.on_hierarchy and not meanwhile
+        if spec.follows_clock(network):
+            hierarchy, selection, clock = timed_selection(network, self.ports)
+            self.on_hierarchy, self.is_final = False, True
         self.hierarchy = hierarchy or trimmed(network, spec.objectives, budget)
-        ends = join_terminals(network, self.ports)
+        self.departures = None
+        if spec.departure is not None:
+            self.departures, usual = Departures(network, spec, clock), usual.leaving(None, network)
+        self._has_quick_ends = clock is None or is_rough
+        ends = join_terminals(network, usual)
         self._reachability = Reachability(network, ends)
         if selection is None:
-            selection = select(self.hierarchy, ends, cost_scales(network, spec))
+            selection = select(self.hierarchy, ends, cost_scales(network, usual))
             if search_order(spec.objectives)[1] != spec.objectives[spec.time_column]:
                 forward, backward = map(swap_costs, (selection.forward, selection.backward))
                 selection = selection._replace(forward=forward, backward=backward)
@@ -85,7 +99,7 @@ class RowSearch:
     @property
     def name(self) -> str:
         """What computes the next row: ``mda``, ``mda_on_hierarchy``, ``sweep`` or ``extremes``."""
-        if self.spec.keep == "extremes":
+        if self.spec.keep == "extremes" and self._has_quick_ends:
             return "extremes"
         return "mda_on_hierarchy" if self.on_hierarchy and self._leader == "mda" else self._leader
 
@@ -130,7 +144,13 @@ class RowSearch:
         number, targets = self._number[port], self._targets
         reached = self._reachability.targets(number) & (targets != source)
         slack = np.where(reached, np.maximum(self.spec.slack(source)[targets], -1), -1)
+        if self.departures:
+            slack = self.departures.to_search(source, slack)
         return number, slack, reached
+
+    def clock(self, source: int) -> Clock | None:
+        """Return the clock that the search from a terminal follows, if any."""
+        return self.departures.clock(source) if self.departures else None
 
     def row(self, source: int, budget: Budget) -> Row:
         """Compute the row of the terminal at position `source`."""
@@ -140,7 +160,10 @@ class RowSearch:
         has_road = np.zeros(len(spec.stops), np.bool_)
         for port, fronts in self.ports_of(source):
             number, slack, reached = self.start(source, port)
-            first, costs = search(number, slack, budget)
+            first, costs = search(number, slack, budget, self.clock(source))
+            if self.departures:
+                self.departures.from_search(source, costs)
+                first, costs = without_near_ties(Fronts(first, costs), 1)
             starts[fronts], sizes[fronts] = held + first[:-1], first[1:] - first[:-1]
             has_road[self._targets[reached]], held = True, held + len(costs)
             if spec.time_column == 0:
@@ -152,20 +175,26 @@ class RowSearch:
         row = Row.of(offsets(sizes), costs, has_road)
         return row._replace(late=has_road & (row.first[1:] == row.first[:-1]))
 
-    def _fronts(self, number: int, slack: Int64s, budget: Budget) -> Fronts:
+    def _fronts(self, number: int, slack: Int64s, budget: Budget, clock: Clock | None) -> Fronts:
         def search(algorithm: str, budget: Budget) -> Fronts:
             if algorithm == "sweep":
                 return self.sweep.fronts(number, slack, budget)
-            fronts = self.mda.fronts(number, slack, budget)
+            fronts = self.mda.fronts(number, slack, budget, clock=clock)
+            if clock is not None:
+                fronts = without_near_ties(fronts, clock.tick)
             return within_tolerance(fronts, self.spec.tolerance) if self.spec.tolerance else fronts
 
         if self.spec.algorithm == "auto" and self.on_hierarchy:
             return self._race.run(search, budget)
         return search(self._leader, budget)
 
-    def _ends_of_fronts(self, number: int, slack: Int64s, budget: Budget) -> Fronts:
+    def _ends_of_fronts(
+        self, number: int, slack: Int64s, budget: Budget, clock: Clock | None
+    ) -> Fronts:
         """Return each front's two ends. Where the shortest path is late, that takes the front."""
-        ends = self._extremes.fronts(number, slack, budget)
+        if not self._has_quick_ends:
+            return _ends(self._fronts(number, slack, budget, clock))
+        ends = self._extremes.fronts(number, slack, budget, clock)
         sizes = ends.first[1:] - ends.first[:-1]
         targets = np.flatnonzero(sizes == 2)
         targets = targets[ends.costs[ends.first[targets], 1] > slack[targets]]
@@ -173,11 +202,17 @@ class RowSearch:
             return ends
         own_slack = np.full_like(slack, -1)
         own_slack[targets] = slack[targets]
-        fronts = self._fronts(number, own_slack, budget)
+        fronts = self._fronts(number, own_slack, budget, clock)
         ends.costs[ends.first[targets]] = fronts.costs[fronts.first[targets]]
         same = targets[np.diff(fronts.first)[targets] == 1]
         sizes[same] = 1
         return Fronts(offsets(sizes), np.delete(ends.costs, ends.first[same], axis=0))
+
+
+def _ends(fronts: Fronts) -> Fronts:
+    filled = np.flatnonzero(np.diff(fronts.first))
+    kept = np.union1d(fronts.first[filled], fronts.first[filled + 1] - 1)
+    return Fronts(np.searchsorted(kept, fronts.first), fronts.costs[kept])
 
 
 def reversed_fronts(first: Int64s) -> Int64s:

@@ -55,12 +55,28 @@ def join_stops(
     targets: Sequence[Stop],
 ) -> Ends:
     """Do as `join_terminals` does, given the objectives and the `cost_scales` in search order."""
-    arcs, (one, other) = network.arcs, (network.arc_costs(name).values for name in order)
+    one, other = (network.arc_costs(name).values for name in order)
+    return join_at_costs(network, (one, other), scales, sources, targets)
+
+
+def join_at_costs(
+    network: Network,
+    costs: tuple[Int64s, Int64s],
+    scales: tuple[int, int],
+    sources: Sequence[Stop],
+    targets: Sequence[Stop],
+) -> Ends:
+    """Do as `join_stops` does, given any two costs per arc."""
     indexes = network.nodes_by_junction, network.arcs_by_edge
-    roads = _Roads(arcs.tail, arcs.first_node, one, other, *indexes)
+    roads = _Roads(network.arcs.tail, network.arcs.first_node, *costs, *indexes)
     starts, ends = Positions.of(sources), Positions.of(targets)
     tables = _join(roads, scales, starts, ends, ends.place.argsort(kind="stable"))
     return Ends(len(sources), len(targets), *map(_as_arcs, tables))
+
+
+def stretched_edges(ids: Int32s) -> Int32s:
+    """Return the edge of each arc that joins a terminal, or 0 where it follows none."""
+    return (NO_ARC - 1 - ids).clip(0)
 
 
 def _as_arcs(table: Int64s) -> ArcList:

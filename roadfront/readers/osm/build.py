@@ -1,5 +1,7 @@
 """A road network from OpenStreetMap, as the vehicle of a profile meets it."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from roadfront.arrays import Bools, Floats, Int64s
@@ -12,20 +14,27 @@ from roadfront.readers.archives import File
 from roadfront.readers.osm.antimeridian import join_twin_nodes
 from roadfront.readers.osm.driving_times import driving_seconds
 from roadfront.readers.osm.extract import Extract
-from roadfront.readers.osm.measured_speeds import read_measured_speeds
+from roadfront.readers.osm.measured_speeds import MeasuredSpeeds, read_measured_speeds
 from roadfront.readers.osm.restrictions import Edges, find_bans
 from roadfront.readers.osm.speeds import warn_of_unused_speeds
 from roadfront.readers.osm.streets import Streets, cut_ways
 from roadfront.readers.osm.turn_costs import node_delays, turn_costs
 from roadfront.readers.reading import Reading, option_error
+from roadfront.readers.traffic.build import Matched
+
+if TYPE_CHECKING:
+    from roadfront.readers.traffic.rows import Speeds
 
 _UNITS = {"distance": "m", "time": "s"}
 _EXCEPTIONS = 0.01
 
 
-def read_osm(file: File, extract: Extract, reading: Reading) -> Network:
-    """Return the network whose nodes are the junctions and ends of the roads."""
-    if not reading.units.items() <= _UNITS.items():
+def read_osm(
+    file: File, extract: Extract, reading: Reading, traffic: "Speeds | None" = None
+) -> tuple[Network, Matched | None]:
+    """Return the network whose nodes are the junctions and ends of the roads, and its `traffic`."""
+    of_traffic = {"speed": reading.units.get("speed")} if reading.traffic_files else {}
+    if not reading.units.items() <= (_UNITS | of_traffic).items():
         raise option_error("units", "cannot change an OSM network, which is in m and s")
     if reading.columns or reading.directed is not None:
         reading.warn("columns and directed do not apply to OSM, and were not used.")
@@ -34,16 +43,21 @@ def read_osm(file: File, extract: Extract, reading: Reading) -> Network:
     profile = reading.profile
     extract = join_twin_nodes(extract, reading)
     _warn(extract, reading)
-    streets, seconds = _open_streets(file, extract, reading)
-    keeps_left, turns = _keeps_left(extract, reading), None
+    curves = None
+    if traffic is not None:
+        from roadfront.readers.osm.traffic import curves_of_segments  # polars is slow to import
+
+        curves = curves_of_segments(traffic, extract, reading)
+    streets, seconds = _open_streets(file, extract, curves, reading)
+    keeps_left, turns, on_the_way = _keeps_left(extract, reading), None, np.empty(0)
     if profile.driving is not None:
         delays = node_delays(streets, extract, profile.driving)
-        seconds += delays.on_the_way
+        seconds, on_the_way = seconds + delays.on_the_way, delays.on_the_way
         turns = turn_costs(streets, delays.at_junction, profile.driving, keeps_left, reading.limits)
     edges = Edges(streets.nodes, *streets.edges, streets.way)
     bans = find_bans(extract.restrictions, _marked(extract, "blocked"), edges, reading)
     weights = _weights(streets, seconds)
-    return Network(
+    network = Network(
         node_ids=Ids(streets.nodes[streets.node_positions]),
         edge_ids=Ids(streets.way),
         tail=streets.tail,
@@ -62,13 +76,19 @@ def read_osm(file: File, extract: Extract, reading: Reading) -> Network:
         units=_UNITS | ({"toll_distance": "m"} if "toll_distance" in weights else {}),
         warnings=tuple(reading.warnings),
     )
+    if traffic is None or curves is None:
+        return network, None
+    curve = curves.at_starts(streets.edges, streets.nodes).astype(np.int32)
+    return network, Matched(traffic, curve, on_the_way)
 
 
-def _open_streets(file: File, extract: Extract, reading: Reading) -> tuple[Streets, Floats]:
+def _open_streets(
+    file: File, extract: Extract, curves: MeasuredSpeeds | None, reading: Reading
+) -> tuple[Streets, Floats]:
     """Return the edges that may be driven, and the seconds that each takes without delays."""
     measured = read_measured_speeds(reading)
-    changes = extract.nodes[measured.changes(extract.nodes)]
-    streets = cut_ways(extract, np.concatenate([_marked(extract, "blocked"), changes]))
+    changes = [extract.nodes[each.changes(extract.nodes)] for each in (measured, curves) if each]
+    streets = cut_ways(extract, np.concatenate([_marked(extract, "blocked"), *changes]))
     reading.limits.check("max_edges", len(streets.way), "edges")
     reading.limits.check("max_nodes", len(streets.node_positions), "nodes")
     if len(streets.way):

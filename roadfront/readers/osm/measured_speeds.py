@@ -37,6 +37,11 @@ class MeasuredSpeeds(NamedTuple):
             found[1:-1] |= np.diff(np.append(self.kph, -1)[self._rows(*ends)]) != 0
         return found
 
+    def at_starts(self, edges: Stretches, nodes: Int64s) -> Floats:
+        """Return the speed on each edge's first segment, or 0 if that was not measured."""
+        rows = self._rows(nodes[edges.start], nodes[edges.start + np.sign(edges.end - edges.start)])
+        return np.append(self.kph, 0)[rows]
+
     def seconds(self, edges: Stretches, nodes: Int64s, usual: Floats, reading: Reading) -> Floats:
         """Return each edge's driving time, infinite if it is closed, and warn of unused rows.
 

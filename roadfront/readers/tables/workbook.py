@@ -3,7 +3,9 @@
 import io
 import re
 import zipfile
+from collections.abc import Iterator
 from datetime import datetime, timedelta
+from itertools import islice
 from typing import Any
 
 import fastexcel
@@ -42,6 +44,12 @@ def read_workbook(file: File, reading: Reading, fits: Fits, wanted: str) -> Tabl
                 return grid_table(file, names, body, lines, notation)
             seen.append(names)
     raise no_header(file, seen, wanted)
+
+
+def first_sheet(file: File) -> Iterator[list[str]]:
+    """Yield the rows of a workbook's first sheet, as text."""
+    for frame in islice(_sheets(file).values(), 1):
+        yield from ([cell or "" for cell in row] for row in frame.iter_rows())
 
 
 def _sheets(file: File) -> dict[str, pl.DataFrame]:

@@ -1,6 +1,6 @@
 """A plan's request joined to its multigraph: what any route would cost, or which rule it breaks."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from copy import copy
 from dataclasses import replace
@@ -22,6 +22,7 @@ from roadfront.search.routes.leg_choice import (
     OVER_DISTANCE,
     OVER_DUTY,
     TOO_LONG,
+    WAY,
     Choice,
     Legs,
     Terms,
@@ -30,6 +31,7 @@ from roadfront.search.routes.leg_choice import (
 from roadfront.search.routes.timetable import Timetable
 
 _SEARCH_WIDTH = 48
+_SECONDS_PER_STOP = 0.0003
 _LIMITS = {OVER_DISTANCE: "max_distance", OVER_DUTY: "max_duration"}
 
 
@@ -65,10 +67,11 @@ class Day:
         self.request, self.budget, vehicles = request, budget, request.vehicles
         self.decimals = view.spec.decimals[1 - view.spec.time_column]
         self._size = len(view.spec.stops)
+        self.view = view
         if request.moved:
-            view = with_all_paths(view, range(self._size), request.moved, budget)
+            self.unprune(range(self._size), request.moved)
         stops = tuple(request.moved.get(at, stop) for at, stop in enumerate(view.spec.stops))
-        self.view = replace(view, spec=replace(view.spec, stops=stops))
+        self.view = replace(self.view, spec=replace(view.spec, stops=stops))
         ends = (stop for each in vehicles for stop in (each.leaves, each.returns))
         timed = replace(view.spec, stops=(*stops, *ends))
         self.windows, self.timetable = timed.windows, timetable_of(timed)
@@ -82,17 +85,20 @@ class Day:
         self.limits = np.array(
             [(_most(v.max_distance, self.decimals), _most(v.max_duration)) for v in vehicles]
         )
-        self._fronts: Callable[[Int64s, Int64s], Fronts] = self._fetch_fronts
-        self._width = 0
+        self._in_memory: Callable[[Int64s, Int64s], Fronts] | None = None
 
     @contextmanager
     def searching(self, fronts: Callable[[Int64s, Int64s], Fronts]) -> Iterator[None]:
         """Price routes quickly for a while: from `fronts` in memory, and with few labels."""
-        self._fronts, self._width = fronts, _SEARCH_WIDTH
+        self._in_memory = fronts
         try:
             yield
         finally:
-            self._fronts, self._width = self._fetch_fronts, 0
+            self._in_memory = None
+
+    def unprune(self, sources: Collection[int], targets: Collection[int]) -> None:
+        """Give some pairs the paths that their windows ruled out."""
+        self.view = with_all_paths(self.view, sources, targets, self.budget)
 
     def ends(self, kind: int) -> tuple[int, int]:
         """Return where a kind of vehicle's start and end stand in `windows` and `timetable`."""
@@ -104,8 +110,10 @@ class Day:
         per_distance, per_duty = np.average(self.prices, axis=0, weights=counts).tolist()
         return per_distance, per_duty
 
-    def _fetch_fronts(self, source: Int64s, target: Int64s) -> Fronts:
-        """Return the whole fronts of some legs, from the rows."""
+    def fronts(self, source: Int64s, target: Int64s) -> Fronts:
+        """Return the fronts of some legs, from memory or else whole from the rows."""
+        if self._in_memory:
+            return self._in_memory(source, target)
         fronts = gather(self.view, source, target, self.budget)
         assert fronts is not None
         return fronts
@@ -125,17 +133,29 @@ class Day:
             reaches += *entries, end
         first = offsets(np.array([len(tour.stops) + 1 for tour in tours], np.int64))
         source, target, left, reached = np.array([sources, targets, leaves, reaches], np.int64)
-        fronts = self._fronts(source, target)
+        fronts = self.fronts(source, target)
         legs = fronts.legs(first, left, reached)
         return Course([tour.kind for tour in tours], legs, source, target, fronts.has_road)
 
     def choose(self, course: Course, timetable: Timetable | None = None) -> Choice:
         """Return the cheapest start and legs of each tour."""
-        terms = Terms(self.prices[course.kinds], self.limits[course.kinds], True, self._width)
-        choice = choose_legs(course.legs, timetable or self.timetable, terms, self.budget)
+        choice = self._choose(course, timetable or self.timetable, self._terms(course))
         if TOO_LONG in choice.missed:
             raise InputError("A route is too long for its costs to be added exactly.")
         return choice
+
+    def _terms(self, course: Course) -> Terms:
+        width = _SEARCH_WIDTH if self._in_memory else 0
+        return Terms(self.prices[course.kinds], self.limits[course.kinds], True, width)
+
+    def _choose(self, course: Course, timetable: Timetable, terms: Terms) -> Choice:
+        return choose_legs(course.legs, timetable, terms, self.budget)
+
+    def fastest(self, course: Course, choice: Choice, timetable: Timetable) -> Choice:
+        """Return the best start for each leg's fastest edge between the sides of a `choice`."""
+        edges = _fastest_alike(course.legs, choice.legs[:, WAY])
+        hurried = course._replace(legs=course.legs._replace(start=edges, end=edges + 1))
+        return self.choose(hurried, timetable)
 
     def quickest(self, course: Course) -> Choice:
         """Return the legs of least driving, as if no stop had a window."""
@@ -192,6 +212,19 @@ class Day:
                     if isinstance(rule, str)
                 }
         return found
+
+    def seconds_to_finish(self, fetching_seconds: float) -> float:
+        """Return about how long it takes to fetch the rows again and describe a plan."""
+        return fetching_seconds + _SECONDS_PER_STOP * len(self.request.task_at)
+
+
+def _fastest_alike(legs: Legs, ways: Int64s) -> Int64s:
+    """Return each leg's fastest edge among those that leave and arrive in a given way."""
+    found = []
+    for start, end, way in zip(legs.start.tolist(), legs.end.tolist(), ways.tolist(), strict=True):
+        edges = np.arange(start, end)[legs.way[start:end] == way if len(legs.way) else slice(None)]
+        found.append(edges[legs.time[edges].argmin()])
+    return np.array(found, np.int64)
 
 
 def _most(limit: float | None, decimals: int = MAX_DECIMALS) -> int:

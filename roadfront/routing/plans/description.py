@@ -22,7 +22,7 @@ def describe(view: View, day: Day, driven: Timed, unassigned: list[Json]) -> Jso
     """Return the plan of some tours on the multigraph in `view`."""
     request, spec, course = day.request, view.spec, driven.course
     legs = describe_legs(spec, course.source, course.target, driven.choice.legs)
-    if day.view.fetch is not view.fetch:
+    if day.view.fetch is not view.fetch and not spec.has_traffic:
         _find_keys(view, driven, legs)
     routes = [_route(day, driven, at, legs) for at in range(len(driven.tours))]
     sums = (*_SUMS, "cost", "fastest_cost") if request.is_priced else _SUMS
@@ -77,11 +77,11 @@ def _route(day: Day, driven: Timed, number: int, all_legs: list[Json]) -> Json:
             leg["pickup"] = goods(task.loaded)
     if vehicle.end is None:
         legs.pop()
-    edges, fastest = driven.course.legs, driven.fastest[own]
+    fastest = driven.fastest.legs[own]
     (distance, time, totals), (fastest_distance, fastest_time, _) = describe_costs(
         spec,
-        np.array([chosen[:, DISTANCE].sum(), edges.distance[fastest].sum()]),
-        np.array([chosen[:, TIME].sum(), edges.time[fastest].sum()]),
+        np.array([chosen[:, DISTANCE].sum(), fastest[:, DISTANCE].sum()]),
+        np.array([chosen[:, TIME].sum(), fastest[:, TIME].sum()]),
     )
     end, duty = int(chosen[-1, ARRIVAL]), int(driven.choice.totals[number, 1])
     violations = [violation(day, each) for each in driven.breaches[number]]

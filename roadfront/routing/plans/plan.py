@@ -22,12 +22,10 @@ from roadfront.routing.plans.request import (
 )
 from roadfront.routing.plans.roads import leg_roads, with_roads
 from roadfront.routing.plans.tasks import Task
+from roadfront.routing.plans.timed_day import TimedDay
 from roadfront.routing.plans.timing import timed
 from roadfront.search.base.budget import DONE, HALTED, Budget
 from roadfront.search.base.interrupts import interruptibly
-
-_SECONDS_PER_STOP = 0.0003
-"""Kept back from the search to describe the plan, beside the time to fetch the rows again."""
 
 
 def plan_routes(
@@ -44,6 +42,8 @@ def plan_routes(
     progress: Progress | None = None,
 ) -> Json:
     """Plan routes that serve as many stops as they can, at the least cost or else distance.
+
+    On a network with traffic, each leg has the path and the times of its own departure.
 
     Args:
         multigraph: From `compute_multigraph`. Each terminal that is no depot or end is a stop.
@@ -106,16 +106,22 @@ def run_plan(
     view: View, request: PlanRequest, budget: Budget, progress: Progress | None = None
 ) -> Json:
     """Answer a checked request in this thread. Raises `HaltedError` if the budget is halted."""
-    clock, day = _Clock(request.time_limit, budget, progress), Day(view, request, budget)
+    clock = _Clock(request.time_limit, budget, progress)
+    day = (TimedDay if view.spec.has_traffic else Day)(view, request, budget)
     tours: Sequence[Tour] = request.tours
     crowded_out: dict[Task, str] = {}
     if request.time_limit != 0:
         from roadfront.routing.plans.search import search  # loads PyVRP
 
         matrices = Matrices(day.view, day.mean_prices(), budget)
-        clock.reserve = matrices.fetching_seconds + _SECONDS_PER_STOP * len(request.task_at)
+
+        def seconds_left() -> float:
+            return clock.left() - day.seconds_to_finish(matrices.fetching_seconds)
+
         with day.searching(matrices.fronts):
-            tours, obstacles, crowded_out = search(day, matrices, clock.left)
+            tours, obstacles, crowded_out = search(day, matrices, seconds_left)
+        if view.spec.has_traffic:  # the search has only estimated which tasks fit alone
+            obstacles |= day.obstacles(crowded_out)
         tours = sorted(tours)
     driven = timed(day, tours)
     served = {stop for tour in driven.tours for stop in tour.stops}
@@ -131,15 +137,15 @@ class _Clock:
 
     def __init__(self, limit: float | None, budget: Budget, progress: Progress | None) -> None:
         self._deadline, self._budget, self._progress = Deadline(limit or None), budget, progress
-        self._percent, self.reserve = -1, 0.0
+        self._percent = -1
         self.left()
 
     def left(self) -> float:
-        """Return the seconds that are left for the search."""
+        """Return the seconds that are left."""
         self._budget.check(HALTED if self._budget.halted else DONE)
         spent, limit = self._deadline.spent, self._deadline.seconds
         self.report(int(min(99, 100 * spent / limit)))
-        return limit - self.reserve - spent
+        return limit - spent
 
     def report(self, percent: int) -> None:
         if self._progress and percent > self._percent:

@@ -144,6 +144,12 @@ def _assumptions(
             f"The shift passes midnight, so the early windows of {counted(len(moved), 'stop')} "
             f"were taken as that night's: {ids}."
         )
+    opening = (each.leaves.windows[0][0] for each in fleet)
+    if spec.has_traffic and not any(opening) and not any(stop.earliest for stop in spec.stops):
+        warnings.append(
+            "No vehicle or terminal has an earliest time, so routes may start at 00:00 and meet "
+            "the traffic of the night. Give the vehicles a shift."
+        )
     free = [index for index, each in enumerate(fleet) if not each.prices]
     if 0 < len(free) < len(fleet):
         warnings.append(

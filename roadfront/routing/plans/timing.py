@@ -9,8 +9,7 @@ from roadfront.arrays import Int64s, offsets
 from roadfront.routing.plans.day import Course, Day
 from roadfront.routing.plans.request import Tour
 from roadfront.routing.plans.rules import RULES, Breach, breaches
-from roadfront.routing.plans.unpruned import with_all_paths
-from roadfront.search.routes.leg_choice import TIME, WAY, Choice, Legs
+from roadfront.search.routes.leg_choice import TIME, Choice
 from roadfront.search.routes.timetable import Timetable
 
 
@@ -22,7 +21,7 @@ class Timed(NamedTuple):
         course: Their legs.
         choice: The start and the edges.
         costs: Per tour.
-        fastest: Per leg, its fastest edge between the same sides.
+        fastest: Likewise, on each leg's fastest edge.
         fastest_costs: Per tour, what it would cost on those.
         late: Per leg, by how much it misses its target's last window.
         breaches: Per tour, the rules that it breaks.
@@ -32,7 +31,7 @@ class Timed(NamedTuple):
     course: Course
     choice: Choice
     costs: list[float]
-    fastest: Int64s
+    fastest: Choice
     fastest_costs: list[float]
     late: Int64s
     breaches: list[list[Breach]]
@@ -46,14 +45,13 @@ def timed(day: Day, tours: Sequence[Tour]) -> Timed:
         is_pruned |= (day.choose(course).missed > 0).repeat(np.diff(course.legs.first))
     if is_pruned.any():
         ends = (set(each[is_pruned].tolist()) for each in (course.source, course.target))
-        day.view = with_all_paths(day.view, next(ends), next(ends), day.budget)
+        day.unprune(next(ends), next(ends))
         tours, course = _along_roads(day, tours, by_sides=True)
     legs = course.legs
     course, timetable, late = _allowing_lateness(day, course)
     choice = day.choose(course, timetable)
-    fastest = _fastest_alike(legs, choice.legs[:, WAY])
-    hurried = course._replace(legs=course.legs._replace(start=fastest, end=fastest + 1))
-    fastest_costs = day.costs(hurried, day.choose(hurried, timetable))
+    fastest = day.fastest(course, choice, timetable)
+    fastest_costs = day.costs(course, fastest)
     broken = []
     for at, tour in enumerate(tours):
         own = late[legs.first[at] : legs.first[at + 1]].tolist()
@@ -85,15 +83,6 @@ def _along_roads(day: Day, tours: list[Tour], by_sides: bool = False) -> tuple[l
                 lost = min(missed[at], len(stops)) - 1
                 tours[at] = Tour(kind, stops[:lost] + stops[lost + 1 :])
         tours = [tour for tour in tours if day.request.task_at.keys() & set(tour.stops)]
-
-
-def _fastest_alike(legs: Legs, ways: Int64s) -> Int64s:
-    """Return each leg's fastest edge among those that leave and arrive in a given way."""
-    found = []
-    for start, end, way in zip(legs.start.tolist(), legs.end.tolist(), ways.tolist(), strict=True):
-        edges = np.arange(start, end)[legs.way[start:end] == way if len(legs.way) else slice(None)]
-        found.append(edges[legs.time[edges].argmin()])
-    return np.array(found, np.int64)
 
 
 def _allowing_lateness(day: Day, course: Course) -> tuple[Course, Timetable, Int64s]:

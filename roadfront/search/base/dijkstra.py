@@ -8,6 +8,7 @@ from roadfront.arrays import Int32s, Int64s
 from roadfront.network.weights import INFINITE
 from roadfront.search.base.buckets import new_buckets, put, take, waiting
 from roadfront.search.base.budget import halted
+from roadfront.search.base.clock import Clock, after_arc
 from roadfront.search.base.compiler import ZERO, int64, kernel
 from roadfront.search.base.graph import Graph
 
@@ -52,10 +53,18 @@ class Tree(NamedTuple):
 
 
 @kernel
-def dijkstra(graph: Graph, weight: Int64s, growth: Growth, control: Int64s) -> Tree:
+def dijkstra(
+    graph: Graph,
+    weight: Int64s,
+    growth: Growth,
+    control: Int64s,
+    clock: Clock | None = None,
+    tie_is_time: bool = False,
+) -> Tree:
     """Grow a tree on non-negative weights in slot order. Nodes settle in rising (cost, tie).
 
-    After a halt, which the caller must check for, the tree is junk.
+    With a `clock`, either the weight or the tie weight is the least time, and the tree has the real
+    one. After a halt, which the caller must check for, the tree is junk.
     """
     first_out, head, arc = graph
     seeds, starts, goals = growth.seeds, growth.starts, growth.goals
@@ -88,9 +97,13 @@ def dijkstra(graph: Graph, weight: Int64s, growth: Growth, control: Int64s) -> T
         settled += 1
         for slot in range(np.uint32(first_out[tail]), np.uint32(first_out[np.uint64(node + 1)])):
             to, new_cost = np.uint32(head[slot]), cost + weight[slot]
+            if clock is not None and not tie_is_time and new_cost <= costs[to]:
+                new_cost = after_arc(clock, slot, cost)
             if new_cost > costs[to] or new_cost + (floor[to] if len(floor) else 0) > radius:
                 continue
             new_tie = tie + tie_weight[slot] if tied else ZERO
+            if clock is not None and tie_is_time:
+                new_tie = after_arc(clock, slot, tie)
             if new_cost < costs[to] or (tied and new_tie < ties[to]):
                 costs[to], via[to] = new_cost, arc[slot]
                 if tied:

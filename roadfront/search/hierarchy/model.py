@@ -6,7 +6,7 @@ import numpy as np
 
 from roadfront.arrays import Bools, Int32s, Int64s
 from roadfront.search.base.compiler import kernel
-from roadfront.search.base.graph import CostGraph
+from roadfront.search.base.graph import CostGraph, cost_graph
 
 
 class Hierarchy(NamedTuple):
@@ -36,6 +36,17 @@ class Hierarchy(NamedTuple):
     before: Int32s
     after: Int32s
     length: Int32s
+
+
+def uncontracted(
+    node_count: int, tail: Int32s, head: Int32s, distance: Int64s, time: Int64s
+) -> Hierarchy:
+    """Return the hierarchy that is all core, and whose links are some arcs."""
+    links = np.arange(len(tail), dtype=np.int32)
+    up = cost_graph(node_count, tail, head, distance, time)
+    down = cost_graph(node_count, head, tail, distance, time)
+    rank = np.arange(node_count, dtype=np.int32)
+    return Hierarchy(rank, 0, up, down, links, np.full_like(links, -1), np.ones_like(links))
 
 
 @kernel

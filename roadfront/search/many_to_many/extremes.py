@@ -10,6 +10,7 @@ import numpy as np
 from roadfront.arrays import Int64s, Records
 from roadfront.network.weights import INFINITE
 from roadfront.search.base.budget import DONE, HALTED, Budget
+from roadfront.search.base.clock import Clock
 from roadfront.search.base.compiler import kernel
 from roadfront.search.base.dijkstra import Growth, Tree, dijkstra
 from roadfront.search.base.graph import CostGraph
@@ -35,16 +36,24 @@ class Extremes:
         self._ends = np.empty(len(selection.forward.graph.first_out) - 1, _ENDS)
         self.labels_settled = 0
 
-    def fronts(self, source: int, slack: Int64s, budget: Budget) -> Fronts:
+    def fronts(
+        self, source: int, slack: Int64s, budget: Budget, clock: Clock | None = None
+    ) -> Fronts:
         """Return the shortest and the fastest costs to each target, once if they are the same.
 
         A target has none if even the fastest takes more than its `slack`. The shortest is given
-        however long it takes.
+        however long it takes. With a `clock` for the forward slots, times are those of its
+        departure.
         """
-        graph, distance, time = self._rising
-        seeds, selection = np.array([source], np.int32), self._selection
-        shortest = dijkstra(graph, distance, Growth(seeds, tie_weight=time), budget.control)
-        fastest = dijkstra(graph, time, Growth(seeds, tie_weight=distance), budget.control)
+        seeds, selection, control = np.array([source], np.int32), self._selection, budget.control
+        graph, distance, time = self._rising if clock is None else selection.forward
+        by_distance, by_time = Growth(seeds, tie_weight=time), Growth(seeds, tie_weight=distance)
+        if clock is None:
+            shortest = dijkstra(graph, distance, by_distance, control)
+            fastest = dijkstra(graph, time, by_time, control)
+        else:
+            shortest = dijkstra(graph, distance, by_distance, control, clock, tie_is_time=True)
+            fastest = dijkstra(graph, time, by_time, control, clock, tie_is_time=False)
         budget.check(HALTED if budget.halted else DONE)
         self.labels_settled += 2 * len(shortest.order)
         _descend(selection.backward, shortest, fastest, self._ends)

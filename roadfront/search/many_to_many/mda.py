@@ -36,6 +36,7 @@ from roadfront.search.base.budget import (
     Budget,
     halted,
 )
+from roadfront.search.base.clock import Clock, after_arc
 from roadfront.search.base.compiler import NONE, ZERO, inline, int64, kernel
 from roadfront.search.base.dijkstra import Growth, Tree, dijkstra
 from roadfront.search.base.graph import CostGraph
@@ -97,17 +98,27 @@ class Mda:
         """The work of all searches so far. Another thread may ask while one runs."""
         return self._settled_before + int(self._space.nodes["settled"].sum())
 
-    def fronts(self, source: int, slack: Int64s, budget: Budget, *, trace: bool = False) -> Fronts:
+    def fronts(
+        self,
+        source: int,
+        slack: Int64s,
+        budget: Budget,
+        *,
+        trace: bool = False,
+        clock: Clock | None = None,
+    ) -> Fronts:
         """Return the efficient costs to each target whose time is at most its `slack`.
 
-        A negative slack leaves a target out. With `trace`, `paths` can follow.
+        A negative slack leaves a target out. With `trace`, `paths` can follow. With a `clock` for
+        the forward slots, times are those of its departure.
         """
         space, first_target = self._space, self._selection.first_target
         count, settled = 0, self.labels_settled
         space.nodes["settled"], self._settled_before = 0, settled
-        if self._set_bounds(source, slack, budget):
+        if self._set_bounds(source, slack, budget, clock):
+            graph, control = self._selection.forward, budget.control
             outcome, count = _settle(
-                self._selection.forward, source, first_target, self._space, trace, budget.control
+                graph, clock, source, first_target, self._space, trace, control
             )
             budget.check(outcome)
         found, labels = space.found[:count], space.queue.links
@@ -126,7 +137,7 @@ class Mda:
         first, slots = trace_paths(self._space.queue.links, self._results)
         return first, self._selection.forward.graph.arc[slots]
 
-    def _set_bounds(self, source: int, slack: Int64s, budget: Budget) -> bool:
+    def _set_bounds(self, source: int, slack: Int64s, budget: Budget, clock: Clock | None) -> bool:
         """Set each node's potential and caps. Return whether any target can be reached in time.
 
         The two ends of each front come from two searches forward. Three searches backward, seeded
@@ -139,7 +150,11 @@ class Mda:
         targets, slack = (wanted + self._selection.first_target).astype(np.int32), slack[wanted]
 
         def grow(graph: CostGraph, weight: Int64s, growth: Growth) -> Tree:
-            tree = dijkstra(graph.graph, weight, growth, budget.control)
+            if clock is None or graph is backward:
+                tree = dijkstra(graph.graph, weight, growth, budget.control)
+            else:
+                tie_is_time = weight is graph.distance
+                tree = dijkstra(graph.graph, weight, growth, budget.control, clock, tie_is_time)
             budget.check(HALTED if budget.halted else DONE)
             return tree
 
@@ -180,7 +195,13 @@ class Mda:
 
 @kernel
 def _settle(
-    graph: CostGraph, source: int, first_target: int, space: _Space, traced: bool, control: Int64s
+    graph: CostGraph,
+    clock: Clock | None,
+    source: int,
+    first_target: int,
+    space: _Space,
+    traced: bool,
+    control: Int64s,
 ) -> tuple[int, int]:
     """Settle every label within the nodes' bounds. Return the outcome and how many were found.
 
@@ -217,7 +238,7 @@ def _settle(
                     gain = space.first_bound[entry.node] - entry.time
             elif not traced:
                 release(space.queue, label)
-            label = _extend(graph, space, label)
+            label = _extend(graph, clock, space, label)
         if label == _FULL:
             return TOO_MANY_LABELS, 0
     return DONE, found
@@ -243,7 +264,7 @@ def _start(space: _Space, source: int) -> None:
 
 
 @inline
-def _extend(graph: CostGraph, space: _Space, parent: int) -> int:
+def _extend(graph: CostGraph, clock: Clock | None, space: _Space, parent: int) -> int:
     """Extend a label along its node's arcs, and queue what is within bounds (lines 7 to 11).
 
     One extension that keeps the key is not queued but returned, to be settled at once. It may so
@@ -265,6 +286,10 @@ def _extend(graph: CostGraph, space: _Space, parent: int) -> int:
         new_time = time + graph.time[slot]
         if (new_time >= there.time_bound) | (new_key > there.most_key):
             continue
+        if clock is not None:
+            new_time = after_arc(clock, slot, time)
+            if new_time >= there.time_bound:
+                continue
         label = allocate(space.queue)
         if label >= len(space.queue.links):
             return _FULL

@@ -53,7 +53,7 @@ class Selection(NamedTuple):
         core_start: The core's first node.
         core_end: The node after its last.
         first_target: The node of target 0.
-        first_bypass: The arc ids from this one on were made by thinning.
+        first_bypass: The arc ids from this one on were made by thinning or folding.
         bypasses: For each of those ids in turn, the ids of its two halves.
     """
 

@@ -85,7 +85,7 @@ def _thin(
 
 
 def expand_bypasses(selection: Selection, first: Int64s, ids: Int32s) -> tuple[Int64s, Int32s]:
-    """Return paths, given as ``(first, ids)``, with the arcs that thinning made taken apart."""
+    """Return paths, given as ``(first, ids)``, with their bypasses taken apart."""
     while len(selection.bypasses) and (is_bypass := ids >= selection.first_bypass).any():
         halves = selection.bypasses[ids[is_bypass] - selection.first_bypass]
         starts = offsets(1 + is_bypass)

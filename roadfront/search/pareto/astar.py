@@ -18,41 +18,67 @@ from roadfront.search.base.budget import (
     Budget,
     halted,
 )
+from roadfront.search.base.clock import Clock, after_arc
 from roadfront.search.base.compiler import NONE, ZERO, inline, int64, kernel
 from roadfront.search.base.dijkstra import Growth, dijkstra
 from roadfront.search.base.labels import Workspace, covered, enter, new_workspace, record
 from roadfront.search.base.vector_graph import BothWays, VectorGraph
 
 _SMALL = 2**15
-"""A graph of fewer arcs is first tried with room for this many labels, since mapping the memory
-for more takes as long as most of its searches."""
+"""A search that is likely to be short is first tried with room for this many labels, since mapping
+the memory for more takes as long as most such searches."""
+
+Searched = tuple[int, Workspace, int, int]
+"""The outcome, the workspace, how many of its `ends` are filled, and the labels made."""
 
 
 def astar_front(
-    graphs: BothWays, source: int, targets: Int32s, budget: Budget
-) -> tuple[int, Workspace, int, int]:
+    graphs: BothWays, source: int, targets: Int32s, budget: Budget, clock: Clock | None = None
+) -> Searched:
     """Find a path to any of `targets` for each efficient vector.
 
-    Returns the outcome, the workspace, how many of its `ends` are filled, and the labels made.
+    With a `clock` for the forward slots, the second objective is the time from its departure.
     """
-    objectives, nodes = len(graphs.forward.weights), graphs.node_count
+    floors = floors_to(graphs, source, targets, budget)
+    if floors is None:
+        return HALTED if budget.halted else DONE, new_workspace(1, 1, 1, 1), 0, 0
+    seeds, is_short = np.zeros((1, len(floors)), np.int64), len(graphs.forward.graph.head) < _SMALL
+    return search_from(graphs, floors, (source, seeds), targets, budget, clock, is_short=is_short)
+
+
+def floors_to(graphs: BothWays, source: int, targets: Int32s, budget: Budget) -> Int64s | None:
+    """Return per objective and node a bound on the rest; None without a path, or if halted."""
     reverse, weights = graphs.backward
-    floors = np.empty((objectives, nodes), np.int64)
+    floors = np.empty((len(weights), graphs.node_count), np.int64)
     growth = Growth(targets, goals=np.array([source], np.int32))
     for weight, floor in zip(weights, floors, strict=True):
         cost = dijkstra(reverse, weight, growth, budget.control).cost
         if budget.halted or cost[source] == INFINITE:
-            return HALTED if budget.halted else DONE, new_workspace(1, 1, 1, 1), 0, 0
+            return None
         # A node that was not settled is at least as far as the source, and this is consistent.
         np.minimum(cost, cost[source], out=floor)
+    return floors
+
+
+def search_from(
+    graphs: BothWays,
+    floors: Int64s,
+    start: tuple[int, Int64s],
+    targets: Int32s,
+    budget: Budget,
+    clock: Clock | None,
+    *,
+    is_short: bool,
+) -> Searched:
+    """Search from a node and some rows of costs, which become the first labels."""
+    (objectives, nodes), most = floors.shape, budget.limits.max_labels
     is_target = np.zeros(nodes, np.bool_)
     is_target[targets] = True
-    most = budget.limits.max_labels
-    for room in (_SMALL, most) if len(reverse.head) < _SMALL < most else (most,):
+    for room in (_SMALL, most) if is_short and most > _SMALL else (most,):
         space = new_workspace(nodes + 1, objectives, objectives - 1, room)
         least = np.full(nodes + 1, INFINITE, np.int64)
         outcome, found, made = _search(
-            graphs.forward, floors, source, is_target, least, space, budget.control
+            graphs.forward, clock, floors, *start, is_target, least, space, budget.control
         )
         if outcome != TOO_MANY_LABELS:
             break
@@ -62,8 +88,10 @@ def astar_front(
 @kernel
 def _search(
     forward: VectorGraph,
+    clock: Clock | None,
     floors: Int64s,
     source: int,
+    seeds: Int64s,
     is_target: Bools,
     least: Int64s,
     space: Workspace,
@@ -81,14 +109,17 @@ def _search(
     weights = forward.weights
     labels, values, fronts = space.labels, space.values, space.fronts
     objectives, goal = len(weights), len(is_target)
-    key, tie = floors[0, source], ZERO
-    for objective in range(1, objectives):
-        values[0, objective] = floors[objective, source]
-        tie += floors[objective, source]
-    found, made = ZERO, ZERO + 1
-    record(labels, ZERO, source, NONE, NONE)
+    found, made = ZERO, len(seeds)
+    if made > len(labels):
+        return TOO_MANY_LABELS, found, made
     queue = new_buckets(len(labels), weights[0])
-    put(queue, key, tie, ZERO)
+    for label in range(made):
+        tie = ZERO
+        for objective in range(1, objectives):
+            values[label, objective] = seeds[label, objective] + floors[objective, source]
+            tie += values[label, objective]
+        record(labels, label, source, NONE, NONE)
+        put(queue, seeds[label, 0] + floors[0, source], tie, label)
     while waiting(queue):
         if halted(control):
             return HALTED, found, made
@@ -122,6 +153,12 @@ def _search(
                     value = values[label, objective] - floors[objective, tail] + rise
                     values[made, objective] = value
                     new_tie += value
+            if clock is not None:
+                elapsed = (tie if objectives == 2 else values[label, 1]) - floors[1, tail]
+                delay = after_arc(clock, slot, elapsed) - elapsed - weights[1, slot]
+                new_tie += delay
+                if objectives > 2:
+                    values[made, 1] += delay
             if _dominated(space, least, to, made, new_tie):
                 continue
             record(labels, made, to, label, int64(arc[slot]))

@@ -9,6 +9,7 @@ Where terminals have sides, a route leaves each stop on the side on which it cam
 its own labels, those of side 0 first.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -100,6 +101,12 @@ class Choice(NamedTuple):
     totals: Int64s
     legs: Int64s
 
+    @classmethod
+    def empty(cls, legs: Legs) -> "Choice":
+        """Return the room for some routes."""
+        routes, count = len(legs.first) - 1, len(legs.source)
+        return cls(*(np.zeros(size, np.int64) for size in (routes, (routes, 2), (count, WAY + 1))))
+
 
 class _Parents(NamedTuple):
     """Where the labels of a stop's two sides start and end."""
@@ -119,22 +126,29 @@ class _Space(NamedTuple):
 
 def choose_legs(legs: Legs, timetable: Timetable, terms: Terms, budget: Budget) -> Choice:
     """Return the cheapest way to drive each route."""
-    routes, count = len(legs.first) - 1, len(legs.source)
-    choice = Choice(*(np.zeros(size, np.int64) for size in (routes, (routes, 2), (count, WAY + 1))))
+    choice, count = Choice.empty(legs), len(legs.source)
     outlooks, done = np.empty((count, len(Outlook._fields)), np.int64), np.zeros(1, np.int64)
-    room, most = _FIRST_LABELS, budget.limits.max_labels
-    while True:
-        labels = np.empty((max(1, min(room, most)), len(Label._fields)), np.int64)
+
+    def search(room: int) -> int:
+        labels = np.empty((room, len(Label._fields)), np.int64)
         space = _Space(labels, outlooks, np.empty(CRITERIA), budget.control)
-        outcome = _choose(legs, timetable, terms, space, choice, done)
-        if outcome != TOO_MANY_LABELS or room >= most:
-            budget.check(outcome)
-            return choice
+        return _choose(legs, timetable, terms, space, choice, done)
+
+    with_enough_room(search, budget)
+    return choice
+
+
+def with_enough_room(search: Callable[[int], int], budget: Budget) -> None:
+    """Call a search with room for ever more labels, until its outcome is not that they ran out."""
+    room, most = _FIRST_LABELS, budget.limits.max_labels
+    while (outcome := search(max(1, min(room, most)))) == TOO_MANY_LABELS and room < most:
         room *= 8
+    budget.check(outcome)
 
 
 @inline
-def _way(legs: Legs, edge: int) -> int:
+def way_of(legs: Legs, edge: int) -> int:
+    """Return an edge's `way`."""
     return int64(legs.way[edge]) if len(legs.way) else ZERO
 
 
@@ -154,8 +168,8 @@ def _soonest(legs: Legs, leg: int, side: int, near: int, far: int) -> int:
         return INFINITE if side else near + _extremes(legs.time, legs, leg)[0]
     arrival = INFINITE + ZERO
     for edge in range(legs.start[leg], legs.end[leg]):
-        departure = far if _way(legs, edge) >> 1 else near
-        if _way(legs, edge) & 1 == side and departure < INFINITE:
+        departure = far if way_of(legs, edge) >> 1 else near
+        if way_of(legs, edge) & 1 == side and departure < INFINITE:
             arrival = min(arrival, departure + legs.time[edge])
     return arrival
 
@@ -250,9 +264,9 @@ def _extend(
     labels, row, stop, end = space.labels, space.outlooks[leg], legs.target[leg], high
     outlook, service = Outlook(row[0], row[1], row[2], row[3], row[4]), timetable.service
     for edge in range(legs.start[leg], legs.end[leg]):
-        if _way(legs, edge) & 1 != side:
+        if way_of(legs, edge) & 1 != side:
             continue
-        space.records[:], is_far = np.inf, _way(legs, edge) >> 1
+        space.records[:], is_far = np.inf, way_of(legs, edge) >> 1
         kept, out, took = high, end, service[legs.source[leg]] + legs.time[edge]
         for parent in range(
             parents.far if is_far else parents.near, parents.far_end if is_far else parents.near_end
@@ -355,7 +369,7 @@ def _write(
         label, row, source = label_at(labels, at), choice.legs[leg], legs.source[leg]
         at, edge = label.parent, legs.start[leg] + label.key
         row[KEY], row[DISTANCE], row[TIME] = label.key, legs.distance[edge], legs.time[edge]
-        row[WAY] = _way(legs, edge)
+        row[WAY] = way_of(legs, edge)
         clock = last_start(timetable, source, clock - row[TIME] - timetable.service[source])
     start = clock = clock if leave_late else label_at(labels, at).earliest
     for leg in range(begin, end):

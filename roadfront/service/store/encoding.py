@@ -16,6 +16,7 @@ from roadfront.network.ids import Ids
 from roadfront.network.model import Network, Shapes
 from roadfront.network.sequences import Sequences
 from roadfront.network.streets import Street, Streets
+from roadfront.network.traffic import Traffic
 from roadfront.network.turn_costs import TurnCosts
 from roadfront.network.weights import Weights
 from roadfront.search.base.graph import CostGraph, Graph
@@ -59,6 +60,8 @@ def encode_network(network: Network) -> tuple[str, bytes]:
             "edge_streets": network.streets.of_edge,
             "streets": _as_json(network.streets.known),
         }
+    if network.traffic is not None:
+        arrays |= {f"traffic_{name}": each for name, each in network.traffic._asdict().items()}
     digest = hashlib.sha256()
     for name, array in arrays.items():
         digest.update(f"{name} {array.dtype.str} {array.shape}".encode())
@@ -71,6 +74,7 @@ def decode_network(data: bytes) -> Network:
     arrays = _unpack(data)
     about = json.loads(arrays["about"].tobytes())
     shapes = [arrays.get(f"shape_{name}") for name in ("first", "points", "node_ids")]
+    traffic = [arrays.get(f"traffic_{name}") for name in Traffic._fields]
     return Network(
         node_ids=_ids(arrays["node_ids"]),
         edge_ids=_ids(arrays["edge_ids"]),
@@ -90,6 +94,7 @@ def decode_network(data: bytes) -> Network:
         left_out=arrays.get("left_out"),
         streets=_streets(arrays),
         keeps_left=about.get("keeps_left", False),
+        traffic=Traffic._make(traffic) if "traffic_starts" in arrays else None,
         units=about["units"],
     )
 
@@ -158,6 +163,8 @@ def encode_spec(spec: Spec) -> dict[str, Any]:
     """
     fields = {field.name: getattr(spec, field.name) for field in dataclasses.fields(spec)}
     fields["stops"] = [_stop_fields(stop, _PLAIN + _RULES) for stop in spec.stops]
+    if not spec.has_traffic:
+        del fields["has_traffic"], fields["departure"]
     if fields.pop("unplaced"):
         fields["unplaced"] = [(at, _stop_fields(stop, Stop._fields)) for at, stop in spec.unplaced]
     extras = [_stop_fields(stop, _EXTRAS) for stop in spec.stops]
@@ -177,7 +184,7 @@ def spec_format(spec: Spec) -> int:
     has_rules = any(
         _stop_fields(each, _RULES) or isinstance(each.demand, tuple) for each in spec.stops
     )
-    return RULES_FORMAT if has_rules or spec.unplaced else PLAIN_FORMAT
+    return RULES_FORMAT if has_rules or spec.unplaced or spec.has_traffic else PLAIN_FORMAT
 
 
 def decode_spec(fields: dict[str, Any]) -> Spec:

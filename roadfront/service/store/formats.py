@@ -12,7 +12,7 @@ FORMAT_VERSION = 3
 It also names this release's queue and its set of active jobs, so no earlier worker sees its jobs.
 """
 RULES_FORMAT = 3
-"""That of a plan, and of a multigraph whose terminals have more than windows and one demand."""
+"""That of traffic, of a plan, and of terminals that have more than windows and one demand."""
 PLAIN_FORMAT = 2
 """What needs nothing of a later format is marked with this, so that earlier APIs can serve it."""
 HIERARCHY_VERSION = 1

@@ -25,7 +25,12 @@ from roadfront.service.store.encoding import (
     encode_network,
 )
 from roadfront.service.store.errors import ConflictError, NotFoundError
-from roadfront.service.store.formats import HIERARCHY_VERSION, PLAIN_FORMAT, check_version
+from roadfront.service.store.formats import (
+    HIERARCHY_VERSION,
+    PLAIN_FORMAT,
+    RULES_FORMAT,
+    check_version,
+)
 from roadfront.service.store.mapped_files import MappedFiles
 
 _CACHED_NETWORKS = 16
@@ -55,6 +60,9 @@ class Encoded(NamedTuple):
             "warnings": list(network.warnings),
             "coordinates": network.coordinates is not None,
         }
+        if network.traffic is not None:
+            periods, curves = network.traffic.speeds.shape
+            summary["traffic"] = {"periods": periods, "curves": curves - 1}
         return cls(summary, data)
 
 
@@ -114,7 +122,8 @@ class Networks:
 
         outcome = publish("rf:staged:none")
         while outcome == b"absent":
-            about = {"format": str(PLAIN_FORMAT), "summary": json.dumps(network.summary)}
+            stored_as = RULES_FORMAT if "traffic" in network.summary else PLAIN_FORMAT
+            about = {"format": str(stored_as), "summary": json.dumps(network.summary)}
             outcome = publish(self._database.stage({**about, **chunks("data", network.data)}))
         return outcome == b"new"
 

@@ -1,0 +1,72 @@
+"""The graph to search under traffic: all of the roads, plus the terminals.
+
+Nothing is contracted, since which shortcuts are needed would depend on the time of day. Dead ends
+and chains are folded away, and a chain keeps its edges for the clock.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from roadfront.clocks import arc_pieces, clock_of, least_times, pieces_of, turn_times
+from roadfront.hierarchies import search_order
+from roadfront.multigraph.computing.terminal_arcs import (
+    cost_scales,
+    join_at_costs,
+    join_terminals,
+    stretched_edges,
+)
+from roadfront.multigraph.spec import Spec
+from roadfront.network.model import Network
+from roadfront.search.base.clock import Clock
+from roadfront.search.hierarchy.model import Hierarchy, uncontracted
+from roadfront.search.many_to_many.folding import fold
+from roadfront.search.many_to_many.selection import Ends, Selection, select
+from roadfront.search.many_to_many.thinning import expand_bypasses
+
+_WHOLE = 2**52
+"""Stands for a whole edge, so that an arc's cost gives the share of it that is driven."""
+
+
+class TimedSelection(NamedTuple):
+    """A `selection` of a `hierarchy` that is all core, and the `clock` of its forward slots."""
+
+    hierarchy: Hierarchy
+    selection: Selection
+    clock: Clock
+
+
+def timed_selection(network: Network, spec: Spec) -> TimedSelection:
+    """Return the graph between a spec's terminals, whose times are the least of the day."""
+    (length, _), arcs, pieces = search_order(spec.objectives), network.arcs, arc_pieces(network)
+
+    def all_core() -> Hierarchy:
+        costs = network.arc_costs(length).values, least_times(network, pieces)
+        return uncontracted(len(arcs.junction), arcs.tail, arcs.head, *costs)
+
+    usual = spec.leaving(None, network)
+    ends, scales = join_terminals(network, usual), cost_scales(network, usual)
+    stops = ([spec.stops[at] for at in each] for each in (spec.sources, spec.targets))
+    measures = np.full(len(arcs.edge), _WHOLE), turn_times(network)
+    shares = join_at_costs(network, measures, (1, 1), *stops)
+    # Each arc of a terminal is numbered after the roads' for now, so as to find its slot.
+    all_pieces, ids, joins = [pieces], [np.arange(len(pieces), dtype=np.int32)], []
+    for own, (_, _, share, turn, _) in zip(ends[2:], shares[2:], strict=True):
+        numbers = sum(map(len, ids)) + np.arange(len(share), dtype=np.int32)
+        driven = stretched_edges(own.arc_id), share / _WHOLE, own.time / scales[1] - turn
+        all_pieces.append(pieces_of(network, *driven, turn))
+        ids.append(own.arc_id)
+        joins.append(own._replace(time=least_times(network, all_pieces[-1]), arc_id=numbers))
+    hierarchy = network.derived(("all core", length), all_core)
+    selection = select(
+        hierarchy, Ends(ends.source_count, ends.target_count, *joins), (scales[0], 1)
+    )
+    all_ids = np.concatenate(ids)
+    selection = fold(selection._replace(first_bypass=len(all_ids)))
+    by_slot = selection.forward.graph.arc
+    first, numbers = expand_bypasses(selection, np.arange(len(by_slot) + 1), by_slot)
+    clock = clock_of(network, np.concatenate(all_pieces)[numbers], first)
+    for numbers in (by_slot, selection.backward.graph.arc, selection.bypasses.ravel()):
+        is_plain = numbers < len(all_ids)
+        numbers[is_plain] = all_ids[numbers[is_plain]]
+    return TimedSelection(hierarchy, selection, clock)

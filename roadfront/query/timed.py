@@ -1,0 +1,53 @@
+"""What a Pareto query needs for a departure under traffic."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from roadfront.arrays import Int32s, Int64s, Records
+from roadfront.clocks import arc_pieces, clock_of, least_times
+from roadfront.network.model import Network
+from roadfront.network.weights import MAX_DECIMALS, scaled, unscaled
+from roadfront.query.result import Path
+from roadfront.search.base.clock import Clock, path_times
+from roadfront.search.base.vector_graph import BothWays, both_ways
+
+
+def timed_graphs(
+    network: Network, objectives: tuple[str, ...], departure: float
+) -> tuple[BothWays, Clock]:
+    """Return the graphs whose second objective is the least time, and their clock."""
+    first, *others = (name for name in objectives if name != "time")
+
+    def build() -> tuple[BothWays, Records]:
+        arcs, pieces = network.arcs, arc_pieces(network)
+        weights = [network.arc_costs(name).values for name in (first, *others)]
+        weights.insert(1, least_times(network, pieces))
+        graphs = both_ways(len(arcs.junction), arcs.tail, arcs.head, np.stack(weights))
+        return graphs, pieces[graphs.forward.graph.arc]
+
+    graphs, pieces = network.derived(("timed graphs", first, *others), build)
+    return graphs, clock_of(network, pieces).leaving_at(scaled(departure))
+
+
+def timed_paths(
+    network: Network,
+    paths: list[Path],
+    arcs: tuple[Int64s, Int32s],
+    objectives: tuple[str, ...],
+    departure: float,
+) -> list[Path]:
+    """Return some paths along their `arcs` with the times that they take from a departure.
+
+    One that is ahead of another by less than a millionth ties with it, and so may be dominated.
+    """
+    clock = clock_of(network, arc_pieces(network)).leaving_at(scaled(departure))
+    times = path_times(clock, *arcs)
+    others = np.array([[p.totals[name] for name in objectives if name != "time"] for p in paths])
+    order = np.lexsort((*others.T, times))
+    firsts, ends = (times[order].searchsorted(times + step) for step in (0, 2))
+    return [
+        replace(path, totals=path.totals | {"time": unscaled(times[at], MAX_DECIMALS)})
+        for at, path in enumerate(paths)
+        if (others[order[firsts[at] : ends[at]]] <= others[at]).all(axis=1).sum() == 1
+    ]

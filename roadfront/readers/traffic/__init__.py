@@ -1,0 +1,1 @@
+"""Speeds by time of day, from files and from the option ``congestion``."""

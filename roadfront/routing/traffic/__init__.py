@@ -1,0 +1,1 @@
+"""Legs that follow the clock."""

@@ -1,0 +1,249 @@
+"""The choice of a start and of one edge for each leg, where edges follow the clock.
+
+The soonest start is in time if any is, so it gives the least distance. Where duty counts, later
+starts are tried at even steps, and then ever closer around the best.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from roadfront.arrays import Int64s, Records
+from roadfront.network.weights import INFINITE
+from roadfront.search.base.budget import DONE, HALTED, TOO_MANY_LABELS, halted
+from roadfront.search.base.clock import DAY, SECOND
+from roadfront.search.base.compiler import ZERO, inline, kernel, step
+from roadfront.search.routes.leg_choice import (
+    ARRIVAL,
+    DEPARTURE,
+    DISTANCE,
+    KEY,
+    OVER_DISTANCE,
+    OVER_DUTY,
+    TIME,
+    TOO_LONG,
+    WAIT,
+    WAY,
+    Choice,
+    Terms,
+    way_of,
+)
+from roadfront.search.routes.timed_labels import FULL, Driving, arrival_by, spread
+from roadfront.search.routes.timetable import service_start
+
+_KEEPS_LIMITS, _OVER_DUTY, _OVER_DISTANCE, _LATE = range(4)
+_BEST = np.dtype(
+    [("rank", "i8"), ("cost", "f8"), ("distance", "i8"), ("tried", "i8"), ("start", "i8")]
+)
+"""The best choice so far: its labels are those of the start `tried`, and it leaves at `start`."""
+
+
+class Effort(NamedTuple):
+    """How closely to search.
+
+    Attributes:
+        width: About how many labels a stop keeps. With 1, each leg takes its fastest edge.
+        starts: How many even steps the starts are tried at.
+        finest: The least step after that, in nanoseconds.
+        is_final: Whether the route's `tried` start comes last, with all labels where a bound on
+            distance keeps them few. Its labels are then left for the caller.
+    """
+
+    width: int
+    starts: int
+    finest: int
+    is_final: bool
+
+
+class _Route(NamedTuple):
+    number: int
+    begin: int
+    end: int
+    terms: Terms
+    best: Records
+    edges: Int64s  # per leg, that of the choice at hand
+    choice: Choice
+
+
+@inline
+def _grain(driving: Driving) -> int:
+    """Starts are whole milliseconds apart."""
+    return max(1, SECOND // 1000 // driving.clock.tick)
+
+
+@inline
+def _judged(route: _Route, distance: int, duty: int) -> tuple[int, float, int]:
+    """Return the values by which the lesser of two choices is the better."""
+    prices, limits = route.terms.prices[route.number], route.terms.limits[route.number]
+    rank = _OVER_DUTY if duty > limits[1] else _KEEPS_LIMITS
+    cost = prices[0] * distance + prices[1] * duty
+    return _OVER_DISTANCE if distance > limits[0] else rank, cost, distance
+
+
+@step
+def _return_by(driving: Driving, route: _Route, start: int) -> int:
+    """Return when the edges at hand end from a start, or `INFINITE` if a stop is missed."""
+    legs, timetable, now = driving.legs, driving.timetable, start
+    for leg in range(route.begin, route.end):
+        now = service_start(timetable, legs.source[leg], now)
+        if now == INFINITE:
+            break
+        now = arrival_by(driving, route.edges[leg], now + timetable.service[legs.source[leg]])
+    return now
+
+
+@step
+def _latest_start(driving: Driving, route: _Route, start: int, end: int) -> int:
+    """Return the last start from which the edges at hand `end` no later."""
+    grain = _grain(driving)
+    in_time, too_late, middle = ZERO, (end - start) // grain + 1, ZERO + 1
+    while in_time + 1 < too_late:
+        if _return_by(driving, route, start + middle * grain) <= end:
+            in_time = middle
+        else:
+            too_late = middle
+        middle = (in_time + too_late) // 2
+    depot = driving.legs.source[route.begin]
+    return service_start(driving.timetable, depot, start + in_time * grain)
+
+
+@step
+def _write(driving: Driving, route: _Route, start: int) -> None:
+    """Describe the edges at hand, each of which gives way to a quicker one that is no longer."""
+    legs, timetable, now, distance = driving.legs, driving.timetable, start, ZERO
+    for leg in range(route.begin, route.end):
+        row, given = route.choice.legs[leg], route.edges[leg]
+        row[DEPARTURE], row[ARRIVAL] = now + timetable.service[legs.source[leg]], INFINITE
+        for edge in range(legs.start[leg], legs.end[leg]):
+            length = legs.distance[edge]
+            if way_of(legs, edge) == way_of(legs, given) and length <= legs.distance[given]:
+                arrival = arrival_by(driving, edge, row[DEPARTURE])
+                if (arrival, length) < (row[ARRIVAL], row[DISTANCE]):
+                    row[KEY], row[DISTANCE], row[ARRIVAL] = edge - legs.start[leg], length, arrival
+        now, distance = (
+            service_start(timetable, legs.target[leg], row[ARRIVAL]),
+            distance + row[DISTANCE],
+        )
+        row[TIME], row[WAIT] = row[ARRIVAL] - row[DEPARTURE], now - row[ARRIVAL]
+        row[WAY] = way_of(legs, given)
+    totals = route.choice.totals[route.number]
+    totals[0], totals[1] = distance, route.choice.legs[route.end - 1, ARRIVAL] - start
+
+
+@step
+def _try(driving: Driving, route: _Route, moment: int, width: int, most_distance: int) -> int:
+    """Search from the first start at or after a moment, and keep what is better than the best.
+
+    Returns 0, the position of the first stop that is missed, or `FULL`.
+    """
+    labels, best = driving.labels, route.best[0]
+    tried = start = service_start(driving.timetable, driving.legs.source[route.begin], moment)
+    if start == INFINITE:
+        return 1
+    missed, low, high = spread(driving, route.number, start, width, most_distance)
+    if missed:
+        return missed
+    last = low
+    for at in range(low + 1, high):
+        own = _judged(route, labels[at].distance, labels[at].arrival - start)
+        if own < _judged(route, labels[last].distance, labels[last].arrival - start):
+            last = at
+    distance, end = labels[last].distance, labels[last].arrival
+    for leg in range(route.end - 1, route.begin - 1, -1):
+        route.edges[leg], last = labels[last].edge, labels[last].parent
+    if route.terms.leave_late:
+        start = _latest_start(driving, route, start, end)
+    found, known = _judged(route, distance, end - start), (best.rank, best.cost, best.distance)
+    if found < known or (found == known and tried <= best.tried):
+        best.rank, best.cost, best.distance = found
+        best.tried, best.start = tried, start
+        _write(driving, route, start)
+    return 0
+
+
+@step
+def _try_later(driving: Driving, route: _Route, effort: Effort) -> int:
+    """Try starts for up to a day after the best so far. Return 0 or `FULL`."""
+    timetable, best, tick = driving.timetable, route.best[0], driving.clock.tick
+    first, span, grain = best.start, DAY // tick, _grain(driving)
+    for leg in range(route.begin, route.end):
+        for stop in (driving.legs.source[leg], driving.legs.target[leg]):
+            span = min(span, timetable.closes[timetable.first[stop + 1] - 1] - first)
+    stride = max(1, span // grain // effort.starts)
+    for count in range(1, effort.starts + 1):
+        missed = _try(driving, route, first + count * stride * grain, effort.width, INFINITE + ZERO)
+        if missed == FULL:
+            return FULL
+        if missed:
+            break
+    while stride > 1 and stride * grain * tick > effort.finest:
+        stride, middle = stride // 2, best.start
+        for moment in (middle - stride * grain, middle + stride * grain):
+            if _try(driving, route, moment, effort.width, INFINITE + ZERO) == FULL:
+                return FULL
+    return 0
+
+
+@step
+def _look_ahead(driving: Driving, route: _Route) -> bool:
+    """Note the least distance after each leg. Return whether all sums are safe from overflow."""
+    legs, rest, most = driving.legs, ZERO, ZERO
+    for leg in range(route.end - 1, route.begin - 1, -1):
+        shortest, longest = INFINITE + ZERO, ZERO
+        for edge in range(legs.start[leg], legs.end[leg]):
+            shortest, longest = (
+                min(shortest, legs.distance[edge]),
+                max(longest, legs.distance[edge]),
+            )
+        driving.rest[leg], rest = rest, rest + min(shortest, longest)
+        most += longest + driving.timetable.service[legs.source[leg]]
+        if most > INFINITE // 2:
+            return False
+    return True
+
+
+@step
+def _choose(driving: Driving, route: _Route, effort: Effort, tried: int) -> int:
+    """Find a route's best choice. Return as `_try` does."""
+    terms, best, anything = route.terms, route.best[0], INFINITE + ZERO
+    best.rank, is_priced = _LATE, terms.prices[route.number, 1] > 0
+    missed = _try(driving, route, -anything, effort.width, anything)
+    if missed:
+        return missed
+    counts_duty = is_priced or (best.rank and terms.limits[route.number, 1] < INFINITE)
+    if terms.leave_late and counts_duty and _try_later(driving, route, effort) == FULL:
+        return FULL
+    if not effort.is_final:
+        return 0
+    for is_last in (False, True):
+        most = (
+            terms.limits[route.number, 0] if best.rank else anything if is_priced else best.distance
+        )
+        width = effort.width if most == INFINITE or effort.width == 1 else ZERO
+        if _try(driving, route, best.tried if is_last else tried, width, most) == FULL:
+            return FULL
+    return 0
+
+
+@kernel
+def choose_timed(
+    driving: Driving, terms: Terms, effort: Effort, choice: Choice, tried: Int64s, done: Int64s
+) -> int:
+    """Answer the routes from ``done[0]`` on, which it keeps up to date. Return the outcome.
+
+    `tried` gets for each route the start that its choice came from.
+    """
+    first, best = driving.legs.first, np.empty(1, _BEST)
+    edges = np.empty(len(driving.rest), np.int64)
+    for number in range(done[0], len(choice.missed)):
+        route = _Route(number, first[number], first[number + 1], terms, best, edges, choice)
+        done[0], choice.missed[number] = number, TOO_LONG
+        if not _look_ahead(driving, route):
+            continue
+        missed = _choose(driving, route, effort, tried[number])
+        if missed == FULL:
+            return HALTED if halted(driving.control) else TOO_MANY_LABELS
+        choice.missed[number] = missed or (0, OVER_DUTY, OVER_DISTANCE)[best[0].rank]
+        if not missed:
+            tried[number] = best[0].tried
+    return DONE
