@@ -135,6 +135,12 @@ def test_without_congestion_a_given_route_is_timed_as_without_traffic(seed):
             [static[n] for n in names], rel=2e-3
         )
 
+    limited = {"max_duration": static["duty"] + 1}
+    again = plan_routes(
+        compute_multigraph(network, terminals), [limited], routes=routes, time_limit=0
+    )
+    assert again["feasible"] == static["feasible"]
+
 
 def plan_of(customer, vehicle, traffic=JAM, **options):
     terminals = [{"node": "a"}, {"node": "b"} | customer]

@@ -1,9 +1,9 @@
 """A day on roads with traffic. Its legs are searched on the roads, whatever the multigraph has."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from copy import copy
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -24,6 +24,7 @@ from roadfront.search.routes.timetable import Timetable
 
 _MOST_SAMPLES = 6
 _SLOWER = 1.5
+"""A task is taken to fit alone if it does on legs that take this many times as long."""
 _FINISHING = 4
 """The final choice of a leg takes about this many times as long as its first search."""
 _OPEN_ENDED_SHIFT = 0.5
@@ -44,18 +45,15 @@ class TimedDay(Day):
             for stop, moment in zip(spec.stops, typical, strict=True)
         )
         rough = replace(spec, stops=stops, tolerance=0, keep="extremes").leaving(EARLIEST, network)
-        search = RowSearch(network, rough, budget, is_rough=True)
-        rows = cache(lambda source: search.row(source, budget))
+        search = cache(lambda: RowSearch(network, rough, budget, is_rough=True))
+        rows = cache(lambda source: search().row(source, budget))
         self.view = replace(self.view, spec=replace(spec, decimals=rough.decimals), fetch=rows)
 
     def _hours_of_leaving(self) -> Int64s:
         """Return per terminal the first and about the last moment at which it may be left."""
-        spec, vehicles = self.view.spec, range(len(self.request.vehicles))
-        starts, ends = zip(
-            *(map(self.windows.__getitem__, self.ends(k)) for k in vehicles), strict=True
-        )
-        first = np.maximum(spec.earliest, min(each[0, 0] for each in starts))
-        last = np.minimum(spec.latest, max(each[-1, 1] for each in ends))
+        spec, ends = self.view.spec, list(map(self.ends, range(len(self.request.vehicles))))
+        first = np.maximum(spec.earliest, min(self.windows[start][0, 0] for start, _ in ends))
+        last = np.minimum(spec.latest, max(self.windows[end][-1, 1] for _, end in ends))
         day = DAY // self._legs.clock.tick
         last = np.where(last == INFINITE, first + int(_OPEN_ENDED_SHIFT * day), last)
         return np.column_stack([first + spec.service, last.clip(first, first + day) + spec.service])
@@ -65,7 +63,8 @@ class TimedDay(Day):
         first, last = self._hours[source].tolist()
         last = max(first, min(last, int(self.view.spec.latest[target])))
         clock, found = self._legs.clock, dict[int, int]()
-        for step in range(1 if clock.speeds.shape[1] == 1 else _MOST_SAMPLES):
+        is_uniform = clock.speeds.shape[1] == 1  # so that one front holds all day
+        for step in range(1 if is_uniform else _MOST_SAMPLES):
             moment = first + (last - first) * step // _MOST_SAMPLES
             found.setdefault(clock.period[moment * clock.tick % DAY // MINUTE], moment)
         return list(found.values())
@@ -100,11 +99,8 @@ class TimedDay(Day):
         That is slow, so a search passes the tasks that would fit even on much slower legs.
         """
         if self._in_memory:
-            plain, usual = (
-                Day(self.view, replace(self.request, moved={}), self.budget),
-                self._in_memory,
-            )
-            with plain.searching(lambda *ends: _slower(usual(*ends))):
+            plain = Day(self.view, replace(self.request, moved={}), self.budget)
+            with plain.searching(partial(_slower, self._in_memory)):
                 tasks = plain.obstacles(tasks)
         exact = copy(self)
         exact._in_memory = None
@@ -115,5 +111,6 @@ class TimedDay(Day):
         return _FINISHING * self._legs.pool.seconds_per_pair * len(self.request.task_at)
 
 
-def _slower(fronts: Fronts) -> Fronts:
+def _slower(find: Callable[[Int64s, Int64s], Fronts], source: Int64s, target: Int64s) -> Fronts:
+    fronts = find(source, target)
     return fronts._replace(time=(fronts.time * _SLOWER).clip(max=INFINITE).astype(np.int64))

@@ -44,6 +44,7 @@ class TimedLegs:
     def __init__(self, network: Network, spec: Spec, samples: Samples, budget: Budget) -> None:
         search, self._budget = PairSearch(network, spec, budget), budget
         self.pool, self.clock = Pool(spec, search, samples), search.clock
+        self._tried: dict[bytes, int] = {}  # by route, so that asking again loses no start
 
     def quickly(self, legs: Legs, timetable: Timetable, terms: Terms) -> Choice:
         """Return a way to drive some routes on the pool's `legs`, which may not be the cheapest."""
@@ -67,12 +68,15 @@ class TimedLegs:
             own, one, is_wider = slice(begin, end), slice(route, route + 1), True
             source, target = ends[0][own], ends[1][own]
             own_terms = terms._replace(prices=terms.prices[one], limits=terms.limits[one])
+            key = np.concatenate([legs.source[own], legs.target[own], [terms.width]]).tobytes()
+            tried[route] = self._tried.get(key, tried[route])
             while is_wider:
                 entries = np.array([0, end - begin]), legs.source[own], legs.target[own]
                 found = self.pool.fronts(source, target).legs(*entries)
                 best, *labels = self._choose(found, timetable, own_terms, effort, tried[one])
                 is_wider = best.missed[0] != TOO_LONG and self._widen(source, target, best, *labels)
             choice.missed[one], choice.totals[one], choice.legs[own] = best
+            self._tried[key] = tried[route]
         return choice
 
     def _widen(

@@ -1,7 +1,8 @@
 """The choice of a start and of one edge for each leg, where edges follow the clock.
 
 The soonest start is in time if any is, so it gives the least distance. Where duty counts, later
-starts are tried at even steps, and then ever closer around the best.
+starts are tried at even steps, and then ever closer around the best, or around the briefest while
+none keeps the limits.
 """
 
 from typing import NamedTuple
@@ -32,10 +33,10 @@ from roadfront.search.routes.timed_labels import FULL, Driving, arrival_by, spre
 from roadfront.search.routes.timetable import service_start
 
 _KEEPS_LIMITS, _OVER_DUTY, _OVER_DISTANCE, _LATE = range(4)
-_BEST = np.dtype(
-    [("rank", "i8"), ("cost", "f8"), ("distance", "i8"), ("tried", "i8"), ("start", "i8")]
-)
-"""The best choice so far: its labels are those of the start `tried`, and it leaves at `start`."""
+_WHOLES = ("rank", "distance", "tried", "start", "least_duty", "briefest")
+_BEST = np.dtype([("cost", "f8"), *((name, "i8") for name in _WHOLES)])
+"""The best choice so far: its labels are those of the start `tried`, and it leaves at `start`.
+The `least_duty` of any choice was that of the start `briefest`."""
 
 
 class Effort(NamedTuple):
@@ -144,7 +145,9 @@ def _try(driving: Driving, route: _Route, moment: int, width: int, most_distance
     if missed:
         return missed
     last = low
-    for at in range(low + 1, high):
+    for at in range(low, high):
+        if labels[at].arrival - start < best.least_duty:
+            best.least_duty, best.briefest = labels[at].arrival - start, start
         own = _judged(route, labels[at].distance, labels[at].arrival - start)
         if own < _judged(route, labels[last].distance, labels[last].arrival - start):
             last = at
@@ -170,14 +173,14 @@ def _try_later(driving: Driving, route: _Route, effort: Effort) -> int:
         for stop in (driving.legs.source[leg], driving.legs.target[leg]):
             span = min(span, timetable.closes[timetable.first[stop + 1] - 1] - first)
     stride = max(1, span // grain // effort.starts)
-    for count in range(1, effort.starts + 1):
+    for count in range(effort.starts + 1):
         missed = _try(driving, route, first + count * stride * grain, effort.width, INFINITE + ZERO)
         if missed == FULL:
             return FULL
         if missed:
             break
     while stride > 1 and stride * grain * tick > effort.finest:
-        stride, middle = stride // 2, best.start
+        stride, middle = stride // 2, best.briefest if best.rank else best.start
         for moment in (middle - stride * grain, middle + stride * grain):
             if _try(driving, route, moment, effort.width, INFINITE + ZERO) == FULL:
                 return FULL
@@ -206,7 +209,7 @@ def _look_ahead(driving: Driving, route: _Route) -> bool:
 def _choose(driving: Driving, route: _Route, effort: Effort, tried: int) -> int:
     """Find a route's best choice. Return as `_try` does."""
     terms, best, anything = route.terms, route.best[0], INFINITE + ZERO
-    best.rank, is_priced = _LATE, terms.prices[route.number, 1] > 0
+    best.rank, best.least_duty, is_priced = _LATE, INFINITE, terms.prices[route.number, 1] > 0
     missed = _try(driving, route, -anything, effort.width, anything)
     if missed:
         return missed
