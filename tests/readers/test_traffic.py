@@ -48,7 +48,7 @@ def test_a_file_wins_over_congestion_which_slows_the_other_roads():
         row([f"h{hour}" for hour in range(24)], "u,v") + row(HOURS),
         "hour_of_day,osm_start_node_id,osm_end_node_id,speed_kph_mean\n7,1,2,36\n8,1,2,17\n8,1,2,19\n",
     ],
-    ids=lambda each: repr(each[:24]),
+    ids=lambda each: repr(each[:24]) if isinstance(each, str) else "bytes",
 )
 def test_files_as_people_save_them(traffic):
     for network in (read(ROADS, traffic), read(traffic, ROADS)):
@@ -132,7 +132,7 @@ def test_miles_per_hour_are_named_or_suspected():
         ("source,target,hour,speed\n1,2,24,30\n", "no hour"),
         (gzip.compress((HEADER + "1,2,36,18\n" * 9000).encode())[:-9], "cut short"),
     ],
-    ids=lambda each: repr(each[-16:]),
+    ids=lambda each: repr(each[-16:]) if isinstance(each, str) else "bytes",
 )
 def test_a_bad_file_is_refused_with_its_cause(traffic, words):
     assert words in str(refusal(ROADS, traffic))
