@@ -16,9 +16,10 @@ from numba.extending import intrinsic, models, register_model
 _NAMED_LEVELS = {"x86-64-v3": "+avx2", "x86-64-v4": "+avx2,+avx512f"}
 _FEATURES = _NAMED_LEVELS.get(numba.config.CPU_NAME, numba.config.CPU_FEATURES)
 _FEATURES = binding.get_host_cpu_features().flatten() if _FEATURES is None else _FEATURES
-CAN_COMPRESS = "+avx2" in _FEATURES
-"""Whether the processor that is compiled for moves chosen lanes together in one instruction."""
-WIDTH = 8 if "+avx512f" in _FEATURES else 4
+CAN_COMPRESS = "+avx512f" in _FEATURES
+"""Whether the processor that is compiled for moves chosen lanes together in one instruction.
+With AVX2 alone, a packed union gains little on some processors and loses a third on others."""
+WIDTH = 8 if CAN_COMPRESS else 4
 """How many keys a vector has."""
 SPAN = 1 << 30
 """Both costs in a key are below this."""
@@ -83,19 +84,9 @@ class _Writer:
         return self.builder.ctpop(self.builder.zext(bits, _WORD))
 
     def compress(self, vector: Any, mask: Any) -> Any:
-        """Return the chosen lanes first. LLVM's own way is slow with AVX2, so that has a table."""
-        builder = self.builder
-        if WIDTH == 8 or not CAN_COMPRESS:
-            name = f"llvm.experimental.vector.compress.v{WIDTH}i64"
-            return self._call(name, vector, mask, ir.Constant(_WORDS, ir.Undefined))
-        halves = ir.VectorType(_INDEX, 2 * WIDTH)
-        orders = (sorted(_LANES, key=lambda lane: ~bits >> lane & 1) for bits in range(2**WIDTH))
-        rows = [halves([2 * lane + half for lane in order for half in (0, 1)]) for order in orders]
-        table = cgutils.global_constant(builder, "compress", ir.Constant.literal_array(rows))
-        bits = builder.zext(builder.bitcast(mask, ir.IntType(WIDTH)), _INDEX)
-        order = builder.load(builder.gep(table, [_INDEX(0), bits]), align=4)
-        moved = self._call("llvm.x86.avx2.permd", builder.bitcast(vector, halves), order)
-        return builder.bitcast(moved, _WORDS)
+        """Return the chosen lanes first."""
+        name = f"llvm.experimental.vector.compress.v{WIDTH}i64"
+        return self._call(name, vector, mask, ir.Constant(_WORDS, ir.Undefined))
 
     def _call(self, name: str, *values: Any) -> Any:
         kind = ir.FunctionType(values[0].type, [each.type for each in values])

@@ -6,8 +6,8 @@ import sys
 import numba
 import numpy as np
 import pytest
+from llvmlite import binding
 
-from roadfront.search.base.keys import CAN_COMPRESS
 from roadfront.search.many_to_many.fronts import COST, Front, Pool
 from roadfront.search.many_to_many.packed import corner, new_keys, unite_packed
 
@@ -53,7 +53,7 @@ def test_the_union_is_the_efficient_labels_of_both():
 @pytest.mark.slow
 @pytest.mark.parametrize("level", ["generic", "x86-64-v3"])
 def test_so_it_is_on_narrower_processors(level):
-    if level != "generic" and not CAN_COMPRESS:
+    if level != "generic" and not binding.get_host_cpu_features().get("avx2"):
         pytest.skip("this processor lacks AVX2")
     test = test_the_union_is_the_efficient_labels_of_both.__name__
     code = f"import runpy; runpy.run_path({__file__!r})[{test!r}]()"
