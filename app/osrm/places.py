@@ -12,7 +12,7 @@ from roadfront.arrays import Floats, Int64s
 from roadfront.errors import InputError
 from roadfront.limits import Limits
 from roadfront.network.model import Network
-from roadfront.network.units import METRES, SECONDS, known_unit
+from roadfront.network.units import METRES, SECONDS, size_of
 from roadfront.network.weights import MAX_DECIMALS
 from roadfront.routing.trade_off import OBJECTIVES, TradeOff
 from roadfront.routing.traffic.trade_off import TimedTradeOff
@@ -140,11 +140,10 @@ class Search:
 
 def _unit(network: Network, objective: str, sizes: dict[str, float]) -> float:
     """Return the metres or seconds in an attribute's unit, or 1 if it names none."""
-    if not (spelling := network.units.get(objective)):
-        return 1
-    if not (unit := known_unit(objective, spelling)):
+    if (size := size_of(objective, network.units)) is None:
+        spelling = network.units[objective]
         raise InputError(
             f"This network's {objective} is in {spelling!r}, which cannot be converted to OSRM's "
             f"metres and seconds. Upload it in one of {list(sizes)}."
         )
-    return sizes[unit]
+    return size

@@ -11,7 +11,7 @@ from roadfront.multigraph.spec import Spec
 from roadfront.multigraph.view import View
 from roadfront.network.weights import INFINITE, MAX_DECIMALS
 from roadfront.search.base.budget import DONE, HALTED, Budget
-from roadfront.search.routes.leg_choice import Legs
+from roadfront.search.routes.legs import Legs
 from roadfront.search.routes.timetable import Timetable
 
 

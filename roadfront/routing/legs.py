@@ -17,7 +17,8 @@ from roadfront.routing.fronts import gather, timetable_of
 from roadfront.routing.traffic.legs import TimedLegs
 from roadfront.search.base.budget import Budget
 from roadfront.search.base.interrupts import interruptibly
-from roadfront.search.routes.leg_choice import TOO_LONG, Terms, choose_legs
+from roadfront.search.routes.leg_choice import choose_legs
+from roadfront.search.routes.legs import TOO_LONG, Terms
 
 _MOST_EDGES = 4_000_000
 """Routes whose fronts hold more edges than this (64 MB) are answered in several passes."""

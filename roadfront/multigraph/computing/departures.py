@@ -30,16 +30,12 @@ class Departures:
 
     def __init__(self, network: Network, spec: Spec, clock: Clock | None) -> None:
         self._spec, self._clock = spec, clock
-        traffic, decimals = (
-            clock_of(network),
-            spec.leaving(None, network).decimals[spec.time_column],
-        )
+        traffic = clock_of(network)
+        decimals = spec.leaving(None, network).decimals[spec.time_column]
         moments = np.append(0, traffic.ends) / traffic.tick
         driven = np.diff(moments) / traffic.factors / 10 ** (MAX_DECIMALS - decimals)
-        self._curve, self._most = (
-            _Curve(moments, np.append(0, driven.cumsum())),
-            NEVER // traffic.tick,
-        )
+        self._curve = _Curve(moments, np.append(0, driven.cumsum()))
+        self._most = NEVER // traffic.tick
 
     def clock(self, source: int) -> Clock | None:
         """Return the clock for the search from a source, if it follows one."""

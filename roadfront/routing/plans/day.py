@@ -18,7 +18,8 @@ from roadfront.routing.plans.rules import RULES, breaches
 from roadfront.routing.plans.tasks import Task
 from roadfront.routing.plans.unpruned import with_all_paths
 from roadfront.search.base.budget import Budget
-from roadfront.search.routes.leg_choice import (
+from roadfront.search.routes.leg_choice import choose_legs
+from roadfront.search.routes.legs import (
     OVER_DISTANCE,
     OVER_DUTY,
     TOO_LONG,
@@ -26,7 +27,6 @@ from roadfront.search.routes.leg_choice import (
     Choice,
     Legs,
     Terms,
-    choose_legs,
 )
 from roadfront.search.routes.timetable import Timetable
 

@@ -13,7 +13,7 @@ from roadfront.routing.plans.reasons import violation
 from roadfront.routing.plans.rules import on_board
 from roadfront.routing.plans.tasks import Load
 from roadfront.routing.plans.timing import Timed
-from roadfront.search.routes.leg_choice import ARRIVAL, DISTANCE, TIME, WAIT, WAY
+from roadfront.search.routes.legs import ARRIVAL, DISTANCE, TIME, WAIT, WAY
 
 _SUMS = ("distance", "time", "duty", "waiting", "fastest_distance", "fastest_time")
 

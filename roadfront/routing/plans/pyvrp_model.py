@@ -20,7 +20,7 @@ from roadfront.routing.plans.matrices import NO_EDGE, Costs, Matrices
 from roadfront.routing.plans.pyvrp_scales import Scales
 from roadfront.routing.plans.request import Tour
 from roadfront.routing.plans.tasks import Load, Task
-from roadfront.search.routes.leg_choice import ARRIVAL, WAIT, WAY
+from roadfront.search.routes.legs import ARRIVAL, WAIT, WAY
 
 _MOST_CLIENTS, _LEAST_WINDOWS = 3000, 3
 """PyVRP's set-up grows with the square of its clients. Beyond this many, each stop offers only its

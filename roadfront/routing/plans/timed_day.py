@@ -19,7 +19,7 @@ from roadfront.routing.plans.tasks import Task
 from roadfront.routing.traffic.legs import TimedLegs
 from roadfront.search.base.budget import Budget
 from roadfront.search.base.clock import DAY, MINUTE
-from roadfront.search.routes.leg_choice import Choice, Terms
+from roadfront.search.routes.legs import Choice, Terms
 from roadfront.search.routes.timetable import Timetable
 
 _MOST_SAMPLES = 6

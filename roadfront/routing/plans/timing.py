@@ -9,7 +9,7 @@ from roadfront.arrays import Int64s, offsets
 from roadfront.routing.plans.day import Course, Day
 from roadfront.routing.plans.request import Tour
 from roadfront.routing.plans.rules import RULES, Breach, breaches
-from roadfront.search.routes.leg_choice import TIME, Choice
+from roadfront.search.routes.legs import TIME, Choice
 from roadfront.search.routes.timetable import Timetable
 
 

@@ -16,7 +16,7 @@ from roadfront.routing.traffic.pairs import PairSearch
 from roadfront.routing.traffic.pool import Pool, Samples
 from roadfront.search.base.budget import Budget
 from roadfront.search.base.clock import MINUTE, SECOND
-from roadfront.search.routes.leg_choice import (
+from roadfront.search.routes.legs import (
     DEPARTURE,
     TOO_LONG,
     WAY,
@@ -48,9 +48,9 @@ class TimedLegs:
 
     def quickly(self, legs: Legs, timetable: Timetable, terms: Terms) -> Choice:
         """Return a way to drive some routes on the pool's `legs`, which may not be the cheapest."""
-        return self._choose(legs, timetable, terms, _QUICK, np.zeros(len(terms.prices), np.int64))[
-            0
-        ]
+        tried = np.zeros(len(terms.prices), np.int64)
+        choice, _, _ = self._choose(legs, timetable, terms, _QUICK, tried)
+        return choice
 
     def exactly(
         self, legs: Legs, ends: tuple[Int64s, Int64s], timetable: Timetable, terms: Terms

@@ -41,9 +41,8 @@ class TimedTradeOff(TradeOff):
 
     def _front(self) -> tuple[Int64s, Paths]:
         costs, paths = self._pairs.front(0, 1, self.spec.leaves(0))
-        kept = np.flatnonzero(
-            np.diff(costs[:, 1], prepend=costs[:1, 1] + 2) < -1
-        )  # not by rounding
+        gains = -np.diff(costs[:, 1], prepend=costs[:1, 1] + 2)
+        kept = np.flatnonzero(gains > 1)  # a gain of 1 may be only rounding
         return costs[kept], paths.take(kept)
 
     def _path(self, source: int, target: int, elapsed: int) -> CostedPath | None:

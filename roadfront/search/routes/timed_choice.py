@@ -14,7 +14,7 @@ from roadfront.network.weights import INFINITE
 from roadfront.search.base.budget import DONE, HALTED, TOO_MANY_LABELS, halted
 from roadfront.search.base.clock import DAY, SECOND
 from roadfront.search.base.compiler import ZERO, inline, kernel, step
-from roadfront.search.routes.leg_choice import (
+from roadfront.search.routes.legs import (
     ARRIVAL,
     DEPARTURE,
     DISTANCE,
@@ -121,10 +121,8 @@ def _write(driving: Driving, route: _Route, start: int) -> None:
                 arrival = arrival_by(driving, edge, row[DEPARTURE])
                 if (arrival, length) < (row[ARRIVAL], row[DISTANCE]):
                     row[KEY], row[DISTANCE], row[ARRIVAL] = edge - legs.start[leg], length, arrival
-        now, distance = (
-            service_start(timetable, legs.target[leg], row[ARRIVAL]),
-            distance + row[DISTANCE],
-        )
+        now = service_start(timetable, legs.target[leg], row[ARRIVAL])
+        distance += row[DISTANCE]
         row[TIME], row[WAIT] = row[ARRIVAL] - row[DEPARTURE], now - row[ARRIVAL]
         row[WAY] = way_of(legs, given)
     totals = route.choice.totals[route.number]
@@ -194,10 +192,8 @@ def _look_ahead(driving: Driving, route: _Route) -> bool:
     for leg in range(route.end - 1, route.begin - 1, -1):
         shortest, longest = INFINITE + ZERO, ZERO
         for edge in range(legs.start[leg], legs.end[leg]):
-            shortest, longest = (
-                min(shortest, legs.distance[edge]),
-                max(longest, legs.distance[edge]),
-            )
+            shortest = min(shortest, legs.distance[edge])
+            longest = max(longest, legs.distance[edge])
         driving.rest[leg], rest = rest, rest + min(shortest, longest)
         most += longest + driving.timetable.service[legs.source[leg]]
         if most > INFINITE // 2:
@@ -219,9 +215,9 @@ def _choose(driving: Driving, route: _Route, effort: Effort, tried: int) -> int:
     if not effort.is_final:
         return 0
     for is_last in (False, True):
-        most = (
-            terms.limits[route.number, 0] if best.rank else anything if is_priced else best.distance
-        )
+        most = terms.limits[route.number, 0]
+        if best.rank == _KEEPS_LIMITS:
+            most = anything if is_priced else best.distance
         width = effort.width if most == INFINITE or effort.width == 1 else ZERO
         if _try(driving, route, best.tried if is_last else tried, width, most) == FULL:
             return FULL
