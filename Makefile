@@ -3,6 +3,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP_INSTALL := pip install --quiet --disable-pip-version-check
 INSTALL := @echo 'Installing into .venv ...' && $(BIN)/$(PIP_INSTALL) --constraint requirements.lock
+# The tests start many processes, each of which would otherwise compile the source again.
+unexport PYTHONDONTWRITEBYTECODE
 PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadfile
 BENCHMARKS := last_byte multigraph metropolis auto scale turns peers legal_paths build reading osmnx_check \
 	pareto constrained elementary plans days sides traffic osrm load chaos

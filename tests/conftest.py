@@ -1,3 +1,4 @@
+import gc
 import os
 import random
 import shutil
@@ -19,7 +20,7 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
-SLOW_FIXTURES = {"shared", "browser", "small_disk"}
+SLOW_FIXTURES = {"shared", "browser", "small_disk", "running_with_keys"}
 """A test that uses one of these is `slow` without being marked so."""
 
 
@@ -45,6 +46,10 @@ def pytest_collection_modifyitems(config, items):
         rng.shuffle(files)
         rng.shuffle(items)
         items.sort(key=lambda item: files.index(item.path))
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection would go through all that the libraries hold
 
 
 @pytest.fixture(scope="session")

@@ -79,22 +79,22 @@ def serve(
     ] = False,
 ) -> None:
     """Run the API and workers, on an embedded Valkey unless a Redis URL is given."""
-    from app.cli.serve import run_service
-
     settings = _settings(
         host=host, port=port, workers=workers, data_dir=data_dir, redis_url=redis_url
     )
+    from app.cli.serve import run_service
+
     run_service(settings, example=example)
 
 
 @cli.command()
 def worker(redis_url: RedisUrl = None, workers: Workers = None) -> None:
     """Run workers alone, on any machine that reaches Redis."""
-    from worker.parent import run_workers
-
     settings = _settings(redis_url=redis_url, workers=workers)
     if settings.redis_url is None or not settings.workers:
         raise InputError("Workers need --redis-url (or ROADFRONT_REDIS_URL) and --workers above 0.")
+    from worker.parent import run_workers
+
     run_workers(settings)
 
 

@@ -10,6 +10,7 @@ from roadfront import read_terminals
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
 
+@pytest.mark.slow
 def test_the_example_serves_each_stop_in_its_window_and_says_what_that_costs():
     files = [EXAMPLES / name for name in ("plan_routes.py", "village.osm", "customers.csv")]
     printed = subprocess.check_output([sys.executable, *files], text=True)

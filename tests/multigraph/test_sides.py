@@ -19,6 +19,7 @@ from tests.support.graphs import undominated
 from tests.support.multigraphs import ALGORITHMS
 from tests.support.plan_check import check_plan
 from tests.support.samples import osm, upload
+from tests.support.seeds import with_each_seed
 from tests.support.terminals import read, refusal
 from tests.support.towns import NAMES, by_sides, random_day
 
@@ -37,7 +38,7 @@ def true_fronts(network, ways):
     return found
 
 
-@pytest.mark.parametrize("seed", range(30))
+@with_each_seed(30)
 def test_each_combination_of_sides_has_its_own_exact_front_and_true_paths(seed):
     rng, network, terminals, ways = random_day(seed)
     expected, driver = true_fronts(network, ways), Driver(network)
@@ -84,7 +85,7 @@ def least_distance(fronts, ways, terminals, route):
     return min((driven for *_, driven in states), default=None)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@with_each_seed(30)
 def test_a_route_leaves_each_stop_as_it_came(seed):
     rng, network, terminals, ways = random_day(seed)
     for terminal in terminals[1:]:

@@ -19,6 +19,7 @@ from tests.support.graphs import keeps_the_promise, pieces
 from tests.support.multigraphs import fronts_of
 from tests.support.networks import random_grid, random_map
 from tests.support.samples import read, warned
+from tests.support.seeds import with_seeds
 from tests.support.towns import NAMES, by_sides, random_day
 from tests.support.traffic import TimedDriver, are_close, arrival, some_departure, with_traffic
 
@@ -32,8 +33,9 @@ def jammed(terminals=ENDS, **options):
 
 
 @pytest.mark.parametrize("is_uniform", [False, True])
-def test_fronts_and_paths_agree_with_brute_force(is_uniform):
-    for seed in range(24):
+@with_seeds(24)
+def test_fronts_and_paths_agree_with_brute_force(is_uniform, seeds):
+    for seed in seeds:
         rng, budget = random.Random(seed), Budget()
         network = with_traffic(rng, random_map(rng, NAMES), is_uniform=is_uniform)
         driver, moment = TimedDriver(network), some_departure(rng)

@@ -17,14 +17,16 @@ from tests.support.brute_force import all_feasible_paths, check_path, total
 from tests.support.driving import Driver, random_stops
 from tests.support.graphs import pieces
 from tests.support.networks import DISTANCE_AND_TIME, network_of, random_map, with_rules
+from tests.support.seeds import with_seeds
 
 FORK = [(0, 2, 1, 1), (1, 2, 1, 1), (2, 3, 1, 1), (2, 4, 1, 1)]
 
 
 @pytest.mark.parametrize(("algorithm", "prepared"), [("mda", 0), ("mda", 1), ("sweep", 1)])
-def test_multigraphs_agree_with_brute_force(algorithm, prepared):
-    for seed in range(prepared * 1000, prepared * 1000 + 50):
-        rng = random.Random(seed)
+@with_seeds(50)
+def test_multigraphs_agree_with_brute_force(algorithm, prepared, seeds):
+    for seed in seeds:
+        rng = random.Random(1000 * prepared + seed)
         network = random_map(rng, DISTANCE_AND_TIME)
         driver, stops, budget = Driver(network), random_stops(rng, network), Budget()
         if prepared:
@@ -50,8 +52,9 @@ def test_multigraphs_agree_with_brute_force(algorithm, prepared):
 
 
 @pytest.mark.parametrize("count", [2, 3])
-def test_pareto_paths_agree_with_brute_force(count):
-    for seed in range(120):
+@with_seeds(120)
+def test_pareto_paths_agree_with_brute_force(count, seeds):
+    for seed in seeds:
         rng = random.Random(seed)
         network, names = random_map(rng, "abc"), rng.sample("abc", count)
         source, target = rng.sample(range(network.node_count), 2)
@@ -68,8 +71,9 @@ def test_pareto_paths_agree_with_brute_force(count):
 
 
 @pytest.mark.parametrize("negative", [False, True])
-def test_constrained_paths_and_tours_agree_with_brute_force(negative):
-    for seed in range(150):
+@with_seeds(150)
+def test_constrained_paths_and_tours_agree_with_brute_force(negative, seeds):
+    for seed in seeds:
         rng = random.Random(seed)
         network = random_map(rng, ["cost", "time"], negative="cost" if negative else None)
         source, target = rng.choices(range(network.node_count), k=2)

@@ -27,6 +27,7 @@ from tests.support.networks import (
     random_grid,
     random_network,
 )
+from tests.support.seeds import with_seeds
 
 ALGORITHMS = ("auto", "lagrangian", "labels")
 every_algorithm = pytest.mark.parametrize("algorithm", ALGORITHMS)
@@ -56,10 +57,11 @@ def halfway(network, source, target, name):
 
 @pytest.mark.parametrize("turns", [False, True])
 @pytest.mark.parametrize("count", [0, 1, 2, 3])
-def test_every_algorithm_agrees_with_brute_force(count, turns):
-    rng = random.Random(count)
+@with_seeds(250)
+def test_every_algorithm_agrees_with_brute_force(count, turns, seeds):
+    rng = random.Random(count + seeds.start)
     names = list("abc"[:count])
-    for _ in range(250 if count else 50):
+    for _ in seeds if count else seeds[::5]:
         network = random_network(rng, ["cost", *names], turns=turns)
         source, target = rng.sample(range(network.node_count), 2)
         bound = names if rng.random() < 0.9 else ["cost", *names]

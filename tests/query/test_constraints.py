@@ -13,6 +13,7 @@ from roadfront.query.constrained import ALGORITHMS, constrained_paths
 from roadfront.query.elementary import ALGORITHMS as ELEMENTARY
 from tests.support.brute_force import all_paths, amounts, banned_turns, total
 from tests.support.networks import network_of, random_grid, with_rules
+from tests.support.seeds import with_seeds
 
 SPUR = network_of(4, [(0, 1, 4, 4), (1, 2, 1, 1), (2, 1, 1, 1), (1, 3, 4, 4)], ["cost", "energy"])
 CHARGING = {"limits": {"energy": 5}, "renewals": {"energy": [2]}}
@@ -116,11 +117,12 @@ def check(network, source, target, rules, revisit, result, optimum):
 @pytest.mark.parametrize("kind", ["plain", "negative", "revisit"])
 @pytest.mark.parametrize("waiting", [False, True])
 @pytest.mark.parametrize("renewing", [False, True])
-def test_every_algorithm_agrees_with_brute_force(renewing, waiting, kind):
-    rng, revisit = random.Random(f"{renewing} {waiting} {kind}"), kind == "revisit"
+@with_seeds(80)
+def test_every_algorithm_agrees_with_brute_force(renewing, waiting, kind, seeds):
+    rng, revisit = random.Random(f"{renewing} {waiting} {kind} {seeds.start}"), kind == "revisit"
     refusing = {*(ELEMENTARY if revisit else ()), *(["lagrangian"] if renewing else ())}
     solved = 0
-    for _ in range(80 if renewing else 30):
+    for _ in seeds if renewing else seeds[::2]:
         network = random_roads(rng, negative=kind == "negative")
         last = network.node_count - 1
         source, target = rng.choice([(0, last), (0, last), (last, 1), (1, 1)])
@@ -134,7 +136,7 @@ def test_every_algorithm_agrees_with_brute_force(renewing, waiting, kind):
         for algorithm in (each for each in ALGORITHMS if each not in refusing):
             result = constrained_paths(network, source, target, algorithm=algorithm, **options)
             check(network, source, target, rules, revisit, result, optimum)
-    assert solved >= 10
+    assert solved >= len(seeds) / 8
 
 
 def test_corridors_lose_nothing_on_grids():

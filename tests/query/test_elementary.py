@@ -27,6 +27,7 @@ from tests.support.brute_force import (
 from tests.support.networks import (
     network_of,
 )
+from tests.support.seeds import with_seeds
 
 RESOURCES = ("load", "time", "fuel")
 every_algorithm = pytest.mark.parametrize("algorithm", ["auto", *ALGORITHMS])
@@ -87,21 +88,24 @@ def agree_with_enumeration(seeds, algorithm):
 
 
 @every_algorithm
-def test_agrees_with_enumeration(algorithm):
-    agree_with_enumeration(range(300), algorithm)
+@with_seeds(300)
+def test_agrees_with_enumeration(algorithm, seeds):
+    agree_with_enumeration(seeds, algorithm)
 
 
-def test_agrees_with_enumeration_when_set_up_for_roads(monkeypatch):
+@with_seeds(300, 600)
+def test_agrees_with_enumeration_when_set_up_for_roads(monkeypatch, seeds):
     monkeypatch.setattr(refinement, "is_sparse", lambda *_: True)
-    agree_with_enumeration(range(300, 600), "auto")
+    agree_with_enumeration(seeds, "auto")
 
 
 @pytest.mark.parametrize("small_gap", [0, 1e9])
-def test_agrees_with_enumeration_under_penalties(monkeypatch, small_gap):
+@with_seeds(600, 900)
+def test_agrees_with_enumeration_under_penalties(monkeypatch, small_gap, seeds):
     monkeypatch.setattr(refinement._Refinement, "_has_stalled", lambda *_: True)
     monkeypatch.setattr(penalties.Penalties, "would_help", lambda *_: True)
     monkeypatch.setattr(penalties, "_SMALL_GAP", small_gap)
-    agree_with_enumeration(range(600, 900), "auto")
+    agree_with_enumeration(seeds, "auto")
 
 
 def test_algorithms_agree_where_enumeration_is_too_slow(monkeypatch):
@@ -188,6 +192,7 @@ def check_stopped(result, name):
     assert result.lower_bound <= best.totals["cost"] < 0
 
 
+@pytest.mark.slow
 @every_algorithm
 def test_a_time_limit_ends_with_the_best_path_so_far(algorithm):
     network = complete(120)

@@ -28,6 +28,7 @@ from tests.support.networks import (
     random_grid,
     random_network,
 )
+from tests.support.seeds import with_seeds
 
 BOTH = ["distance", "time"]
 every_algorithm = pytest.mark.parametrize("algorithm", ALGORITHMS)
@@ -47,9 +48,10 @@ def check_front(network, result, source, target, objectives):
 
 @pytest.mark.parametrize("turns", [False, True])
 @pytest.mark.parametrize("count", [2, 3, 4])
-def test_every_algorithm_agrees_with_brute_force(count, turns):
-    rng = random.Random(count)
-    for _ in range(250):
+@with_seeds(250)
+def test_every_algorithm_agrees_with_brute_force(count, turns, seeds):
+    rng = random.Random(count + seeds.start)
+    for _ in seeds:
         network = random_network(rng, list("abcd"), turns=turns)
         objectives = rng.sample("abcd", count)
         source, target = rng.sample(range(network.node_count), 2)
@@ -61,9 +63,10 @@ def test_every_algorithm_agrees_with_brute_force(count, turns):
 
 
 @pytest.mark.parametrize("turns", [False, True])
-def test_a_hierarchy_with_any_core_agrees_with_brute_force(turns):
-    rng = random.Random(7)
-    for _ in range(300):
+@with_seeds(300)
+def test_a_hierarchy_with_any_core_agrees_with_brute_force(turns, seeds):
+    rng = random.Random(7 + seeds.start)
+    for _ in seeds:
         network = random_network(rng, BOTH, turns=turns)
         objectives = tuple(rng.sample(BOTH, 2))
         hierarchy = contracted(

@@ -17,6 +17,7 @@ from tests.support.multigraphs import (
     with_gaps,
 )
 from tests.support.networks import network_of
+from tests.support.seeds import with_seeds
 
 
 def drive(terminals, route, costs):
@@ -32,9 +33,10 @@ def drive(terminals, route, costs):
 
 @pytest.mark.parametrize("objectives", [("distance", "time"), ("time", "distance")])
 @pytest.mark.parametrize("gaps", [False, True])
-def test_agrees_with_trying_every_choice_of_edges(objectives, gaps):
+@with_seeds(200)
+def test_agrees_with_trying_every_choice_of_edges(objectives, gaps, seeds):
     outcomes = []
-    for seed in range(200):
+    for seed in seeds:
         rng = random.Random(seed)
         edges = [
             (u, v, (length := rng.randint(5, 20)), (25 - length + rng.randint(0, 3)) / 2)
@@ -70,7 +72,7 @@ def test_agrees_with_trying_every_choice_of_edges(objectives, gaps):
         else:
             position = 1 + max(len(steps) for _, steps in tried)
             assert (found["position"], found["stop"]) == (position, route[position])
-    assert 20 < sum(outcomes) < 180
+    assert 0.1 < sum(outcomes) / len(seeds) < 0.9
 
 
 def test_routes_together_are_as_each_alone_and_read_each_row_once(monkeypatch):

@@ -22,6 +22,7 @@ from tests.support.multigraphs import (
     with_gaps,
 )
 from tests.support.networks import random_grid
+from tests.support.seeds import with_each_seed, with_seeds
 
 
 @pytest.fixture(scope="module")
@@ -44,7 +45,7 @@ def test_demands_default_to_the_terminals_own():
     assert Pricer(multigraph, 1, demands={}, capacity=3).solve({}).status == "optimal"
 
 
-@pytest.mark.parametrize("seed", range(90))
+@with_each_seed(90)
 def test_agrees_with_enumeration(seed):
     rng = random.Random(seed)
     terminals = random_customers(rng, 4, windows=seed % 4 > 0 or seed >= 40)
@@ -195,9 +196,10 @@ def test_bad_multigraphs():
 
 
 @pytest.mark.parametrize("smaller", [{"tolerance": 0.3}, {"keep": "extremes"}], ids=str)
-def test_the_bound_of_a_smaller_multigraph_holds_on_the_roads(smaller):
+@with_seeds(60)
+def test_the_bound_of_a_smaller_multigraph_holds_on_the_roads(smaller, seeds):
     missed = 0
-    for seed in range(60):
+    for seed in seeds:
         rng = random.Random(seed)
         terminals = random_customers(rng, 4, windows=seed % 6 > 0)
         network = random_grid(rng, 4, ["distance", "time"])

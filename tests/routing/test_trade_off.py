@@ -13,6 +13,7 @@ from roadfront.search.base.budget import Budget
 from roadfront.terminals.model import Stop
 from tests.support.driving import Driver, random_stops
 from tests.support.networks import network_of, random_map
+from tests.support.seeds import with_seeds
 
 WEIGHTS = [None, Fraction(0), Fraction(1), Fraction(5, 2), Fraction(1, 3)]
 
@@ -44,9 +45,10 @@ def _small_blocks(monkeypatch):
     monkeypatch.setattr(trade_off, "_CELLS_AT_ONCE", 20)
 
 
-def test_tables_legs_and_alternatives_agree_with_brute_force():
+@with_seeds(150)
+def test_tables_legs_and_alternatives_agree_with_brute_force(seeds):
     routes = 0
-    for seed in range(150):
+    for seed in seeds:
         rng, weight = random.Random(seed), WEIGHTS[seed % len(WEIGHTS)]
         network = random_map(rng, OBJECTIVES)
         driver, stops = Driver(network), rng.sample(random_stops(rng, network), 5)
@@ -68,7 +70,7 @@ def test_tables_legs_and_alternatives_agree_with_brute_force():
         if alternatives:
             found = costs_driven(driver, search, alternatives)
             assert (found[0], sorted(map(tuple, found))) == (cells[0][1], fronts[0][1]), seed
-    assert routes > 30
+    assert routes > len(seeds) / 5
 
 
 def parallel_roads(costs, weight):

@@ -18,6 +18,7 @@ from tests.support.graphs import undominated
 from tests.support.networks import random_grid, random_map, random_network
 from tests.support.plan_check import check_plan
 from tests.support.samples import read, warned
+from tests.support.seeds import with_each_seed, with_seeds
 from tests.support.towns import NAMES, random_day
 from tests.support.traffic import (
     TimedDriver,
@@ -65,7 +66,7 @@ def with_windows(rng, terminals, start, span):
     return {each["id"]: each for each in terminals}
 
 
-@pytest.mark.parametrize("seed", range(20))
+@with_each_seed(20)
 def test_routes_and_plans_have_the_least_distance_for_their_order(seed):
     rng, network, terminals, ways = random_day(seed)
     network = with_traffic(rng, network, is_uniform=seed < 4)
@@ -89,7 +90,7 @@ def test_routes_and_plans_have_the_least_distance_for_their_order(seed):
         )
 
 
-@pytest.mark.parametrize("seed", range(12))
+@with_each_seed(12)
 def test_a_deadline_is_met_by_paths_that_no_first_search_finds(seed):
     rng = random.Random(seed)
     network = with_traffic(rng, random_grid(rng, 5, NAMES))
@@ -214,11 +215,12 @@ def test_pareto_paths_agree_with_brute_force(objectives):
 
 
 @pytest.mark.parametrize("weight", [None, 0, 2])
-def test_tables_and_trips_take_the_best_path_of_their_departure(weight):
+@with_seeds(9)
+def test_tables_and_trips_take_the_best_path_of_their_departure(weight, seeds):
     def weigh(costs):
         return costs[1] if weight is None else costs[0] + weight * costs[1]
 
-    for seed in range(9):
+    for seed in seeds:
         rng = random.Random(seed)
         network = with_traffic(rng, random_map(rng, NAMES), is_uniform=seed % 3 == 0)
         stops, driver = random_stops(rng, network), TimedDriver(network)

@@ -24,13 +24,14 @@ def test_a_result_that_cannot_fit_fails_early_and_the_advice_holds(service):
     whole = service.run(**body)
     parts = service.redis.hvals(f"rf:job:{whole['id']}:parts")
     assert whole["result_bytes"] == sum(map(len, parts))
-    with room_for(service, whole["result_bytes"] // 2):
+    with room_for(service, whole["result_bytes"] * 2 // 3):
         job = service.wait(service.submit(**body))
         assert job["progress"]["done"] < len(TERMINALS) / 3
         assert 0.7 < job["result_bytes"] / whole["result_bytes"] < 1.3
         detail = job["error"]["detail"]
         assert re.search(r"take about [\d.]+ MB.* room for [\d.]+ MB.* up to \d+ terminals", detail)
-        service.run(**body, tolerance=float(re.search(r"with a tolerance of ([\d.]+)", detail)[1]))
+        advice = re.search(r"would fit with a tolerance of ([\d.]+)", detail)
+        service.run(**body, tolerance=float(advice[1]))
 
 
 def test_on_a_full_redis_the_job_with_most_bytes_gives_way(service):

@@ -1,6 +1,6 @@
 """Choosing each leg's path for its own departure.
 
-A choice is made among the paths of a `Pool`. To make it exact, each leg is then searched on the
+A choice is made among the paths of a `PathPool`. To make it exact, each leg is then searched on the
 roads from all labels of the stop before, and the choice is made again until no path is new. At each
 stop, the pool then gives the labels that the roads would.
 """
@@ -13,7 +13,7 @@ from roadfront.arrays import Int64s, Records
 from roadfront.multigraph.spec import Spec
 from roadfront.network.model import Network
 from roadfront.routing.traffic.pairs import PairSearch
-from roadfront.routing.traffic.pool import Pool, Samples
+from roadfront.routing.traffic.pool import PathPool, Samples
 from roadfront.search.base.budget import Budget
 from roadfront.search.base.clock import MINUTE, SECOND
 from roadfront.search.routes.legs import (
@@ -43,7 +43,7 @@ class TimedLegs:
 
     def __init__(self, network: Network, spec: Spec, samples: Samples, budget: Budget) -> None:
         search, self._budget = PairSearch(network, spec, budget), budget
-        self.pool, self.clock = Pool(spec, search, samples), search.clock
+        self.pool, self.clock = PathPool(spec, search, samples), search.clock
         self._tried: dict[bytes, int] = {}  # by route, so that asking again loses no start
 
     def quickly(self, legs: Legs, timetable: Timetable, terms: Terms) -> Choice:

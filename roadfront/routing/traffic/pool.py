@@ -21,7 +21,7 @@ Samples = Callable[[int, int], Iterable[int]]
 """Gives the departures at which a leg between two terminals is searched first."""
 
 
-class Pool:
+class PathPool:
     """The edges between a spec's terminals. A pair gets its first ones when it is asked for.
 
     Attributes:

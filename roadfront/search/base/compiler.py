@@ -5,11 +5,11 @@ a function called from another file. This one is keyed by the content of the ker
 of every Roadfront module that it imports, and is shared by all installations of one user.
 """
 
-import ast
 import hashlib
 import pickle
+import re
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cache
 from importlib.util import resolve_name
 from pathlib import Path
@@ -30,6 +30,9 @@ uint32 = cast(Callable[[Any], int], np.uint32)
 ZERO, NONE = int64(0), int64(-1)
 """Numba compiles a callee afresh for each literal that it is passed, but not for these."""
 _INNER = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_IMPORT = re.compile(r"^ *(?:from +([\w.]+) +)?import +(\([^)]*\)|.*)", re.MULTILINE)
+"""The formatter puts each at the start of a line. Parsing would add a second to every start."""
+_COMMENT, _DOTTED = re.compile("#.*"), re.compile(r"[\w.]+")
 
 
 def kernel(function: F) -> F:
@@ -86,26 +89,17 @@ def _read_module(root: Path, module: str) -> tuple[bytes, list[str]]:
         return b"", []
     source = file.read_bytes()
     own_package = module if file.stem == "__init__" else module.rpartition(".")[0]
-    imported = []
-    for statement in _imports(ast.parse(source).body):
-        if isinstance(statement, ast.Import):
-            imported += [alias.name for alias in statement.names]
-            continue
-        base = resolve_name("." * statement.level + (statement.module or ""), own_package)
-        for alias in statement.names:  # each is either a module or a name that `base` defines
-            inner = f"{base}.{alias.name}"
-            is_module = _is_within(base, module.partition(".")[0]) and _source_file(root, inner)
+    package, imported = module.partition(".")[0], []
+    for origin, listed in _IMPORT.findall(_COMMENT.sub("", source.decode())):
+        for name in _DOTTED.findall(listed):
+            if not origin:
+                imported.append(name)
+                continue
+            base = resolve_name(origin, own_package)
+            inner = f"{base}.{name}"  # either a module, or a name that `base` defines
+            is_module = _is_within(base, package) and _source_file(root, inner)
             imported.append(inner if is_module else base)
     return hashlib.sha256(source).digest(), list(dict.fromkeys(imported))
-
-
-def _imports(statements: list[Any]) -> Iterator[ast.Import | ast.ImportFrom]:
-    """Yield the imports among some statements, also those within functions and conditions."""
-    for statement in statements:
-        if isinstance(statement, ast.Import | ast.ImportFrom):
-            yield statement
-        for block in ("body", "orelse", "handlers", "finalbody", "cases"):
-            yield from _imports(getattr(statement, block, []))
 
 
 def _source_file(root: Path, module: str) -> Path | None:

@@ -116,6 +116,7 @@ def test_a_body_that_is_no_object_is_refused(service, content):
     refusal(service.http.post("/v1/multigraphs", content=content), 422)
 
 
+@pytest.mark.slow
 def test_an_exponential_front_fails_its_job_and_the_workers_live(service):
     processes = service.worker_processes()
     job = service.wait(

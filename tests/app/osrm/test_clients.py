@@ -11,7 +11,7 @@ from roadfront import example
 from tests.support.osrm import places_in_town, url_of, vroom_problem
 
 
-@pytest.fixture(params=["service", "keyed"])
+@pytest.fixture(params=["service", pytest.param("keyed", marks=pytest.mark.slow)])
 def url(request):
     return url_of(request.getfixturevalue(request.param), example.network())
 

@@ -21,6 +21,7 @@ from tests.support.networks import (
     node_link,
     random_edges,
 )
+from tests.support.seeds import with_each_seed, with_seeds
 
 every_algorithm = pytest.mark.parametrize("algorithm", ALGORITHMS)
 OBJECTIVES = ("distance", "time")
@@ -48,8 +49,9 @@ def contract_some(network, count):
         ("auto", "part"),
     ],
 )
-def test_agrees_with_brute_force(algorithm, contraction, monkeypatch):
-    for seed in range(150):
+@with_seeds(150)
+def test_agrees_with_brute_force(algorithm, contraction, monkeypatch, seeds):
+    for seed in seeds:
         monkeypatch.setattr(
             "roadfront.multigraph.computing.row_search.SOURCES_TO_THIN", 99 * (seed % 2)
         )
@@ -65,7 +67,7 @@ def test_agrees_with_brute_force(algorithm, contraction, monkeypatch):
         assert_walks(edges, terminals, found["edges"])
 
 
-@pytest.mark.parametrize("seed", range(6))
+@with_each_seed(6)
 @pytest.mark.usefixtures("thinning")
 def test_wide_fronts_are_the_same_wherever_contraction_stops(seed):
     rng, side = random.Random(seed), 12

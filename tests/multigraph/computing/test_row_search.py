@@ -10,12 +10,13 @@ from tests.support.brute_force import all_fronts, check_path
 from tests.support.graphs import contracted, keeps_the_promise
 from tests.support.multigraphs import assert_walks, fronts_of, multigraph_of, random_terminals
 from tests.support.networks import network_of, random_edges, random_grid
+from tests.support.seeds import with_seeds
 
 SEARCHES = [("mda", False), ("mda", True), ("sweep", True), ("auto", False), ("auto", True)]
 
 
-def random_cases(monkeypatch, is_contracted):
-    for seed in range(80):
+def random_cases(monkeypatch, is_contracted, seeds):
+    for seed in seeds:
         monkeypatch.setattr(
             "roadfront.multigraph.computing.row_search.SOURCES_TO_THIN", 99 * (seed % 2)
         )
@@ -38,9 +39,10 @@ def computed(edges, terminals, network, **options):
 
 
 @pytest.mark.parametrize(("algorithm", "is_contracted"), SEARCHES)
-def test_a_tolerance_keeps_its_promise(algorithm, is_contracted, monkeypatch):
+@with_seeds(80)
+def test_a_tolerance_keeps_its_promise(algorithm, is_contracted, monkeypatch, seeds):
     dropped = 0
-    for rng, *case, objectives in random_cases(monkeypatch, is_contracted):
+    for rng, *case, objectives in random_cases(monkeypatch, is_contracted, seeds):
         tolerance = rng.choice([0.01, 0.25, 1])
         exact, missing = all_fronts(case[2], case[1])
         found = computed(*case, objectives=objectives, algorithm=algorithm, tolerance=tolerance)
@@ -53,8 +55,9 @@ def test_a_tolerance_keeps_its_promise(algorithm, is_contracted, monkeypatch):
 
 
 @pytest.mark.parametrize(("algorithm", "is_contracted"), SEARCHES)
-def test_the_extremes_are_the_ends_of_the_fronts(algorithm, is_contracted, monkeypatch):
-    for _, *case, objectives in random_cases(monkeypatch, is_contracted):
+@with_seeds(80)
+def test_the_extremes_are_the_ends_of_the_fronts(algorithm, is_contracted, monkeypatch, seeds):
+    for _, *case, objectives in random_cases(monkeypatch, is_contracted, seeds):
         exact, missing = all_fronts(case[2], case[1])
         ends = {pair: sorted({front[0], front[-1]}) for pair, front in exact.items()}
         found = computed(*case, objectives=objectives, algorithm=algorithm, keep="extremes")

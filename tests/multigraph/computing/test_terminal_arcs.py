@@ -30,6 +30,7 @@ from tests.support.networks import (
     random_edges,
     random_network,
 )
+from tests.support.seeds import with_seeds
 
 CORNERS = {0: (0, 0), 1: (0.01, 0), 2: (0.01, 0.01), 3: (0, 0.01)}
 
@@ -56,8 +57,9 @@ def test_points_on_a_one_way_ring(algorithm, tmp_path):
 
 
 @pytest.mark.parametrize("algorithm", ["mda", "sweep"])
-def test_a_place_along_a_road_is_like_a_node_put_there(algorithm):
-    for seed in range(100):
+@with_seeds(100)
+def test_a_place_along_a_road_is_like_a_node_put_there(algorithm, seeds):
+    for seed in seeds:
         rng = random.Random(seed)
         edges = [(u, v, 4 * d, 4 * t) for u, v, d, t in random_edges(rng, 5)]
         places = sorted({(rng.randrange(len(edges)), rng.randint(1, 3)) for _ in range(3)})

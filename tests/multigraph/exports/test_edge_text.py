@@ -9,6 +9,7 @@ from roadfront.multigraph.exports import edge_text
 from roadfront.multigraph.exports.files import export
 from roadfront.multigraph.row import Row
 from tests.support.multigraphs import multigraph_of
+from tests.support.seeds import with_seeds
 
 IDS = [7, "=1+1", 'a,"b"\nc', "Café", "a name of more than sixteen letters"]
 
@@ -28,12 +29,13 @@ def view_with(rng, decimals, digits):
 
 
 @pytest.mark.parametrize("file_format", ["json", "csv"])
-def test_compiled_lines_have_the_bytes_that_polars_writes(monkeypatch, file_format):
+@with_seeds(60)
+def test_compiled_lines_have_the_bytes_that_polars_writes(monkeypatch, file_format, seeds):
     monkeypatch.setattr(edge_text, "_ROOM_BYTES", 500)
     monkeypatch.setattr(edge_text, "_PIECES_AHEAD", 2)
     monkeypatch.setattr(edge_text, "_FEW_TARGETS", 0)
-    rng = random.Random(0)
-    for _ in range(60):
+    rng = random.Random(seeds.start)
+    for _ in seeds:
         view = view_with(rng, (rng.randint(0, 6), rng.randint(0, 4)), rng.choice([3, 9, 14, 17]))
         compiled = b"".join(export(view, file_format, paths=False))
         with monkeypatch.context() as patch:

@@ -5,6 +5,7 @@ import pytest
 
 from roadfront import InputError
 from tests.support.multigraphs import multigraph_of
+from tests.support.seeds import with_seeds
 
 SOLVERS = ["vroom", "pyvrp"]
 NOON = 1_790_000_000
@@ -54,8 +55,9 @@ def test_a_window_that_no_step_can_hold_is_refused():
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
-def test_windows_lie_within_the_true_ones_and_no_time_is_shortened(solver):
-    for seed in range(150):
+@with_seeds(150)
+def test_windows_lie_within_the_true_ones_and_no_time_is_shortened(solver, seeds):
+    for seed in seeds:
         rng = random.Random(seed)
         start, spread = rng.choice([0, NOON, 40 * NOON]), rng.choice([100, 10**5])
         opens = [(start + rng.randrange(4 * spread) / 4) * (rng.random() < 0.8) for _ in "ab"]

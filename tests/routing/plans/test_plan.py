@@ -24,6 +24,7 @@ from tests.support.multigraphs import (
     with_gaps,
 )
 from tests.support.networks import node_link, random_edges
+from tests.support.seeds import with_each_seed
 
 
 def both_ways(*edges):
@@ -127,7 +128,7 @@ def assert_optimal(multigraph, terminals, vehicles):
     assert found == optimum(fronts, terminals, vehicles)
 
 
-@pytest.mark.parametrize("seed", range(10))
+@with_each_seed(10)
 def test_tiny_days_are_planned_as_well_as_brute_force_plans_them(seed):
     assert_optimal(*random_day(seed, 4))
 

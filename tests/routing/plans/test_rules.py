@@ -12,6 +12,7 @@ from tests.support.brute_force import service_start
 from tests.support.multigraphs import fronts_of, with_gaps
 from tests.support.networks import node_link
 from tests.support.plan_check import check_plan, loads_on_board
+from tests.support.seeds import with_each_seed, with_seeds
 
 HORIZON = 90
 
@@ -124,9 +125,10 @@ def cost_of(plan):
 
 
 @pytest.mark.parametrize("is_priced", [False, True])
-def test_the_legs_and_the_start_are_the_cheapest_and_no_vehicle_could_leave_later(is_priced):
+@with_seeds(150)
+def test_the_legs_and_the_start_are_the_cheapest_and_no_vehicle_could_leave_later(is_priced, seeds):
     outcomes = []
-    for seed in range(150):
+    for seed in seeds:
         day = Day(seed, 4)
         day.compute(objectives=day.rng.choice([("distance", "time"), ("time", "distance")]))
         order = day.rng.sample(range(1, 5), day.rng.randint(1, 4))
@@ -147,10 +149,10 @@ def test_the_legs_and_the_start_are_the_cheapest_and_no_vehicle_could_leave_late
                 clock = service_start(day.terminals[target], clock)
             last_service = day.terminals[order[-1]]["service_time"] * route["open"]
             assert clock + last_service > route["end"], seed
-    assert 40 < sum(outcomes) < 140
+    assert 4 / 15 < sum(outcomes) / len(seeds) < 14 / 15
 
 
-@pytest.mark.parametrize("seed", range(24))
+@with_each_seed(24)
 def test_tiny_days_with_every_rule_are_planned_as_brute_force_plans_them(seed):
     day = Day(seed, 4)
     rng, is_shipped = day.rng, seed % 3 == 0
