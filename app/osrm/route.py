@@ -10,7 +10,7 @@ from fastapi import Response
 from app.osrm import polyline
 from app.osrm.errors import OsrmError
 from app.osrm.places import Json, Search
-from app.osrm.query import Options, Profile, Query, as_whole, malformed
+from app.osrm.query import Options, Query, as_whole, malformed
 from app.osrm.steps import ANNOTATIONS, LegDetails
 from app.schemas.replies import json_response
 from roadfront.arrays import Floats, Int64s
@@ -58,7 +58,7 @@ def route(network: Network, query: Query, settings: Settings) -> Response:
         drawing = PathLines(network, trade_off.spec.stops)
         points, (first, picks) = drawing.of(found.sources, found.targets, found.roads)
         lines = [points[picks[start:end]] for start, end in pairwise(first.tolist())]
-    writer, size = _Writer(search, query.profile, asked), len(query.points) - 1
+    writer, size = _Writer(search, query, asked), len(query.points) - 1
     routes = [
         writer.route(found.costs[own], lines[own], tracks[own])
         for own in (slice(at, at + size) for at in range(0, len(lines), size))
@@ -98,20 +98,21 @@ def _read(options: Options, places: int) -> _Route:
 class _Writer:
     """Writes OSRM's objects, given the costs and the line from each coordinate to the next."""
 
-    def __init__(self, search: Search, profile: Profile, asked: _Route) -> None:
-        self._search, self._profile, self._asked = search, profile, asked
+    def __init__(self, search: Search, query: Query, asked: _Route) -> None:
+        self._search, self._asked = search, asked
+        self._profile, self._points = query.profile, query.points
 
     def route(self, costs: Int64s, lines: list[Floats], tracks: list[Track]) -> Json:
         """Write a route. It has `tracks` only if steps or annotations are asked for."""
         spans = [slice(*each) for each in pairwise(self._asked.waypoints)]
-        legs = [self._leg(costs[own], lines[own], tracks[own]) for own in spans]
+        legs = [self._leg(costs[own], lines[own], tracks[own], own.stop) for own in spans]
         route = {"legs": legs, "weight_name": self._profile.name, **self._totals(costs)}
         if self._asked.overview in ("simplified", "full"):
             shown = lines if self._asked.overview == "full" else _simplified(lines)
             route["geometry"] = self._geometry(_end_to_end(shown))
         return route
 
-    def _leg(self, costs: Int64s, lines: list[Floats], tracks: list[Track]) -> Json:
+    def _leg(self, costs: Int64s, lines: list[Floats], tracks: list[Track], end: int) -> Json:
         leg = {"steps": [], "summary": "", **self._totals(costs)}
         if self._asked.overview == "by_legs":
             leg["geometry"] = self._geometry(_end_to_end(lines))
@@ -119,7 +120,7 @@ class _Writer:
             totals = [self._totals(each[None]) for each in costs]
             details = LegDetails(self._search, self._profile, tracks, totals)
             if self._asked.steps:
-                leg |= details.steps(self._geometry)
+                leg |= details.steps(self._geometry, self._points[end])
             if self._asked.annotations:
                 leg["annotation"] = details.annotation(self._asked.annotations)
         return leg

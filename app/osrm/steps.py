@@ -11,7 +11,7 @@ import numpy as np
 from app.osrm.places import Json, Search
 from app.osrm.query import Profile
 from roadfront.arrays import Floats, offsets
-from roadfront.routing.directions.steps import Step, steps_of
+from roadfront.routing.directions.steps import Step, side_of, steps_of
 from roadfront.routing.directions.track import Track, node_ids
 
 ANNOTATIONS = ("distance", "duration", "weight", "speed", "nodes", "datasources")
@@ -38,8 +38,8 @@ class LegDetails:
             sums.append(sums[-1][-1] + own)
         self._sums = np.concatenate(sums)
 
-    def steps(self, geometry: Callable[[Floats], Any]) -> Json:
-        """Return the leg's `steps` and its `summary`, which names its two longest streets."""
+    def steps(self, geometry: Callable[[Floats], Any], goal: Floats) -> Json:
+        """Return the `steps` to a coordinate, and the `summary` of their two longest streets."""
         found: list[Step] = []
         for track, first in zip(self._tracks, self._first.tolist(), strict=False):
             depart, *others = (replace(s, at=s.at + first) for s in steps_of(self._network, track))
@@ -49,6 +49,8 @@ class LegDetails:
                 turn = replace(depart, type="continue", modifier="uturn", before=arrival.before)
                 found += [turn] * bool(is_back)
             found += others if found else [depart, *others]
+        if len(self._tracks[-1].edges):
+            found[-1] = replace(found[-1], modifier=side_of(found[-1], self._points[-1], goal))
         steps = [
             self._step(step, onward.at, geometry) for step, onward in pairwise([*found, found[-1]])
         ]

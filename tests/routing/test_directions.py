@@ -14,7 +14,8 @@ RAMP = {"highway": "motorway_link", "oneway": "yes"}
 
 
 def roads(ways, **options):
-    return read_network(upload(osm(ways), "map.osm"), **options)
+    text = osm(ways).replace('lat="0.009"', 'lat="0.0011"')  # the last row is 11 m from the first
+    return read_network(upload(text, "map.osm"), **options)
 
 
 def told(ways, *nodes, **options):
@@ -29,6 +30,7 @@ def told(ways, *nodes, **options):
     [
         ([([11, 12, 13], MAIN), ([12, 22], MILL)], 13, []),
         ([([11, 12, 13], MAIN), ([12, 22], MILL)], 22, ["Turn left onto Mill Lane (B 7)"]),
+        ([([11, 12, 13], MAIN), ([12, 55], MILL)], 55, ["Turn left onto Mill Lane (B 7)"]),
         ([([11, 12], MAIN), ([12, 22], MAIN)], 22, []),
         ([([11, 12], MAIN), ([12, 13], MILL)], 13, ["Continue onto Mill Lane (B 7)"]),
         ([([11, 12], MAIN), ([2, 12, 22], {})], 2, ["At the end of the road, turn right"]),
@@ -46,13 +48,13 @@ def told(ways, *nodes, **options):
         (
             [
                 ([11, 12, 13], MAIN),
-                ([12, 24], RAMP | {"destination": "Basel;Bern"}),
+                ([12, 24], RAMP | {"destination": "Basel;Bern", "destination:ref": "A 5"}),
                 ([21, 24, 26, 29], MOTORWAY),
                 ([26, 19], RAMP),
             ],
             19,
             [
-                "Take the ramp on the left toward Basel, Bern",
+                "Take the ramp on the left toward A 5: Basel, Bern",
                 "Merge onto A 5",
                 "Take the exit on the right",
             ],
@@ -66,6 +68,18 @@ def told(ways, *nodes, **options):
 )
 def test_a_step_wherever_a_driver_must_be_told(ways, goal, expected):
     assert told(ways, 11, goal) == ["Head east on Main Street", *expected]
+
+
+@pytest.mark.parametrize(
+    ("tags", "expected"),
+    [
+        (MAIN, ["Make a U-turn on Main Street"]),
+        ({}, ["Turn left", "Turn left"]),
+    ],
+)
+def test_two_close_turns_are_a_u_turn_only_on_a_street_with_a_name(tags, expected):
+    ways = [([11, 12, 13], tags), ([12, 92], {}), ([91, 92, 93], tags)]
+    assert told(ways, 11, 91)[1:] == expected
 
 
 def test_a_vehicle_that_drives_on_is_told_where_to_turn_round():

@@ -196,9 +196,9 @@ def _names(streets: Streets, extract: Extract) -> named.Streets | None:
 
     def street(code: int) -> named.Street:
         label, kind = divmod(code // 2, len(kinds))
-        name, ref, to = (
-            extract.labels[label].get(key, "") for key in ("name", "ref", "destination")
-        )
-        return named.Street(name, ref, "" if code % 2 else to, kinds[kind])
+        keys = "name", "ref", "destination:ref", "destination"
+        name, ref, *signs = (extract.labels[label].get(key, "") for key in keys)
+        destination = "" if code % 2 else ": ".join(filter(None, signs))
+        return named.Street(name, ref, destination, kinds[kind])
 
     return named.Streets.of(map(street, distinct.tolist()), picks)

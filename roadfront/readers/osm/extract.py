@@ -130,7 +130,7 @@ def wanted_by(profile: Profile) -> Wanted:
         relations=[("type", each) for each in types],
         way_keys=WAY_KEYS,
         node_keys=NODE_KEYS,
-        label_keys={"name", "ref", "destination", "driving_side"},
+        label_keys={"name", "ref", "destination", "destination:ref", "driving_side"},
     )
 
 

@@ -15,12 +15,15 @@ from roadfront.routing.directions.track import Track
 
 _SIGHT = 20.0
 """The metres from a junction over which a road's direction is taken."""
-_STRAIGHT, _GENTLE, _SLIGHT, _RIGHT_ANGLE, _SHARP, _BACK = 20, 35, 60, 90, 140, 170
-"""Degrees of a turn. Up to `_GENTLE`, a driver follows the road without being told."""
+_STRAIGHT, _GENTLE, _SLIGHT, _ONWARD, _RIGHT_ANGLE, _SHARP, _BACK = 20, 35, 45, 60, 90, 140, 170
+"""Degrees of a turn. Up to `_GENTLE`, a driver follows the road without being told. Up to
+`_ONWARD`, a road leads on, and may be mistaken for another that does."""
 _ONE_JUNCTION = 25.0
 """Metres within which two turns are one, as across a divided road."""
 _SLIP_ROAD = 200.0
 """A turn onto a road without a name and shorter than this is a turn onto the street after it."""
+_BESIDE = 5.0, 300.0
+"""Metres from the road between which a place is said to be on one side of it, as in OSRM."""
 _TURNS = {"turn", "end of road", "continue", "new name", "fork"}
 
 
@@ -101,6 +104,15 @@ def steps_of(network: Network, track: Track) -> list[Step]:
     return [*steps, Step("arrive", "", last, last_street, end, 0)]
 
 
+def side_of(arrival: Step, place: Floats, point: Floats) -> str:
+    """Return whether a `point` is ``left`` or ``right`` of the `place` of an arrival, if either."""
+    toward = metres_toward(place[None], point[None])
+    angle = angle_between(arrival.before, float(bearings_of(toward)[0]))
+    if not (_BESIDE[0] <= np.hypot(*toward[0]) <= _BESIDE[1] and _SLIGHT < abs(angle) < _SHARP):
+        return ""
+    return "right" if angle > 0 else "left"
+
+
 def _bearings(network: Network) -> tuple[Floats, Floats]:
     lines = FlatLines(network, np.arange(network.edge_count))
     return lines.headings(0, _SIGHT).astype(np.float32), lines.headings(1, _SIGHT).astype(
@@ -134,9 +146,9 @@ def _manoeuvre(
     rivals = [each for each in others if all_count or each.street.kind != "service"]
     is_same = _is_same(known, street)
     beside = [
-        each for each in rivals if abs(each.angle) < _SLIGHT and abs(each.angle - angle) < _SLIGHT
+        each for each in rivals if abs(each.angle) < _ONWARD and abs(each.angle - angle) < _ONWARD
     ]
-    if beside and size < _SLIGHT:
+    if beside and size < _ONWARD:
         nearest = min(beside, key=lambda each: abs(each.angle - angle))
         keep = "slight left" if angle < nearest.angle else "slight right"
         if street.kind == "ramp" and came.kind != "ramp":
@@ -151,13 +163,13 @@ def _manoeuvre(
         is_split = any(each.angle * angle < 0 and abs(each.angle) < _SHARP for each in rivals)
         if not is_same:
             return (
-                "end of road" if is_split and not is_straighter and size > _SLIGHT else "turn"
+                "end of road" if is_split and not is_straighter and size > _ONWARD else "turn"
             ), modifier
-        if is_straighter or (is_split and size > _SLIGHT):
+        if is_straighter or (is_split and size > _ONWARD):
             return ("continue" if street.name or street.ref else "turn"), modifier
     if is_same or not (street.name or street.ref):
         return "", modifier
-    return ("new name" if size < _SLIGHT else "turn"), "straight" if size < _GENTLE else modifier
+    return ("new name" if size < _ONWARD else "turn"), "straight" if size < _GENTLE else modifier
 
 
 def _is_obvious(came: Street, known: Street, taken: _Road, rival: _Road) -> bool:
@@ -192,9 +204,10 @@ def _add(steps: list[Step], step: Step, track: Track) -> None:
     is_joinable = {last.type, step.type} <= _TURNS and "uturn" not in (last.modifier, step.modifier)
     is_slip_road = is_unnamed and step.type == "new name" != last.type and gap < _SLIP_ROAD
     angle = angle_between(last.before, step.after)
-    if not (is_joinable and (gap < _ONE_JUNCTION or is_slip_road)):
+    is_two_corners = abs(angle) > _SHARP and not any(step.street[:2])  # as in a car park
+    if is_two_corners or not (is_joinable and (gap < _ONE_JUNCTION or is_slip_road)):
         steps.append(step)
-    elif is_slip_road and _SLIGHT < (angle if "right" in last.modifier else -angle) < _SHARP:
+    elif is_slip_road and _ONWARD < (angle if "right" in last.modifier else -angle) < _SHARP:
         steps[-1] = replace(last, type="turn", modifier=_modifier(angle), street=step.street)
     elif "new name" in (last.type, step.type):
         steps[-1] = replace(last, street=step.street) if step.type == "new name" else step

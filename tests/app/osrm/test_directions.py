@@ -47,6 +47,14 @@ def test_steps_have_names_and_annotations_have_nodes(service, street):
     assert leg["annotation"]["nodes"] == [11, 12, 13, 23]
 
 
+@pytest.mark.parametrize(
+    ("points", "side"), [([WEST, NORTH], "left"), ([EAST, NORTH], "right"), ([WEST, EAST], None)]
+)
+def test_an_arrival_says_on_which_side_the_place_is(service, street, points, side):
+    [leg] = ask(service, street, "route", points, steps="true")["routes"][0]["legs"]
+    assert leg["steps"][-1]["maneuver"].get("modifier") == side
+
+
 def test_steps_annotations_and_lines_add_up_to_their_legs(service, town):
     points = places_in_town(9)
     options = {
