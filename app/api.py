@@ -5,12 +5,14 @@ import socket
 import sys
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from functools import partial
 from importlib.metadata import version
 from typing import Any
 
 import uvicorn
 from fastapi import FastAPI
 from fastapi.staticfiles import StaticFiles
+from starlette.types import ASGIApp, Receive, Scope, Send
 
 from app.background import Background
 from app.endpoints import jobs, multigraphs, networks, plans, queries, service
@@ -18,7 +20,7 @@ from app.http.errors import MEANINGS, MEDIA_TYPE, handle_errors
 from app.http.guard import Guard
 from app.http.metrics import CountRequests, new_registry
 from app.http.prefix import Prefix
-from app.http.protocol import LongUrls
+from app.http.protocol import Protocol
 from app.osrm.endpoint import Osrm
 from app.processes.lanes import new_lanes
 from app.processes.parent import Parent
@@ -36,6 +38,16 @@ bundled town, or for a job on it, so each endpoint can be tried as it stands.
 """
 
 
+class _Api(FastAPI):
+    """An app with some middleware in `front` of FastAPI's own, which OSRM's protocol is spared."""
+
+    front: ASGIApp
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        scope["app"] = self
+        await self.front(scope, receive, send)
+
+
 def create_app(settings: Settings) -> FastAPI:
     """Return the API on the Redis at `settings.redis_url`."""
     store = Store(settings, _REDIS_TIMEOUT_SECONDS)
@@ -50,7 +62,7 @@ def create_app(settings: Settings) -> FastAPI:
     errors: dict[int | str, dict[str, Any]] = {
         status: {"description": meaning, "content": problem} for status, meaning in MEANINGS.items()
     }
-    app = FastAPI(
+    app = _Api(
         title="Roadfront",
         version=version("roadfront"),
         description=_DESCRIPTION,
@@ -66,9 +78,8 @@ def create_app(settings: Settings) -> FastAPI:
     app.mount("/static", StaticFiles(directory=service.STATIC))
     handle_errors(app)
     app.add_middleware(Guard, max_body_bytes=settings.max_body_bytes)
-    app.add_middleware(Osrm, origins=settings.osrm_origins)
-    app.add_middleware(CountRequests, registry=app.state.metrics)
-    app.add_middleware(Prefix, setting=settings.path_prefix)
+    osrm = Osrm(partial(FastAPI.__call__, app), settings.osrm_origins)
+    app.front = Prefix(CountRequests(osrm, app.state.metrics), settings.path_prefix)
     return app
 
 
@@ -84,7 +95,7 @@ def _serve(parent: int, listener: int) -> None:
     die_with_parent(parent)
     config = uvicorn.Config(
         app,
-        http=LongUrls,
+        http=Protocol,
         log_config=None,
         access_log=False,
         timeout_keep_alive=75,

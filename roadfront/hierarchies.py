@@ -47,8 +47,8 @@ def check_objectives(network: Network, objectives: Sequence[str]) -> None:
 
 def search_order(objectives: Sequence[str]) -> Pair:
     """Return two objectives as kernels take them: ``time`` second, or else by name."""
-    first, second = sorted(objectives, key=lambda name: (name == "time", name))
-    return first, second
+    one, other = objectives
+    return (one, other) if (one == "time", one) <= (other == "time", other) else (other, one)
 
 
 def known_hierarchy(network: Network, objectives: Sequence[str]) -> Hierarchy | None:

@@ -1,9 +1,9 @@
-"""A multigraph job's work items, rows, hierarchy and selection, as a worker finds them in Redis."""
+"""A multigraph job's work items, rows and hierarchy, as a worker finds them in Redis."""
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property, partial
+from functools import cached_property
 
-from roadfront.multigraph.computing.row_search import RowSearch, is_thinned
+from roadfront.multigraph.computing.row_search import RowSearch
 from roadfront.multigraph.row import Row
 from roadfront.multigraph.spec import Spec
 from roadfront.multigraph.warnings import tally_rows
@@ -14,11 +14,6 @@ from roadfront.service.store.row_encoding import encode_row
 from roadfront.service.store.store import Store
 from worker.contracting import contract
 from worker.room import check_room
-
-_SELECTION_WAIT_SECONDS = 0.3
-"""After this long, a process that waits for a selection turns to other jobs until it is invited."""
-_SOURCES_FOR_A_STOPGAP = 400
-"""With fewer, thinning is over before a stopgap has paid for its own selection."""
 
 
 class StoredWork:
@@ -32,7 +27,6 @@ class StoredWork:
     def __init__(self, store: Store, worker: str, job: Job, spec: Spec, budget: Budget) -> None:
         self._store, self._worker, self._job = store, worker, job
         self._spec, self._budget = spec, budget
-        self._hierarchy_id: str | None = None
         self.ended, self.pending = False, 0
 
     @cached_property
@@ -64,10 +58,8 @@ class StoredWork:
 
     def find_hierarchy(self) -> bool:
         """Give the network its stored hierarchy, and return whether there is one."""
-        self._hierarchy_id = self._store.networks.attach_hierarchy(
-            self._job.network, self.network, self._spec.objectives
-        )
-        return self._hierarchy_id is not None
+        networks, ref = self._store.networks, self._job.network
+        return networks.attach_hierarchy(ref, self.network, self._spec.objectives)
 
     def contract(self) -> None:
         """Build and store the hierarchy, unless another worker is building it."""
@@ -76,25 +68,6 @@ class StoredWork:
             self._store, self._worker, self._job, spec.objectives, self._budget, len(spec.sources)
         )
 
-    def new_search(self, present: RowSearch | None) -> RowSearch | None:
-        """Set up a search on what `find_hierarchy` found, or a stopgap while another prepares.
-
-        Under a tolerance there is no stopgap, since paths are replayed on the job's selection.
-        A selection that is not thinned is as quick to make as to load, so it is not shared.
-        """
-        new = partial(RowSearch, self.network, self._spec, self._budget)
-        selections, job_id, hierarchy = self._store.selections, self._job.id, self._hierarchy_id
-        if hierarchy is None or not is_thinned(self._spec):
-            return new()
-        if selections.claim(job_id, hierarchy, self._worker):
-            search = new()
-            selections.add(job_id, hierarchy, search.selection)
-            return search
-        waits = self._spec.tolerance or len(self._spec.sources) < _SOURCES_FOR_A_STOPGAP
-        if selection := selections.wait_for(
-            job_id, hierarchy, _SELECTION_WAIT_SECONDS * bool(waits)
-        ):
-            return new(selection)
-        if waits:
-            return None
-        return present if present and present.on_hierarchy else new(meanwhile=True)
+    def new_search(self) -> RowSearch:
+        """Set up a search on what `find_hierarchy` found. All processes make the same selection."""
+        return RowSearch(self.network, self._spec, self._budget)

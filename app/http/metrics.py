@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator
+from functools import cache
 
 from prometheus_client import CollectorRegistry, Counter, Histogram, ProcessCollector
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
@@ -57,12 +58,13 @@ class CountRequests:
     def __init__(self, app: ASGIApp, registry: CollectorRegistry) -> None:
         self._app = app
         labels = ["method", "route"]
-        self._count = Counter(
+        count = Counter(
             "roadfront_http_requests", "Requests.", [*labels, "status"], registry=registry
         )
-        self._seconds = Histogram(
+        seconds = Histogram(
             "roadfront_http_request_seconds", "Time to answer.", labels, registry=registry
         )
+        self._series = cache(lambda *own: (count.labels(*own), seconds.labels(*own[:-1])))
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         """Pass a request on."""
@@ -75,8 +77,9 @@ class CountRequests:
             if message["type"] == "http.response.start":
                 method = scope["method"] if scope["method"] in _METHODS else "other"
                 endpoint = getattr(scope.get("route"), "path", "other")
-                self._count.labels(method, endpoint, message["status"]).inc()
-                self._seconds.labels(method, endpoint).observe(time.perf_counter() - start)
+                count, seconds = self._series(method, endpoint, message["status"])
+                count.inc()
+                seconds.observe(time.perf_counter() - start)
             await send(message)
 
         await self._app(scope, receive, noting)

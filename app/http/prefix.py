@@ -2,11 +2,11 @@
 
 import re
 
-from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 _PREFIX = re.compile(r"(/(?!\.+(/|$))[\w.~@%+:-]+)*", re.ASCII)
 """It goes into pages and `Location`, so it can hold no markup and name no other host."""
+_HEADER = b"x-forwarded-prefix"
 _OWN_FOLDERS = ("/v1", "/static", "/osrm")
 
 
@@ -31,7 +31,9 @@ class Prefix:
 
     def _of(self, scope: Scope) -> str:
         # Each proxy of a chain may add its own part, after a comma.
-        given = self._setting or Headers(scope=scope).get("x-forwarded-prefix", "")
+        given = self._setting or dict(scope["headers"][::-1]).get(_HEADER, b"").decode("latin-1")
+        if not given:
+            return ""
         parts = [part.strip().strip("/") for part in given.split(",")]
         prefix = "".join(f"/{part}" for part in parts if part)
         return prefix if _PREFIX.fullmatch(prefix) else ""

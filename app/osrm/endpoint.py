@@ -50,7 +50,8 @@ class Osrm:
 
     def __init__(self, app: ASGIApp, origins: tuple[str, ...]) -> None:
         self._app = app
-        self._for_browsers = CORSMiddleware(_serve, origins, ["GET", "POST"], ["Authorization"])
+        for_browsers = CORSMiddleware(_serve, origins, ["GET", "POST"], ["Authorization"])
+        self._in_api: ASGIApp = for_browsers if origins else _serve
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         """Answer a request, or pass it on."""
@@ -59,7 +60,7 @@ class Osrm:
         elif in_request_process(scope):
             await _serve(scope, receive, send)
         else:
-            await self._for_browsers(scope, receive, send)
+            await self._in_api(scope, receive, send)
 
 
 def _folder(scope: Scope) -> str:
@@ -84,16 +85,15 @@ async def _reply(scope: Scope, receive: Receive) -> Response:
     scope["path"], scope["raw_path"] = f"{_folder(scope)}{network_id}/{rest}", None
     if (service := rest.partition("/")[0]) in _SERVICES:  # for the metrics
         scope["route"] = SimpleNamespace(path=f"{FOLDER}{{id}}/{service}")
-    redeem_token(Request(scope), network_id, token)
     request = Request(scope, receive)
+    redeem_token(request, network_id, token)
     caller = await identify(request)
     if request.method not in ("GET", "POST"):
         raise OsrmError("InvalidUrl", "OSRM's services take only GET and POST requests.")
     if not in_request_process(scope):
-        size = len(rest) + int(request.headers.get("content-length", 0))
-        return Relay(
-            "small" if size <= _SHORT_PATH else "results", writes_files=request.method != "GET"
-        )
+        is_post = request.method == "POST"
+        size = len(rest) + (int(request.headers.get("content-length", 0)) if is_post else 0)
+        return Relay("small" if size <= _SHORT_PATH else "results", writes_files=is_post)
     ref, most = find_network(caller, network_id), caller.store.settings.max_osrm_places
     if request.method == "GET":
         query = read_query(f"{rest}?{unquote(scope['query_string'])}", _SERVICES, most)

@@ -5,18 +5,18 @@ import math
 import re
 from collections.abc import Callable, Collection
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from app.osrm import polyline
 from app.osrm.errors import OsrmError
 from roadfront.arrays import Floats
 from roadfront.limits import past_limit
-from roadfront.network.sphere import off_the_globe
+from roadfront.multigraph.exports import polyline
 from roadfront.network.values import quoted
 from roadfront.readers.times.clock import clock_seconds
 
+T = TypeVar("T")
 _NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _WHOLE = re.compile(r"\d{1,9}", re.ASCII)
 _LARGEST = 1e100
@@ -76,13 +76,14 @@ class Options:
             raise OsrmError("InvalidOptions", f"{name} must be above 0, and finite.")
         return number
 
-    def per_place(self, name: str) -> list[str]:
-        """Return an element for each coordinate, or none at all. Any may be empty."""
-        elements = value.split(";") if (value := self.text(name)) else []
-        if elements and len(elements) != self._place_count:
+    def per_place(self, name: str, read: Callable[[str], T], default: T) -> list[T]:
+        """Return an element for each coordinate. An empty one has the default."""
+        if not (value := self.text(name)):
+            return [default] * self._place_count
+        if len(elements := value.split(";")) != self._place_count:
             counts = f"{len(elements):,} elements for {self._place_count:,} coordinates"
             raise OsrmError("InvalidOptions", f"{name} has {counts}. Give one for each.")
-        return elements
+        return [read(each) if each else default for each in elements]
 
     def positions(self, name: str) -> list[int]:
         """Return a list of coordinates by their positions, by default all."""
@@ -173,13 +174,10 @@ def read_query(
         {name: value for name, _, value in pairs if name} | (given or {}), len(points)
     )
 
-    def each_place(name: str, read: Callable[[str], Any]) -> list[Any]:
-        return list(map(read, options.per_place(name) or [""] * len(points)))
-
     snapping = (
-        each_place("radiuses", _radius),
-        each_place("bearings", _bearing),
-        each_place("approaches", _approach),
+        options.per_place("radiuses", _radius, math.inf),
+        options.per_place("bearings", _bearing, None),
+        options.per_place("approaches", _approach, _APPROACHES[0]),
     )
     _refuse_other_snapping(options)
     flags = options.flag("skip_waypoints"), options.flag("generate_hints", default=True)
@@ -242,28 +240,31 @@ def _points(url: re.Match[str]) -> Floats:
         points = polyline.decode(url["line"], 6 if url["six"] else 5)
         if points is None:
             raise malformed("coordinates", url["line"], "an encoded polyline")
+        rows = points.tolist()
     else:
-        pairs = [each.split(",") for each in url["places"].split(";")]
-        for pair in pairs:
-            if len(pair) != 2:
-                raise malformed("coordinates", ",".join(pair), "longitude,latitude")
-        points = np.array([[as_number("coordinates", each) for each in pair] for pair in pairs])
-    if (is_off := off_the_globe(points)).any():
-        detail = f"Coordinate {is_off.argmax()} is not a longitude and a latitude in degrees."
-        raise OsrmError("InvalidValue", detail)
-    return points
+        rows = list(map(_point, url["places"].split(";")))
+    for at, (lon, lat) in enumerate(rows):
+        if abs(lon) > 180 or abs(lat) > 90:
+            detail = f"Coordinate {at} is not a longitude and a latitude in degrees."
+            raise OsrmError("InvalidValue", detail)
+    return np.array(rows)
+
+
+def _point(text: str) -> tuple[float, float]:
+    if text.count(",") != 1:
+        raise malformed("coordinates", text, "longitude,latitude")
+    lon, lat = text.split(",")
+    return as_number("coordinates", lon), as_number("coordinates", lat)
 
 
 def _radius(text: str) -> float:
-    metres = math.inf if text in ("", "unlimited") else as_number("radiuses", text)
+    metres = math.inf if text == "unlimited" else as_number("radiuses", text)
     if metres < 0:
         raise OsrmError("InvalidOptions", "radiuses must be 0 metres or more.")
     return metres
 
 
 def _bearing(text: str) -> tuple[int, int] | None:
-    if not text:
-        return None
     if text.count(",") != 1:
         raise malformed("bearings", text, "degrees, a comma and the degrees to each side")
     bearing, spread = (as_whole("bearings", each) for each in text.split(","))
@@ -273,9 +274,9 @@ def _bearing(text: str) -> tuple[int, int] | None:
 
 
 def _approach(text: str) -> str:
-    if text and text not in _APPROACHES:
+    if text not in _APPROACHES:
         raise malformed("approaches", text, " or ".join(_APPROACHES))
-    return text or _APPROACHES[0]
+    return text
 
 
 def _refuse_other_snapping(options: Options) -> None:

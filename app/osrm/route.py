@@ -1,19 +1,18 @@
 """The service `route`: the way through some places in order, or alternatives between two."""
 
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
-import shapely
 from fastapi import Response
 
-from app.osrm import polyline
 from app.osrm.errors import OsrmError
 from app.osrm.places import Json, Search
 from app.osrm.query import Options, Query, as_whole, malformed
 from app.osrm.steps import ANNOTATIONS, LegDetails
 from app.schemas.replies import json_response
 from roadfront.arrays import Floats, Int64s
+from roadfront.multigraph.exports import polyline
 from roadfront.multigraph.exports.geometry import PathLines
 from roadfront.network.model import Network
 from roadfront.routing.directions.track import Track, track_of
@@ -57,7 +56,7 @@ def route(network: Network, query: Query, settings: Settings) -> Response:
     elif asked.overview != "false":
         drawing = PathLines(network, trade_off.spec.stops)
         points, (first, picks) = drawing.of(found.sources, found.targets, found.roads)
-        lines = [points[picks[start:end]] for start, end in pairwise(first.tolist())]
+        lines = [points.take(picks[start:end], 0) for start, end in pairwise(first.tolist())]
     writer, size = _Writer(search, query, asked), len(query.points) - 1
     routes = [
         writer.route(found.costs[own], lines[own], tracks[own])
@@ -108,8 +107,11 @@ class _Writer:
         legs = [self._leg(costs[own], lines[own], tracks[own], own.stop) for own in spans]
         route = {"legs": legs, "weight_name": self._profile.name, **self._totals(costs)}
         if self._asked.overview in ("simplified", "full"):
-            shown = lines if self._asked.overview == "full" else _simplified(lines)
-            route["geometry"] = self._geometry(_end_to_end(shown))
+            line = _end_to_end(lines)
+            if self._asked.overview == "simplified":
+                places = np.array([0, *accumulate(len(each) - 1 for each in lines)])
+                line = polyline.simplified(line, places, _OVERVIEW_PIXELS)
+            route["geometry"] = self._geometry(line)
         return route
 
     def _leg(self, costs: Int64s, lines: list[Floats], tracks: list[Track], end: int) -> Json:
@@ -140,11 +142,3 @@ class _Writer:
 
 def _end_to_end(lines: list[Floats]) -> Floats:
     return np.concatenate([lines[0], *(line[1:] for line in lines[1:])])
-
-
-def _simplified(lines: list[Floats]) -> list[Floats]:
-    """Thin each line by Douglas and Peucker's method, so that the waypoints stay."""
-    across = np.concatenate(lines).T.copy()
-    tolerance = max(across.max(axis=1) - across.min(axis=1)) / _OVERVIEW_PIXELS
-    thinned = (shapely.simplify(shapely.linestrings(line), tolerance, False) for line in lines)
-    return list(map(shapely.get_coordinates, thinned))

@@ -23,6 +23,8 @@ logger = logging.getLogger(__name__)
 
 _GROWN_BYTES = 100 << 20
 """Allocators seldom give memory back, so a process that once took this much more has grown."""
+_LOOK_SECONDS = 0.02
+"""How often that is looked at. Asking the system often loses a quick request its turn on a core."""
 _LONG_SECONDS = 0.05
 """A quicker request has freed little, and the next would be slowed by getting that back."""
 
@@ -40,7 +42,7 @@ def serve(app: ASGIApp, channel: socket.socket) -> None:
 
 
 async def _serve(app: ASGIApp, channel: socket.socket) -> None:
-    at_first = _peak_bytes()
+    at_first, looked, has_grown = _peak_bytes(), 0.0, False
     while True:
         request, reply = read_blocking(channel), _Reply(channel)
         tempfile.tempdir, start = request["folder"], time.monotonic()
@@ -52,8 +54,9 @@ async def _serve(app: ASGIApp, channel: socket.socket) -> None:
                 await app(request["scope"] | {BODY: body}, _Receiver(body), reply.send)
             except Exception:
                 logger.exception("A request failed.")
-        has_grown = _peak_bytes() - at_first > _GROWN_BYTES
-        reply.write({"type": "end", "last": reply.last, "has_grown": has_grown})
+        if time.monotonic() > looked + _LOOK_SECONDS:
+            looked, has_grown = time.monotonic(), _peak_bytes() - at_first > _GROWN_BYTES
+        reply.end(has_grown)
         if has_grown and time.monotonic() > start + _LONG_SECONDS:
             give_memory_back()
 
@@ -73,32 +76,33 @@ class _Receiver:
 
 
 class _Reply:
-    """Sends a reply on, but for its `last` piece, which is None if the app did not finish it.
+    """Sends a reply on, but for its end, which for a short one is all of it.
 
-    That piece goes with the message that frees this process, so the caller's next request finds
-    the process idle rather than starting a cold one.
+    That goes with the message that frees this process, so the caller's next request finds the
+    process idle rather than starting a cold one.
     """
 
     def __init__(self, channel: socket.socket) -> None:
-        self._channel = channel
+        self._channel, self._is_whole = channel, False
         self._held: list[Message] = []
-        self.last: bytes | None = None
-
-    def write(self, message: Message) -> None:
-        """Send a message, after the start of the reply if that has been held back for it."""
-        write_blocking(self._channel, *self._held, message)
-        self._held.clear()
 
     async def send(self, message: Message) -> None:
         if message["type"] != "http.response.body":
             self._held.append(message)
             return
         body = memoryview(message.get("body", b""))
-        pieces = [body[at : at + PIECE_BYTES] for at in range(0, len(body), PIECE_BYTES)]
-        if not message.get("more_body"):
-            self.last = bytes(pieces.pop()) if pieces else b""
-        for piece in pieces:
-            self.write({**message, "body": piece, "more_body": True})
+        self._is_whole = not message.get("more_body")
+        while len(body) > (PIECE_BYTES if self._is_whole else 0):
+            piece = {**message, "body": body[:PIECE_BYTES], "more_body": True}
+            write_blocking(self._channel, *self._held, piece)
+            self._held, body = [], body[PIECE_BYTES:]
+        if self._is_whole:
+            self._held.append({"type": message["type"], "body": bytes(body)})
+
+    def end(self, has_grown: bool) -> None:
+        """Send the `rest`, which is empty if the app did not finish the reply."""
+        rest, start = (self._held, []) if self._is_whole else ([], self._held)
+        write_blocking(self._channel, *start, {"type": "end", "rest": rest, "has_grown": has_grown})
 
 
 def _peak_bytes() -> int:

@@ -1,17 +1,19 @@
 """The request processes, as the API sees them: which are idle, and how many may be busy."""
 
 import asyncio
+import math
 import os
 import signal
 import time
-from collections.abc import AsyncIterator, Mapping
-from contextlib import AsyncExitStack, asynccontextmanager, suppress
-from typing import Any, Literal, NamedTuple
+from collections.abc import Awaitable, Callable, Mapping
+from contextlib import suppress
+from typing import Any, Literal, NamedTuple, TypeVar
 
 from app.processes import messages
 from app.processes.parent import Parent
 from roadfront.machine import core_count, free_memory, memory_bytes
 
+T = TypeVar("T")
 LaneName = Literal["small", "results", "inputs"]
 
 
@@ -43,6 +45,8 @@ service. While less is free, a lane takes one request at a time and keeps one id
 _OVERDUE_SECONDS = 2
 _IDLE_SECONDS = 600
 """How long any other process is kept while idle."""
+_TICK_SECONDS, _IDLE_TICK_SECONDS = 0.02, 0.5
+"""How often a lane looks at its waiting requests, and at its idle processes."""
 _NEW_AT_ONCE, _NEW_SECONDS = 3, 0.2
 """Only so many requests in a lane may be younger than this. A burst of quick ones thus shares a few
 warm processes, and yet slow ones hold up no other."""
@@ -104,93 +108,99 @@ class Lane:
 
     def __init__(self, parent: Parent, rules: _Rules, most: int) -> None:
         self._parent, self._rules, self.most = parent, rules, most
-        self._busy, self._new = asyncio.Semaphore(most), asyncio.Semaphore(_NEW_AT_ONCE)
-        self._idle: dict[Process, asyncio.TimerHandle] = {}
-        self._working, self._looked, self._was_short = 0, 0.0, False
-        self._waiting_since: list[float] = []
+        self._waiting: dict[asyncio.Future[None], float] = {}  # since when, the oldest first
+        self._working: dict[asyncio.Future[None], float] = {}  # likewise
+        self._idle: dict[Process, float] = {}  # until when, the last used last
+        self._due: set[Callable[[], None]] = set()
+        self._looked, self._was_short = 0.0, False
 
     @property
     def waiting(self) -> int:
         """How many requests wait for a process."""
-        return len(self._waiting_since)
+        return len(self._waiting)
 
     @property
     def is_overloaded(self) -> bool:
         """Whether a request has waited long for a process."""
-        return any(time.monotonic() > since + _OVERDUE_SECONDS for since in self._waiting_since[:1])
+        return time.monotonic() > min(self._waiting.values(), default=math.inf) + _OVERDUE_SECONDS
 
-    @asynccontextmanager
-    async def process(self) -> AsyncIterator[Process]:
-        """Lend out a process. It is killed afterwards unless it has been marked as reusable."""
-        async with self._admitted():
-            process, is_new = self._last_used(), False
-            if process is None:
-                process, is_new = Process(await self._parent.fork()), True
+    async def lend(self, work: Callable[[Process], Awaitable[T]]) -> T:
+        """Do some work on a process, which is killed afterwards unless it is marked as reusable."""
+        turn = asyncio.get_running_loop().create_future()
+        self._waiting[turn], process = time.monotonic(), None
+        try:
+            self._admit()
+            await turn
+            if not (process := self._last_used()):
+                process = Process(await self._parent.fork())
+                await process.greet(self._rules.niceness)
             process.is_reusable = False
+            return await work(process)
+        finally:
             try:
-                if is_new:
-                    await process.greet(self._rules.niceness)
-                yield process
-            finally:
-                if process.is_reusable:
+                if process and process.is_reusable:
                     self._keep(process)
-                else:
+                elif process:
                     await process.kill()
-
-    @asynccontextmanager
-    async def _admitted(self) -> AsyncIterator[None]:
-        ageing: list[asyncio.TimerHandle] = []
-
-        def age() -> None:
-            while ageing:
-                ageing.pop().cancel()
-                self._new.release()
-
-        async with AsyncExitStack() as held:
-            self._waiting_since.append(since := time.monotonic())
-            try:
-                await held.enter_async_context(self._busy)
-                await self._new.acquire()
-                try:
-                    while self._working and self._is_short_of_memory():
-                        await asyncio.sleep(_NEW_SECONDS / 10)
-                finally:
-                    ageing.append(asyncio.get_running_loop().call_later(_NEW_SECONDS, age))
-                    held.callback(age)
             finally:
-                self._waiting_since.remove(since)
-            self._working += 1
-            try:
-                yield
-            finally:
-                self._working -= 1
+                self._waiting.pop(turn, None)
+                self._working.pop(turn, None)
+                self._admit()
+
+    def _admit(self) -> None:
+        """Give their turns to as many waiting requests as may start."""
+        now, waiting, working = time.monotonic(), self._waiting, self._working
+        while waiting and len(working) < self.most:
+            newest = list(working.values())[-_NEW_AT_ONCE:]
+            is_crowded = len(newest) == _NEW_AT_ONCE and now < newest[0] + _NEW_SECONDS
+            if is_crowded or (working and self._is_short_of_memory()):
+                self._later(_TICK_SECONDS, self._admit)
+                return
+            del waiting[turn := next(iter(waiting))]
+            if not turn.cancelled():
+                working[turn] = now
+                turn.set_result(None)
+
+    def _later(self, seconds: float, call: Callable[[], None]) -> None:
+        """Have something called, unless it is due already. A timer for each request would cost."""
+
+        def fire() -> None:
+            self._due.remove(call)
+            call()
+
+        if call not in self._due:
+            self._due.add(call)
+            asyncio.get_running_loop().call_later(seconds, fire)
 
     def _is_short_of_memory(self) -> bool:
         """Looking costs as much as a small request, so a finding is kept for a moment."""
-        if time.monotonic() > self._looked + _NEW_SECONDS / 10:
+        if time.monotonic() > self._looked + _TICK_SECONDS:
             self._looked, self._was_short = time.monotonic(), free_memory() < _PROCESS_BYTES
         return self._was_short
 
     def _last_used(self) -> Process | None:
         """Take the idle process that is the likeliest to have the request's network decoded."""
         while self._idle:
-            process, dismissal = self._idle.popitem()
-            dismissal.cancel()
+            process, _ = self._idle.popitem()
             if process.is_alive:
                 return process
             process.dismiss()
         return None
 
     def _keep(self, process: Process) -> None:
-        def dismiss() -> None:
-            del self._idle[process]
-            process.dismiss()
-
         seconds = self._rules.grown_seconds if process.has_grown else _IDLE_SECONDS
         if seconds and not (self._idle and self._is_short_of_memory()):
-            self._idle[process] = asyncio.get_running_loop().call_later(seconds, dismiss)
+            self._idle[process] = time.monotonic() + seconds
+            self._later(_IDLE_TICK_SECONDS, self._dismiss_idle)
         else:
             process.dismiss()
+
+    def _dismiss_idle(self) -> None:
+        for process in [each for each, until in self._idle.items() if time.monotonic() > until]:
+            del self._idle[process]
+            process.dismiss()
+        if self._idle:
+            self._later(_IDLE_TICK_SECONDS, self._dismiss_idle)
 
 
 def lane_sizes(cores: int, memory: int) -> dict[LaneName, int]:

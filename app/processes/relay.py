@@ -53,45 +53,46 @@ class Relay(Response):
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         """Take in the whole body, so that a slow sender holds no process, and then relay."""
-        state = scope["app"].state
-        async with _temporary(state.parent.new_folder() if self._writes_files else None) as folder:
-            body = await _spooled(Request(scope, receive), folder) if self._writes_files else b""
-            lane = state.lanes[self._lane if _is_small(body) else "inputs"]
-            request = {
-                "scope": {name: scope[name] for name in _SCOPE if name in scope}
-                | {RECEIVED: time.monotonic()},
-                "body": body,
-                "folder": str(folder),
-            }
-            last = await _while_wanted(self._relay(lane, request, send), receive)
+        if self._writes_files:
+            async with _temporary(scope["app"].state.parent.new_folder()) as folder:
+                body = await _spooled(Request(scope, receive), folder)
+                rest = await self._relay(scope, receive, send, body, str(folder))
+        else:
+            rest = await self._relay(scope, receive, send, b"", None)
         # Without its last piece the server drops the line, which every client reports as an error.
-        if last is not None:
-            await send({"type": "http.response.body", "body": last})
+        for message in rest:
+            await send(message)
 
-    async def _relay(self, lane: Lane, request: dict[str, Any], send: Send) -> bytes | None:
-        """Send all of the reply but its last piece. Return that, or None if it was cut short."""
+    async def _relay(
+        self, scope: Scope, receive: Receive, send: Send, body: bytes | str, folder: str | None
+    ) -> list[Message]:
+        """Send all of the reply but its end. Return that, or nothing if it was cut short."""
+        lane: Lane = scope["app"].state.lanes[self._lane if _is_small(body) else "inputs"]
+        relayed = {name: scope[name] for name in _SCOPE if name in scope}
+        relayed[RECEIVED] = time.monotonic()
+
+        async def exchange(process: Process) -> list[Message]:
+            process.write({"scope": relayed, "body": body, "folder": folder})
+            message = await (self._read_in_time(process) if self._read_seconds else process.read())
+            while message["type"] != "end":
+                self._has_started = True
+                if not await _delivered(message, send, lane):
+                    logger.warning("A download was dropped, since nobody was reading it.")
+                    return []
+                message = await process.read()
+            rest: list[Message] = message["rest"]
+            process.has_grown, process.is_reusable = message["has_grown"], bool(rest)
+            return rest
+
         try:
-            async with lane.process() as process:
-                process.write(request)
-                message = await self._first_message(process)
-                while message["type"] != "end":
-                    self._has_started = True
-                    if not await _delivered(message, send, lane):
-                        logger.warning("A download was dropped, since nobody was reading it.")
-                        return None
-                    message = await process.read()
-                last: bytes | None = message["last"]
-                process.has_grown, process.is_reusable = message["has_grown"], last is not None
-                return last
+            return await _while_wanted(lane.lend(exchange), receive)
         except EOFError:
-            logger.warning(
-                "A request process died.", extra={"path": request["scope"]["path"][:200]}
-            )
+            logger.warning("A request process died.", extra={"path": scope["path"][:200]})
             if self._has_started:
-                return None
+                return []
             raise self._breakdown() from None
 
-    async def _first_message(self, process: Process) -> dict[str, Any]:
+    async def _read_in_time(self, process: Process) -> dict[str, Any]:
         try:
             async with asyncio.timeout(seconds := self._read_seconds):
                 return await process.read()
@@ -112,13 +113,10 @@ class Relay(Response):
 
 
 @asynccontextmanager
-async def _temporary(folder: Path | None) -> AsyncIterator[Path | str]:
-    try:
-        if folder:
-            folder.mkdir(0o700)
-    except OSError:  # a full disk must fail only the requests that write to it
-        folder = None
-    if not folder:
+async def _temporary(folder: Path) -> AsyncIterator[Path | str]:
+    with suppress(OSError):  # a full disk must fail only the requests that write to it
+        folder.mkdir(0o700)
+    if not folder.exists():
         yield tempfile.gettempdir()
         return
     try:
@@ -160,7 +158,7 @@ def _is_small(body: bytes | str) -> bool:
     return not is_gzip or int.from_bytes(body[-4:], "little") <= _SMALL_BYTES
 
 
-async def _while_wanted(work: Awaitable[bytes | None], receive: Receive) -> bytes | None:
+async def _while_wanted(work: Awaitable[list[Message]], receive: Receive) -> list[Message]:
     """Do some work, or give it up soon after the caller has gone. Quick work is never watched."""
     loop, watchers = asyncio.get_running_loop(), []
 
@@ -174,7 +172,7 @@ async def _while_wanted(work: Awaitable[bytes | None], receive: Receive) -> byte
         async with asyncio.timeout(None) as limit:
             return await work
     except TimeoutError:
-        return None
+        return []
     finally:
         later.cancel()
         for watcher in watchers:

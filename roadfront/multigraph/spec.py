@@ -44,6 +44,7 @@ class Spec:
         unplaced: The terminals that were skipped, each with its position in the request.
         has_traffic: Whether the network has traffic, and ``time`` is an objective.
         departure: When every source leaves, or `EARLIEST`; None if times are the usual ones.
+        is_earlier: Whether an earlier release computed it. That is stored with the job instead.
     """
 
     stops: tuple[Stop, ...]
@@ -58,6 +59,7 @@ class Spec:
     unplaced: tuple[tuple[int, Stop], ...] = ()
     has_traffic: bool = False
     departure: float | str | None = None
+    is_earlier: bool = False
 
     @cached_property
     def ids(self) -> list[Id]:
@@ -254,6 +256,22 @@ def make_spec(
     is_earliest = str(departure).strip().lower() == EARLIEST
     moment = check_departure(network, 0 if is_earliest else departure, objectives)
     return spec.leaving(EARLIEST if is_earliest else moment, network)
+
+
+def plain_spec(network: Network, stops: Sequence[Stop], objectives: tuple[str, str]) -> Spec:
+    """Do as `make_spec` does, but sooner, for stops that have nothing but their places."""
+    snapped, positions = None in [stop.node for stop in stops], tuple(range(len(stops)))
+    key = "decimals", objectives, snapped
+    if key not in network.attached:
+        network.attached[key] = make_spec(network, stops, objectives=objectives).decimals
+    return Spec(
+        stops=tuple(stops),
+        objectives=objectives,
+        decimals=network.attached[key],
+        sources=positions,
+        targets=positions,
+        algorithm="auto",
+    )
 
 
 def _check_reduction(tolerance: float, keep: str) -> None:

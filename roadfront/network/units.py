@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 
 METRES = {"m": 1.0, "km": 1000.0, "mi": 1609.344, "ft": 0.3048, "yd": 0.9144}
 SECONDS = {"ms": 0.001, "s": 1.0, "min": 60.0, "h": 3600.0}
@@ -31,6 +32,7 @@ _UNITS = {
 }
 
 
+@lru_cache(64)
 def known_unit(quantity: str, spelling: str) -> str | None:
     """Return the symbol of a unit of ``distance``, ``time`` or ``speed``; None if unknown."""
     return _UNITS.get((quantity, re.sub(r"[\s/._]", "", spelling.lower())))

@@ -5,7 +5,6 @@ Each answer is the edge that `matrix` would pick from the multigraph of the same
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from functools import cached_property
 from itertools import accumulate, product
 from typing import NamedTuple
 
@@ -14,22 +13,26 @@ import numpy as np
 from roadfront import example
 from roadfront.arrays import Int32s, Int64s
 from roadfront.hierarchies import known_hierarchy, trimmed
-from roadfront.multigraph.computing.row_paths import Paths, road_edges
-from roadfront.multigraph.computing.terminal_arcs import cost_scales, join_stops
-from roadfront.multigraph.spec import make_spec
+from roadfront.multigraph.computing.row_paths import ArcEnds, Paths, arc_ends, expand, road_edges
+from roadfront.multigraph.computing.terminal_arcs import Roads, cost_scales, join
+from roadfront.multigraph.spec import make_spec, plain_spec
 from roadfront.network.model import Network
 from roadfront.network.weights import INFINITE, MAX_TOTAL
 from roadfront.readers.read_network import read_network
 from roadfront.search.base.budget import DONE, HALTED, Budget
+from roadfront.search.base.compiler import kernel
 from roadfront.search.hierarchy.model import Hierarchy
 from roadfront.search.many_to_many.mda import Mda
 from roadfront.search.many_to_many.one_pair import best_path
-from roadfront.search.many_to_many.selection import Ends, Selection, select
+from roadfront.search.many_to_many.selection import Selection, select
 from roadfront.search.many_to_many.weighted import NO_PATH, Factors, best_costs
 from roadfront.terminals.model import Stop
+from roadfront.terminals.positions import Positions
 
 OBJECTIVES = ("distance", "time")
 CostedPath = tuple[tuple[int, int], Int32s]
+"""A path's scaled distance and time, and the network's edges along it."""
+_ARCS = "arcs of distance and time"
 _CELLS_AT_ONCE = 500_000
 """A table is computed in blocks of rows, which bounds its memory. Each has its own selection."""
 
@@ -78,14 +81,24 @@ class TradeOff:
         Only a `TimedTradeOff` takes a `departure`.
         """
         self._network, self._budget = network, budget
-        self.spec = make_spec(network, stops, objectives=OBJECTIVES, departure=departure)
+        if departure is None:
+            self.spec = plain_spec(network, stops, OBJECTIVES)
+        else:
+            self.spec = make_spec(network, stops, objectives=OBJECTIVES, departure=departure)
         self._scales = cost_scales(network, self.spec)
         self._factors = Factors(0, 1) if time_weight is None else self._as_factors(time_weight)
 
-    @cached_property
     def _hierarchy(self) -> Hierarchy:
         network = self._network
         return known_hierarchy(network, OBJECTIVES) or trimmed(network, OBJECTIVES, self._budget)
+
+    def _arcs(self) -> tuple[Roads, ArcEnds]:
+        network = self._network
+        if _ARCS not in network.attached:
+            roads = Roads.of(network, *(network.arc_costs(name).values for name in OBJECTIVES))
+            network.attached[_ARCS] = roads, arc_ends(network, OBJECTIVES)
+        found: tuple[Roads, ArcEnds] = network.attached[_ARCS]
+        return found
 
     def table(self, sources: Sequence[int], targets: Sequence[int]) -> Iterator[Int64s]:
         """Yield `best_costs` for some of the sources at a time. Stops are given by position."""
@@ -122,10 +135,10 @@ class TradeOff:
         while chain.path is not None and chain.before is not None:
             found.append(chain.path)
             chain = chain.before
-        costs, ids = zip(*reversed(found), strict=True)
-        paths = Paths(np.array([0, *accumulate(map(len, ids))]), np.concatenate(ids))
-        sources = np.arange(count, dtype=np.int32)
-        return Legs(sources, sources + 1, np.array(costs, np.int64), self._roads(paths))
+        costs, edges = zip(*reversed(found), strict=True)
+        paths = Paths(np.array([0, *accumulate(map(len, edges))]), np.concatenate(edges))
+        stops = np.arange(count + 1, dtype=np.int32)
+        return Legs(stops[:-1], stops[1:], np.array(costs, np.int64), paths)
 
     def alternatives(self, most: int) -> Legs | None:
         """Return up to `most` efficient paths from the first stop to the second, the best first."""
@@ -144,23 +157,22 @@ class TradeOff:
         front = search.fronts(0, np.array([INFINITE]), self._budget, trace=True).costs
         return front, Paths(*search.paths())
 
-    def _join(self, sources: Sequence[Stop], targets: Sequence[Stop]) -> Ends:
-        return join_stops(self._network, OBJECTIVES, self._scales, sources, targets)
-
     def _select(self, sources: Sequence[int], targets: Sequence[int]) -> Selection:
-        stops = ([self.spec.stops[at] for at in each] for each in (sources, targets))
-        return select(self._hierarchy, self._join(*stops), self._scales)
+        ends = (Positions.of(self.spec.stops[at] for at in each) for each in (sources, targets))
+        return select(self._hierarchy(), join(self._arcs()[0], self._scales, *ends), self._scales)
 
     def _path(self, source: int, target: int, elapsed: int) -> CostedPath | None:
         """Return the best path between two ports, for a leg that starts after some time."""
         stops = self.spec.ports.stops if self.spec.has_sides else self.spec.stops
-        ends, control = self._join([stops[source]], [stops[target]]), self._budget.control
-        distance, time, ids = best_path(self._hierarchy, ends, self._scales, self._factors, control)
-        self._budget.check(HALTED if self._budget.halted else DONE)
-        return None if distance == NO_PATH else ((distance, time), ids)
+        pair, budget = Positions.of((stops[source], stops[target])), self._budget
+        distance, time, edges = _best_roads(
+            self._hierarchy(), *self._arcs(), self._scales, self._factors, pair, budget.control
+        )
+        budget.check(HALTED if budget.halted else DONE)
+        return None if distance == NO_PATH else ((distance, time), edges)
 
     def _roads(self, paths: Paths) -> Paths:
-        return road_edges(self._network, OBJECTIVES, self._hierarchy, paths)
+        return road_edges(self._network, OBJECTIVES, self._hierarchy(), paths)
 
     def _as_factors(self, time_weight: Fraction) -> Factors:
         """Return whole numbers in that ratio, or in the nearest with which no sum overflows."""
@@ -173,6 +185,25 @@ class TradeOff:
             ratio = ratio.limit_denominator(most_distance)
             return Factors(ratio.denominator, ratio.numerator)
         return Factors(*(1 / ratio).limit_denominator(most_time).as_integer_ratio())
+
+
+@kernel
+def _best_roads(
+    hierarchy: Hierarchy,
+    roads: Roads,
+    arcs: ArcEnds,
+    scales: tuple[int, int],
+    factors: Factors,
+    pair: Positions,
+    control: Int64s,
+) -> tuple[int, int, Int32s]:
+    """Return the costs and the edges of the `best_path` from one of two stops to the other."""
+    (first, place, share), half = pair, pair.first[1]
+    source = Positions(first[:2], place[:half], share[:half])
+    target = Positions(first[1:] - half, place[half:], share[half:])
+    ends = join(roads, scales, source, target)
+    distance, time, ids = best_path(hierarchy, ends, scales, factors, control)
+    return distance, time, expand(hierarchy, arcs, np.array([0, len(ids)]), ids)[1]
 
 
 def warm_up() -> None:

@@ -2,6 +2,7 @@
 
 import dataclasses
 import os
+from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -104,7 +105,7 @@ class Settings(BaseSettings):
         listed = origins.replace(",", " ").split() if isinstance(origins, str) else origins
         return [origin.rstrip("/").lower() for origin in listed]
 
-    @property
+    @cached_property
     def limits(self) -> Limits:
         """The settings that the library checks."""
         names = [field.name for field in dataclasses.fields(Limits)]

@@ -16,7 +16,8 @@ from roadfront.hierarchies import road_graph
 from roadfront.machine import core_count
 from roadfront.multigraph.computing.compute import compute_multigraph
 from roadfront.multigraph.computing.row_paths import Paths
-from roadfront.multigraph.computing.row_search import SOURCES_TO_THIN
+from roadfront.multigraph.computing.row_search import SOURCES_TO_THIN, RowSearch
+from roadfront.multigraph.exports import polyline
 from roadfront.multigraph.exports.files import export
 from roadfront.multigraph.exports.geometry import PathLines
 from roadfront.query.constrained import warm_up as load_constrained_kernels
@@ -31,6 +32,8 @@ from roadfront.search.base.compiler import cache_entry
 from roadfront.search.many_to_many.front_size import mean_front_size
 from roadfront.service.processes import die_with_parent, python_command
 from roadfront.service.store.row_encoding import decode_row, encode_row
+from roadfront.terminals.point_tree import PointTree, least_gaps
+from roadfront.terminals.snapping import road_index
 
 logger = logging.getLogger(__name__)
 
@@ -62,6 +65,7 @@ def _load_static_kernels() -> None:
     pair = terminals[:2]
     multigraph = compute_multigraph(network, terminals, targets=[1], algorithm="sweep")
     multigraph.edges(0, paths=True)
+    RowSearch(network, replace(multigraph.view.spec, is_earlier=True), Budget())
     multigraph.routes([[0, 1]])
     list(export(multigraph.view, "csv", paths=False))
     for algorithm in ("sweep", "mda"):
@@ -71,9 +75,12 @@ def _load_static_kernels() -> None:
     compute_multigraph(read_network(example.network()), pair, algorithm="mda")  # trims
     decode_row(encode_row(multigraph.row(0)))
     load_trade_off_kernels()
-    stops = compute_multigraph(
-        network, [{"lon": 0, "lat": 0}], max_snap_distance=1e8
-    ).view.spec.stops
+    far = {"lon": 0, "lat": 0}
+    stops = compute_multigraph(network, [far], max_snap_distance=1e8).view.spec.stops
+    line = np.zeros((2, 2))
+    road_index(network).within(line[0], 0.0)
+    least_gaps(PointTree.of(line, np.arange(2)), line, np.zeros(2))
+    polyline.encode(polyline.simplified(line, np.arange(2), 1), 5)
     no_roads, first = Paths(np.zeros(2, np.int64), np.empty(0, np.int32)), np.zeros(1, np.int32)
     PathLines(network, stops).of(first, first, no_roads)
 

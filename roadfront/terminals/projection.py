@@ -12,7 +12,15 @@ from roadfront.arrays import Bools, Floats, Int32s, Int64s
 from roadfront.network.groups import Groups
 from roadfront.network.model import Network
 from roadfront.network.sphere import EARTH_RADIUS
-from roadfront.search.base.compiler import inline, int64, kernel, step
+from roadfront.search.base.compiler import ZERO, inline, int64, kernel, step
+from roadfront.terminals.point_tree import (
+    PointTree,
+    centre_of,
+    gap_to,
+    least_gap,
+    new_stack,
+    next_leaf,
+)
 
 AT_JUNCTION = 0.02
 """Metres within which a place is the junction itself; OSM stores points to about 0.01 m."""
@@ -60,8 +68,8 @@ def point_along(geometry: Geometry, edge: int, segments: int) -> tuple[int, floa
     return node, geometry.coordinates[node, 0], geometry.coordinates[node, 1]
 
 
-@step
-def _metres(lon: float, lat: float, to_lon: float, to_lat: float) -> float:
+@kernel
+def metres_apart(lon: float, lat: float, to_lon: float, to_lat: float) -> float:
     """Do as `metres_between` does."""
     lon, lat = math.radians(lon), math.radians(lat)
     to_lon, to_lat = math.radians(to_lon), math.radians(to_lat)
@@ -75,36 +83,61 @@ def _wrapped(lon: float) -> float:
     return float(lon - 360 * np.rint(lon / 360))
 
 
-@kernel
-def project(
-    points: Floats, counts: Int64s, segments: Int64s, starts: Floats, spans: Floats
-) -> tuple[Floats, Floats, Floats, Int64s]:
-    """Drop each point onto the next so many `segments`.
+@step
+def _foot(
+    segments: Floats, segment: int, lon: float, lat: float
+) -> tuple[float, float, float, float]:
+    """Return the share and the (lon, lat) at which a segment is nearest, and the metres."""
+    start_lon, start_lat = segments[segment, 0], segments[segment, 1]
+    span_lon, north, flatten = (
+        segments[segment, 2],
+        segments[segment, 3],
+        math.cos(math.radians(lat)),
+    )
+    east = span_lon * flatten
+    toward = _wrapped(lon - start_lon) * flatten * east + (lat - start_lat) * north
+    share = min(max(toward / max(east**2 + north**2, 1e-30), 0.0), 1.0)
+    foot_lon, foot_lat = _wrapped(start_lon + share * span_lon), start_lat + share * north
+    return share, foot_lon, foot_lat, metres_apart(lon, lat, foot_lon, foot_lat)
 
-    Returns:
-        Per segment, the share and the (lon, lat) at which it is nearest, and the metres to there;
-        and per point, which of those is the nearest.
+
+@kernel
+def feet_on(segments: Floats, chosen: Int64s, lon: float, lat: float) -> Floats:
+    """Drop a point onto some segments, which are rows of a start and a span in degrees.
+
+    Returns a *foot* for each: the share and the (lon, lat) at which it is nearest, and the metres.
     """
-    shares, metres = np.empty(len(segments)), np.empty(len(segments))
-    feet, best, end = np.empty((len(segments), 2)), np.empty(len(points), np.int64), 0
-    for point in range(len(points)):
-        lon, lat, least = points[point, 0], points[point, 1], math.inf
-        flatten, end = math.cos(math.radians(lat)), end + counts[point]
-        for at in range(end - counts[point], end):
-            start_lon, start_lat = starts[segments[at], 0], starts[segments[at], 1]
-            span_lon, north = spans[segments[at], 0], spans[segments[at], 1]
-            east = span_lon * flatten
-            toward = _wrapped(lon - start_lon) * flatten * east + (lat - start_lat) * north
-            share = shares[at] = min(max(toward / max(east**2 + north**2, 1e-30), 0.0), 1.0)
-            feet[at, 0], feet[at, 1] = (
-                _wrapped(start_lon + share * span_lon),
-                start_lat + share * north,
-            )
-            metres[at] = _metres(lon, lat, feet[at, 0], feet[at, 1])
-            # Rounding makes the two directions of a road tie, so that the first edge always wins.
-            if np.rint(metres[at] * 1e6) < least:
-                least, best[point] = np.rint(metres[at] * 1e6), at
-    return shares, feet, metres, best
+    feet = np.empty((len(chosen), 4))
+    for at, segment in enumerate(chosen):
+        feet[at, 0], feet[at, 1], feet[at, 2], feet[at, 3] = _foot(segments, segment, lon, lat)
+    return feet
+
+
+@kernel
+def nearest_feet(
+    segments: Floats, samples: PointTree, beyond: float, points: Floats
+) -> tuple[Int64s, Floats]:
+    """Return for each point the nearest segment, and its foot there.
+
+    That segment must own a sample no more than so many metres `beyond` the nearest of all samples.
+    """
+    chosen, feet, stack = np.empty(len(points), np.int64), np.empty((len(points), 4)), new_stack()
+    for at in range(len(points)):
+        lon, lat = points[at, 0], points[at, 1]
+        centre, best, depth = centre_of(lon, lat), (math.inf, ZERO), ZERO - 1
+        reach = least_gap(samples, centre, math.inf, stack) + beyond
+        while depth:
+            start, end, depth = next_leaf(samples, centre, reach, stack, depth)
+            for sample in range(start, end):
+                if gap_to(samples, sample, centre) <= reach:
+                    # Rounding makes a road's two directions tie, so the first edge always wins.
+                    segment = samples.owners[sample]
+                    own = np.rint(1e6 * _foot(segments, segment, lon, lat)[3]), segment
+                    if own < best:
+                        best = own
+        chosen[at] = best[1]
+        feet[at, 0], feet[at, 1], feet[at, 2], feet[at, 3] = _foot(segments, best[1], lon, lat)
+    return chosen, feet
 
 
 @step
@@ -124,9 +157,9 @@ def _follows(geometry: Geometry, edge: int, other: int, is_forward: bool) -> boo
 
 @kernel
 def locate(
-    geometry: Geometry, leaving: Groups, edges: Int64s, steps: Int64s, shares: Floats
+    geometry: Geometry, leaving: Groups, edges: Int64s, steps: Int64s, feet: Floats
 ) -> tuple[Int64s, Floats, Int64s, Bools]:
-    """Find the places at `shares` of some edges' segments numbered `steps`.
+    """Find the places of some feet, on some edges' segments numbered `steps`.
 
     Returns:
         Per place, its junction or -1, and its share of the whole edge; then rows of (place, edge)
@@ -142,8 +175,8 @@ def locate(
         for at in range(segment_count(geometry, edge)):
             _, lon, lat = point_along(geometry, edge, at)
             _, to_lon, to_lat = point_along(geometry, edge, at + 1)
-            length = _metres(lon, lat, to_lon, to_lat)
-            before += length * min(max(steps[place] - at + shares[place], 0.0), 1.0)
+            length = metres_apart(lon, lat, to_lon, to_lat)
+            before += length * min(max(steps[place] - at + feet[place, 0], 0.0), 1.0)
             total += length
         tail, head = geometry.tail[edge], geometry.head[edge]
         is_at_node = min(before, total - before) <= AT_JUNCTION

@@ -1,11 +1,9 @@
 """The nearest point of a road to a place."""
 
 import math
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from roadfront.arrays import Bools, Floats, Int64s, offsets, ranges
 from roadfront.network.connectivity import component_of_node
@@ -15,12 +13,19 @@ from roadfront.network.sphere import (
     EARTH_RADIUS,
     angle_between,
     bearings_of,
-    in_space,
     metres_between,
     metres_toward,
     wrapped,
 )
-from roadfront.terminals.projection import AT_JUNCTION, geometry_of, locate, project
+from roadfront.terminals.point_tree import PointTree, least_gaps, owners_within
+from roadfront.terminals.projection import (
+    AT_JUNCTION,
+    feet_on,
+    geometry_of,
+    locate,
+    metres_apart,
+    nearest_feet,
+)
 
 _NEAR = 250.0
 """Metres by which a street may be farther than a road with no stopping, and still be chosen. It
@@ -30,8 +35,6 @@ _LEAST_SPACING = 50.0
 _SLACK = 2.0
 """Metres that allow for the flat map on which a point is dropped onto a segment."""
 _SHARE_DECIMALS = 9
-_POINTS_AT_ONCE = 500
-"""Bounds the memory for the segments near the points."""
 
 
 class Place(NamedTuple):
@@ -67,7 +70,7 @@ class RoadIndex:
         if not len(self._streets):
             return self._others.nearest(points)
         found = self._streets.nearest(points)
-        if len(self._others):
+        if len(self._others) and max((metres for _, metres in found), default=0) > min(most, _NEAR):
             leads = [0 if round(metres, 2) > most else _NEAR for _, metres in found]
             far = [at for at, (_, metres) in enumerate(found) if metres > leads[at]]
             others = self._others.nearest(points[far]) if far else []
@@ -124,67 +127,59 @@ class RoadIndex:
 class _SegmentIndex:
     """Straight segments of roads, searchable by place.
 
-    A KD-tree holds sample points in space, at most `spacing` apart along each segment. So the
-    nearest segment has a sample within half of `spacing` beyond the nearest sample of all.
+    A tree holds sample points, at most `spacing` apart along each segment. So the nearest segment
+    has a sample within half of `spacing` beyond the nearest sample of all.
     """
 
     def __init__(
         self, network: Network, starts: Floats, ends: Floats, edge: Int64s, step: Int64s
     ) -> None:
         self._network = network
-        self._starts, self._edge, self._step = starts, edge, step
-        self._spans = wrapped(ends - starts)
+        self._edge, self._step, spans = edge, step, wrapped(ends - starts)
+        self._segments = np.column_stack([starts, spans])
         if not len(self):
             return
         lengths = metres_between(starts, ends)
         self._spacing = max(_LEAST_SPACING, float(lengths.mean()))
         counts = (lengths // self._spacing).astype(np.int64) + 1
-        self._segment = np.repeat(np.arange(len(counts)), counts)
-        shares = (ranges(np.zeros_like(counts), counts) + 0.5) / counts[self._segment]
-        samples = self._starts[self._segment] + shares[:, None] * self._spans[self._segment]
-        self._tree = cKDTree(in_space(samples), balanced_tree=False)
+        segment = np.repeat(np.arange(len(counts)), counts)
+        shares = (ranges(np.zeros_like(counts), counts) + 0.5) / counts[segment]
+        self._samples = PointTree.of(starts[segment] + shares[:, None] * spans[segment], segment)
 
     def __len__(self) -> int:
         return len(self._edge)
 
     def nearest(self, points: Floats) -> list[tuple[Place, float]]:
         """Return for each point the nearest place on a road, and how many metres away it is."""
-        found: list[tuple[Place, float]] = []
-        for start in range(0, len(points), _POINTS_AT_ONCE):
-            some = points[start : start + _POINTS_AT_ONCE]
-            segment, shares, feet, _ = self._feet(some)
-            places = _places(self._network, self._edge[segment], self._step[segment], shares, feet)
-            metres = metres_between(some, np.array([place.point for place in places]))
-            found += zip(places, metres.tolist(), strict=True)
-        return found
+        places = self._places(*self._feet(points))
+        pairs = zip(places, points.tolist(), strict=True)
+        return [(place, metres_apart(lon, lat, *place.point)) for place, (lon, lat) in pairs]
 
     def metres(self, points: Floats, most: Floats) -> Floats:
         """Return how far each point is from a road, or infinity where that is well past `most`."""
-        metres = np.full(len(points), np.inf)
-        near = np.flatnonzero(self._tree.query(in_space(points))[0] <= most + self._spacing)
-        for start in range(0, len(near), _POINTS_AT_ONCE):
-            some = near[start : start + _POINTS_AT_ONCE]
-            metres[some] = self._feet(points[some])[3]
+        metres = least_gaps(self._samples, points, most + self._spacing)
+        is_near = np.isfinite(metres)
+        metres[is_near] = self._feet(points[is_near])[1][:, 3]
         return metres
 
-    def _near(self, point: Floats, reach: float, bearing: tuple[float, float] | None) -> Int64s:
-        """Return the segments that may be within `reach`, and that run along any `bearing`."""
-        [samples] = self._tree.query_ball_point(in_space(point[None]), reach + self._spacing)
-        near: Int64s = np.unique(self._segment[samples])
-        if bearing is None:
-            return near
-        steps = metres_toward(self._starts[near], self._starts[near] + self._spans[near])
-        is_along: Bools = (
-            np.abs(angle_between(bearing[0], bearings_of(steps).round())) <= bearing[1]
-        )
-        return near[is_along]
+    def _near(
+        self, point: Floats, reach: float, bearing: tuple[float, float] | None
+    ) -> tuple[Int64s, Floats]:
+        """Return with their feet the segments that may be within `reach`, along any `bearing`."""
+        lon, lat = point.tolist()
+        near = np.unique(owners_within(self._samples, lon, lat, reach + self._spacing))
+        if bearing is not None:
+            starts, spans = np.hsplit(self._segments[near], 2)
+            bearings = bearings_of(metres_toward(starts, starts + spans)).round()
+            near = near[np.abs(angle_between(bearing[0], bearings)) <= bearing[1]]
+        return near, feet_on(self._segments, near, lon, lat)
 
     def within(
         self, point: Floats, reach: float, bearing: tuple[int, int] | None
     ) -> tuple[Int64s, Floats]:
         """Return the edge and the nearest point of each segment that is `_near`."""
-        near = self._near(point, reach, bearing)
-        return self._edge[near], self._project(point[None], [len(near)], near)[1]
+        near, feet = self._near(point, reach, bearing)
+        return self._edge[near], feet[:, 1:3]
 
     def facing(
         self, point: Floats, bearing: float, spread: float
@@ -192,30 +187,19 @@ class _SegmentIndex:
         """Return `RoadIndex.facing` among these segments."""
         reach = self._spacing
         while reach < 16 * EARTH_RADIUS:
-            near = self._near(point, reach, (bearing, spread))
-            shares, feet, metres, _ = self._project(point[None], [len(near)], near)
-            if len(near) and metres.min() <= reach:
-                at = [int(metres.argmin())]
-                edge, step = self._edge[near[at]], self._step[near[at]]
-                [place] = _places(self._network, edge, step, shares[at], feet[at])
-                return place, float(metres.min()), int(edge[0])
+            near, feet = self._near(point, reach, (bearing, spread))
+            if len(near) and (metres := float(feet[:, 3].min())) <= reach:
+                at = int(feet[:, 3].argmin())
+                return self._places(near[[at]], feet[[at]])[0], metres, int(self._edge[near[at]])
             reach *= 4
         return None
 
-    def _project(
-        self, points: Floats, counts: list[int], segments: Int64s
-    ) -> tuple[Floats, Floats, Floats, Int64s]:
-        points = np.require(points, np.float64, ("C", "W"))
-        return project(points, np.array(counts), segments, self._starts, self._spans)
+    def _feet(self, points: Floats) -> tuple[Int64s, Floats]:
+        points = np.array(points, np.float64, order="C")
+        return nearest_feet(self._segments, self._samples, self._spacing / 2 + _SLACK, points)
 
-    def _feet(self, points: Floats) -> tuple[Int64s, Floats, Floats, Floats]:
-        """Return each point's nearest segment, and the share, the point and the metres there."""
-        centres = in_space(points)
-        reach = self._tree.query(centres)[0] + self._spacing / 2 + _SLACK
-        samples = self._tree.query_ball_point(centres, reach, return_sorted=True)
-        near = self._segment[np.fromiter(chain.from_iterable(samples), np.int64)]
-        shares, feet, metres, best = self._project(points, list(map(len, samples)), near)
-        return near[best], shares[best], feet[best], metres[best]
+    def _places(self, segments: Int64s, feet: Floats) -> list[Place]:
+        return _places(self._network, self._edge[segments], self._step[segments], feet)
 
 
 def road_index(network: Network) -> RoadIndex:
@@ -226,9 +210,11 @@ def road_index(network: Network) -> RoadIndex:
 def closed_roads_passed(network: Network, points: Floats, snapped: Floats) -> list[float | None]:
     """Return per point about the metres to a road that was left out, if that is much nearer."""
     metres, left_out = np.full(len(points), np.inf), network.left_out
-    if left_out is not None and (is_far := snapped > _MUCH_NEARER).any():
-        tree = network.derived("left out", lambda: cKDTree(in_space(left_out.astype(np.float64))))
-        metres[is_far] = tree.query(in_space(points[is_far]))[0]
+    if left_out is not None and len(left_out) and (is_far := snapped > _MUCH_NEARER).any():
+        tree = network.derived(
+            "left out", lambda: PointTree.of(left_out.astype(np.float64), np.arange(len(left_out)))
+        )
+        metres[is_far] = least_gaps(tree, points[is_far], snapped[is_far])
     is_passed = metres + _MUCH_NEARER < snapped
     return [
         round(each) if on else None for each, on in zip(metres.tolist(), is_passed, strict=True)
@@ -244,7 +230,8 @@ def place_of_bend(network: Network, node_id: Id) -> Place | None:
     if bend is None:
         return None
     edge = np.searchsorted(shapes.first, [bend], side="right") - 1
-    return _places(network, edge, bend - shapes.first[edge], np.ones(1), shapes.points[[bend]])[0]
+    foot = np.array([[1, *shapes.points[bend], 0]])
+    return _places(network, edge, bend - shapes.first[edge], foot)[0]
 
 
 def _segments(network: Network) -> tuple[Floats, Floats, Int64s, Int64s]:
@@ -284,18 +271,16 @@ def _main_part(network: Network, segments: Int64s) -> Bools:
     return main
 
 
-def _places(
-    network: Network, edges: Int64s, steps: Int64s, shares: Floats, points: Floats
-) -> list[Place]:
-    """Return the places that lie at `shares` of some edges' segments numbered `steps`."""
+def _places(network: Network, edges: Int64s, steps: Int64s, feet: Floats) -> list[Place]:
+    """Return the places of some feet, on some edges' segments numbered `steps`."""
     geometry = geometry_of(network)
-    nodes, along, pairs, is_forward = locate(geometry, network.leaving, edges, steps, shares)
-    passing: list[dict[int, bool]] = [{} for _ in edges]
+    nodes, along, pairs, is_forward = locate(geometry, network.leaving, edges, steps, feet)
+    passing: list[dict[int, bool]] = [{} for _ in range(len(edges))]
     for (at, other), way in zip(pairs.tolist(), is_forward.tolist(), strict=True):
         passing[at][other] = way  # a loop that is its own reverse ends as forward
     places = []
-    for node, share, ways, (lon, lat) in zip(
-        nodes.tolist(), along.tolist(), passing, points.tolist(), strict=True
+    for node, share, ways, (_, lon, lat, _) in zip(
+        nodes.tolist(), along.tolist(), passing, feet.tolist(), strict=True
     ):
         if node >= 0:
             places.append(Place(node, (), tuple(geometry.coordinates[node].tolist())))

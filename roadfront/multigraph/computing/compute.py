@@ -162,7 +162,7 @@ class _LocalWork:
                 progress = self._contraction_progress
                 build_hierarchy(self.network, objectives, self._budget, rows, progress)
 
-    def new_search(self, present: RowSearch | None) -> RowSearch:
+    def new_search(self) -> RowSearch:
         with self._setting_up:  # so that indexes and the selection are built only once
             shared = self._selections.get(self.find_hierarchy())
             search = RowSearch(self.network, self._spec, self._budget, shared)

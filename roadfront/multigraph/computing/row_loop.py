@@ -24,8 +24,6 @@ from roadfront.search.base.dijkstra import Growth, dijkstra
 
 _BATCH_SECONDS = 0.05
 """How long a batch should take: long beside an exchange with Redis, but little to lose."""
-_STOPGAP_SECONDS = 0.015
-"""Likewise, while a better search is being prepared."""
 _BATCH_GROWTH = 4
 """A batch is at most this many times the last, in case that one's rows were unusually cheap."""
 _LARGEST_BATCH = 256
@@ -61,11 +59,8 @@ class Work(Protocol):
     def contract(self) -> None:
         """Build the hierarchy on all cores, unless another loop is building it."""
 
-    def new_search(self, present: RowSearch | None) -> RowSearch | None:
-        """Set up a search for the spec's rows.
-
-        While another loop prepares for it, return the `present` one, a stopgap, or None.
-        """
+    def new_search(self) -> RowSearch:
+        """Set up a search for the spec's rows."""
 
 
 class RowLoop:
@@ -91,17 +86,17 @@ class RowLoop:
         items, pending = work.exchange({}, "", self._batch_size)
         if not items:
             return
-        deadline, has_invited = Deadline(seconds), False
+        deadline = None
         while items:
             search = self._best_search(work)
             if search is None:
                 work.exchange({}, "", 0)
-                if self.needs_hierarchy and not work.find_hierarchy():
-                    work.contract()
+                work.contract()
                 return
-            if pending and not has_invited:
-                work.invite_others()
-                has_invited = True
+            if deadline is None:  # setting up does not count, or it could take up every run
+                deadline = Deadline(seconds)
+                if pending:
+                    work.invite_others()
             name = search.name
             rows = self._compute(search, items, pending, budget)
             wanted = 0 if deadline.has_passed else self._batch_size
@@ -112,7 +107,7 @@ class RowLoop:
     def _best_search(self, work: Work) -> RowSearch | None:
         """Return the search to use now, changing over as soon as there is a hierarchy.
 
-        There is none while it needs a hierarchy, or while another loop prepares the selection.
+        There is none while it needs a hierarchy.
         """
         if self._search is not None and self._search.is_final:
             return self._search
@@ -124,9 +119,7 @@ class RowLoop:
         if self.needs_hierarchy and not has_hierarchy:
             return None
         if has_hierarchy or self._search is None:
-            present, self._search = self._search, work.new_search(self._search)
-            if not (present and present.on_hierarchy):
-                self._batch_size = 1
+            self._search, self._batch_size = work.new_search(), 1
         return self._search
 
     def _compute(
@@ -160,10 +153,7 @@ class RowLoop:
             if budget.halted:
                 raise
             self.needs_hierarchy = True
-        seconds = (
-            _STOPGAP_SECONDS if search.on_hierarchy and not search.is_final else _BATCH_SECONDS
-        )
-        fitting = int(len(rows) * seconds / max(time.monotonic() - start, 1e-6))
+        fitting = int(len(rows) * _BATCH_SECONDS / max(time.monotonic() - start, 1e-6))
         self._batch_size = max(1, min(fitting, _BATCH_GROWTH * len(rows), _LARGEST_BATCH))
         return rows
 

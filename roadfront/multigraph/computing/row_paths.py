@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadfront.arrays import Int32s, Int64s, offsets, ranges
+from roadfront.arrays import Bools, Int32s, Int64s, offsets, ranges
 from roadfront.errors import LimitError, RoadfrontError
 from roadfront.hierarchies import known_hierarchy
 from roadfront.multigraph.computing.row_search import RowSearch, reversed_fronts
@@ -21,11 +21,14 @@ from roadfront.multigraph.row import Row
 from roadfront.multigraph.spec import Spec
 from roadfront.network.model import Network
 from roadfront.search.base.budget import Budget
+from roadfront.search.base.compiler import kernel
 from roadfront.search.hierarchy.model import Hierarchy, unpack
 from roadfront.search.many_to_many.retracing import retrace
 from roadfront.search.many_to_many.selection import NO_ARC, Fronts
 from roadfront.search.many_to_many.thinning import expand_bypasses
 
+ArcEnds = tuple[Int32s, Int32s, Bools, Int32s]
+"""Per arc, its tail, its head, whether it costs nothing, and its edge."""
 _KEPT = "selection of the last tolerant result"
 _EDGES_AT_ONCE = 1 << 19
 """About how many road edges a batch of paths holds."""
@@ -165,10 +168,27 @@ def road_edges(
     network: Network, objectives: tuple[str, str], hierarchy: Hierarchy, paths: Paths
 ) -> Paths:
     """Expand a selection's ids into edges, with the stretch of a road at either end."""
+    return Paths(*expand(hierarchy, arc_ends(network, objectives), *paths))
+
+
+def arc_ends(network: Network, objectives: tuple[str, str]) -> ArcEnds:
+    """Return what `expand` needs of a network."""
     arcs, (one, other) = network.arcs, (network.arc_costs(name).values for name in objectives)
     is_free = network.derived(("free arcs", objectives), lambda: (one | other) == 0)
-    first_arc, used = unpack(hierarchy, *only_links(*paths), arcs.tail, arcs.head, is_free)
-    return Paths(*with_stretches(*paths, first_arc, arcs.edge.take(used)))
+    return arcs.tail, arcs.head, is_free, arcs.edge
+
+
+@kernel
+def expand(
+    hierarchy: Hierarchy, arcs: ArcEnds, first: Int64s, ids: Int32s
+) -> tuple[Int64s, Int32s]:
+    """Do as `road_edges` does."""
+    tail, head, is_free, edge = arcs
+    first_link, links = only_links(first, ids)
+    first_arc, used = unpack(hierarchy, first_link, links, tail, head, is_free)
+    for at in range(len(used)):
+        used[at] = edge[used[at]]
+    return with_stretches(first, ids, first_arc, used)
 
 
 def _places(fronts: Fronts, targets: Int64s, wanted: Fronts) -> Int64s:

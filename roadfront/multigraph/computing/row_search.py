@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from roadfront.arrays import Bools, Int64s, offsets, ranges
+from roadfront.arrays import Bools, Int64s, offsets
 from roadfront.hierarchies import known_hierarchy, search_order, trimmed
 from roadfront.multigraph.computing.departures import Departures, without_near_ties
 from roadfront.multigraph.computing.race import Race
@@ -16,6 +16,8 @@ from roadfront.multigraph.spec import Spec
 from roadfront.network.model import Network
 from roadfront.search.base.budget import Budget
 from roadfront.search.base.clock import Clock
+from roadfront.search.base.compiler import kernel
+from roadfront.search.many_to_many.earlier_thinning import thin_as_earlier
 from roadfront.search.many_to_many.extremes import Extremes
 from roadfront.search.many_to_many.mda import Mda
 from roadfront.search.many_to_many.selection import Fronts, Selection, select, swap_costs
@@ -23,12 +25,16 @@ from roadfront.search.many_to_many.sweep import Sweep, within_tolerance
 from roadfront.search.many_to_many.thinning import thin
 
 SOURCES_TO_THIN = 64
-"""Thinning the selection costs about as much as it saves in some tens of sweeps."""
-
-
-def is_thinned(spec: Spec) -> bool:
-    """Return whether a spec's selection is thinned, where there is a hierarchy."""
-    return len(spec.sources) >= SOURCES_TO_THIN and spec.algorithm != "mda" and spec.keep == "all"
+"""A job with fewer sources has too little to gain from thinning its selection."""
+_Part = tuple[Int64s, Int64s, Int64s, Bools]
+"""What the search from one port adds to a row: each target's place among the row's fronts, its own
+`Fronts`, and whether any road leads there."""
+_NO_PART: _Part = (
+    np.empty(0, np.int64),
+    np.zeros(1, np.int64),
+    np.empty((0, 2), np.int64),
+    np.empty(0, np.bool_),
+)
 
 
 class RowSearch:
@@ -54,19 +60,16 @@ class RowSearch:
         budget: Budget,
         selection: Selection | None = None,
         *,
-        meanwhile: bool = False,
         is_rough: bool = False,
     ) -> None:
         """Set a search up, from the `selection` of another for the same spec if there is one.
 
-        One for the `meanwhile` is not thinned, so it is ready sooner and searches more slowly.
         Under traffic, one that `is_rough` finds extremes without the fronts. Its fastest path may
         then be a longer one that ties, but for rounding, with the true one.
         """
         self.spec, self.ports, self._budget = spec, spec.by_port, budget
         hierarchy, clock, usual = known_hierarchy(network, spec.objectives), None, self.ports
-        self.on_hierarchy = hierarchy is not None
-        self.is_final = self.on_hierarchy and not meanwhile
+        self.on_hierarchy = self.is_final = hierarchy is not None
         if spec.follows_clock(network):
             hierarchy, selection, clock = timed_selection(network, self.ports)
             self.on_hierarchy, self.is_final = False, True
@@ -82,8 +85,10 @@ class RowSearch:
             if search_order(spec.objectives)[1] != spec.objectives[spec.time_column]:
                 forward, backward = map(swap_costs, (selection.forward, selection.backward))
                 selection = selection._replace(forward=forward, backward=backward)
-            if self.is_final and is_thinned(spec):
-                selection = thin(selection, len(self.ports.sources), budget)
+            is_swept = self.on_hierarchy and spec.algorithm != "mda" and spec.keep == "all"
+            if is_swept and len(spec.sources) >= SOURCES_TO_THIN:
+                thinning = thin_as_earlier if spec.is_earlier else thin
+                selection = thinning(selection, len(self.ports.sources), budget)
         self.selection = selection
         self._number = {position: number for number, position in enumerate(self.ports.sources)}
         self._targets = self._target_fronts = self.ports.target_array.astype(np.int64)
@@ -154,26 +159,20 @@ class RowSearch:
 
     def row(self, source: int, budget: Budget) -> Row:
         """Compute the row of the terminal at position `source`."""
-        spec, parts, held = self.spec, [], 0
+        spec, parts = self.spec, [_NO_PART, _NO_PART]
         search = self._ends_of_fronts if spec.keep == "extremes" else self._fronts
-        starts, sizes = np.zeros((2, len(spec.stops) * (WAYS if spec.has_sides else 1)), np.int64)
-        has_road = np.zeros(len(spec.stops), np.bool_)
-        for port, fronts in self.ports_of(source):
+        for at, (port, places) in enumerate(self.ports_of(source)):
             number, slack, reached = self.start(source, port)
             first, costs = search(number, slack, budget, self.clock(source))
             if self.departures:
                 self.departures.from_search(source, costs)
                 first, costs = without_near_ties(Fronts(first, costs), 1)
-            starts[fronts], sizes[fronts] = held + first[:-1], first[1:] - first[:-1]
-            has_road[self._targets[reached]], held = True, held + len(costs)
             if spec.time_column == 0:
-                costs = np.ascontiguousarray(costs[reversed_fronts(first), ::-1])
-            parts.append(costs)
+                costs = costs[reversed_fronts(first), ::-1]
+            parts[at] = places, first, np.ascontiguousarray(costs), reached
         self.rows_done += 1
-        if spec.has_sides:
-            costs = np.concatenate(parts).take(ranges(starts, sizes), axis=0)
-        row = Row.of(offsets(sizes), costs, has_road)
-        return row._replace(late=has_road & (row.first[1:] == row.first[:-1]))
+        ways = WAYS if spec.has_sides else 1
+        return Row.of(*_assemble(len(spec.stops), ways, self._targets, (parts[0], parts[1])))
 
     def _fronts(self, number: int, slack: Int64s, budget: Budget, clock: Clock | None) -> Fronts:
         def search(algorithm: str, budget: Budget) -> Fronts:
@@ -207,6 +206,31 @@ class RowSearch:
         same = targets[np.diff(fronts.first)[targets] == 1]
         sizes[same] = 1
         return Fronts(offsets(sizes), np.delete(ends.costs, ends.first[same], axis=0))
+
+
+@kernel
+def _assemble(
+    terminals: int, ways: int, targets: Int64s, parts: tuple[_Part, _Part]
+) -> tuple[Int64s, Int64s, Bools]:
+    """Return the fronts, costs and late terminals of a row that has so many fronts per terminal."""
+    fronts, late = np.zeros(terminals * ways + 1, np.int64), np.zeros(terminals, np.bool_)
+    for places, first, _, reached in parts:
+        for at in range(len(places)):
+            fronts[places[at] + 1] = first[at + 1] - first[at]
+            late[targets[at]] |= reached[at]
+    fronts = np.cumsum(fronts)
+    for terminal in range(terminals):
+        late[terminal] &= fronts[ways * terminal] == fronts[ways * (terminal + 1)]
+    if ways == 1:
+        return fronts, parts[0][2], late
+    row = np.empty((fronts[-1], 2), np.int64)
+    for places, first, costs, _ in parts:
+        for at in range(len(places)):
+            shift = fronts[places[at]] - first[at]
+            for edge in range(first[at], first[at + 1]):
+                new, old = np.uint64(edge + shift), np.uint64(edge)
+                row[new, 0], row[new, 1] = costs[old, 0], costs[old, 1]
+    return fronts, row, late
 
 
 def _ends(fronts: Fronts) -> Fronts:

@@ -1,6 +1,5 @@
 """How a spec's terminals join the roads, and which of them can reach which at all."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +12,6 @@ from roadfront.network.groups import Groups
 from roadfront.network.model import Network
 from roadfront.search.base.compiler import ZERO, inline, int64, kernel, step
 from roadfront.search.many_to_many.selection import NO_ARC, ArcList, Ends
-from roadfront.terminals.model import Stop
 from roadfront.terminals.positions import ON_NODE, Positions
 
 
@@ -26,8 +24,8 @@ def cost_scales(network: Network, spec: Spec) -> tuple[int, int]:
     return first, second
 
 
-class _Roads(NamedTuple):
-    """What `_join` needs of a network: parts of its `Arcs`, their two costs, and two indexes."""
+class Roads(NamedTuple):
+    """What `join` needs of a network: parts of its `Arcs`, their two costs, and two indexes."""
 
     tail: Int32s
     first_node: Int32s
@@ -36,6 +34,12 @@ class _Roads(NamedTuple):
     nodes_by_junction: Groups
     arcs_by_edge: Groups
 
+    @classmethod
+    def of(cls, network: Network, distance: Int64s, time: Int64s) -> "Roads":
+        """Return a network's roads, given any two costs per arc."""
+        indexes = network.nodes_by_junction, network.arcs_by_edge
+        return cls(network.arcs.tail, network.arcs.first_node, distance, time, *indexes)
+
 
 def join_terminals(network: Network, spec: Spec) -> Ends:
     """Return the arcs between the spec's terminals and the nodes of ``network.arcs``.
@@ -43,35 +47,9 @@ def join_terminals(network: Network, spec: Spec) -> Ends:
     A terminal in mid-road pays for the whole turn onto its road on arriving, and none on leaving.
     Entries and direct arcs come in the order of their sources, and exits in that of their targets.
     """
-    ends = ([spec.stops[at] for at in each] for each in (spec.sources, spec.targets))
-    return join_stops(network, search_order(spec.objectives), cost_scales(network, spec), *ends)
-
-
-def join_stops(
-    network: Network,
-    order: tuple[str, str],
-    scales: tuple[int, int],
-    sources: Sequence[Stop],
-    targets: Sequence[Stop],
-) -> Ends:
-    """Do as `join_terminals` does, given the objectives and the `cost_scales` in search order."""
-    one, other = (network.arc_costs(name).values for name in order)
-    return join_at_costs(network, (one, other), scales, sources, targets)
-
-
-def join_at_costs(
-    network: Network,
-    costs: tuple[Int64s, Int64s],
-    scales: tuple[int, int],
-    sources: Sequence[Stop],
-    targets: Sequence[Stop],
-) -> Ends:
-    """Do as `join_stops` does, given any two costs per arc."""
-    indexes = network.nodes_by_junction, network.arcs_by_edge
-    roads = _Roads(network.arcs.tail, network.arcs.first_node, *costs, *indexes)
-    starts, ends = Positions.of(sources), Positions.of(targets)
-    tables = _join(roads, scales, starts, ends, ends.place.argsort(kind="stable"))
-    return Ends(len(sources), len(targets), *map(_as_arcs, tables))
+    costs = (network.arc_costs(name).values for name in search_order(spec.objectives))
+    ends = (Positions.of(spec.stops[at] for at in each) for each in (spec.sources, spec.targets))
+    return join(Roads.of(network, *costs), cost_scales(network, spec), *ends)
 
 
 def stretched_edges(ids: Int32s) -> Int32s:
@@ -79,9 +57,10 @@ def stretched_edges(ids: Int32s) -> Int32s:
     return (NO_ARC - 1 - ids).clip(0)
 
 
+@kernel
 def _as_arcs(table: Int64s) -> ArcList:
-    tail, head, ids = table[:3].astype(np.int32)
-    return ArcList(tail, head, table[3], table[4], ids)
+    narrow = table[:3].astype(np.int32)
+    return ArcList(narrow[0], narrow[1], table[3], table[4], narrow[2])
 
 
 @inline
@@ -101,7 +80,7 @@ def _add(
     table: Int64s,
     size: int,
     ends: tuple[int, int],
-    roads: _Roads,
+    roads: Roads,
     scales: tuple[int, int],
     stretch: tuple[int, int, float, float],
 ) -> int:
@@ -121,10 +100,9 @@ def _add(
 
 
 @kernel
-def _join(
-    roads: _Roads, scales: tuple[int, int], sources: Positions, targets: Positions, by_place: Int64s
-) -> tuple[Int64s, Int64s, Int64s]:
-    """Return the entries, exits and direct arcs, as rows of tails, heads, ids and both costs."""
+def join(roads: Roads, scales: tuple[int, int], sources: Positions, targets: Positions) -> Ends:
+    """Do as `join_terminals` does, given the `cost_scales`."""
+    by_place = np.argsort(targets.place, kind="mergesort")
     owner, places = np.empty(len(by_place), np.int64), np.empty(len(by_place), np.int64)
     for target in range(len(targets.first) - 1):
         for row in range(targets.first[target], targets.first[target + 1]):
@@ -156,7 +134,8 @@ def _join(
                 exit_count = _add(
                     exits, exit_count, pair, roads, scales, (member, place, 0.0, share)
                 )
-    return entries, exits, direct
+    counts = len(sources.first) - 1, len(targets.first) - 1
+    return Ends(*counts, _as_arcs(entries), _as_arcs(exits), _as_arcs(direct))
 
 
 @kernel
@@ -213,14 +192,15 @@ class Reachability:
         sources = np.arange(ends.source_count + 1)
         self._first_entry = ends.entries.tail.searchsorted(sources).tolist()
         self._first_direct = ends.direct.tail.searchsorted(sources).tolist()
+        self._has_all = bool(self._from_main.all())
 
     def targets(self, source: int) -> Bools:
-        """Return per target whether a path leads there from `source`."""
+        """Return per target whether a path leads there from `source`. It must not be changed."""
         entered = self._entered[slice(*self._first_entry[source : source + 2])]
-        is_reached, (exited, heads) = (
-            _reached(*self._between, entered, self._main),
-            self._side_exits,
-        )
+        if self._has_all and self._main in entered.tolist():
+            return self._from_main
+        is_reached = _reached(*self._between, entered, self._main)
+        exited, heads = self._side_exits
         reached: Bools = self._from_main & is_reached[self._main]
         reached[heads[is_reached[exited]]] = True
         reached[self._ends.direct.head[slice(*self._first_direct[source : source + 2])]] = True

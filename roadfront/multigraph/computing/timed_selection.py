@@ -11,8 +11,9 @@ import numpy as np
 from roadfront.clocks import arc_pieces, clock_of, least_times, pieces_of, turn_times
 from roadfront.hierarchies import search_order
 from roadfront.multigraph.computing.terminal_arcs import (
+    Roads,
     cost_scales,
-    join_at_costs,
+    join,
     join_terminals,
     stretched_edges,
 )
@@ -23,6 +24,7 @@ from roadfront.search.hierarchy.model import Hierarchy, uncontracted
 from roadfront.search.many_to_many.folding import fold
 from roadfront.search.many_to_many.selection import Ends, Selection, select
 from roadfront.search.many_to_many.thinning import expand_bypasses
+from roadfront.terminals.positions import Positions
 
 _WHOLE = 2**52
 """Stands for a whole edge, so that an arc's cost gives the share of it that is driven."""
@@ -46,9 +48,9 @@ def timed_selection(network: Network, spec: Spec) -> TimedSelection:
 
     usual = spec.leaving(None, network)
     ends, scales = join_terminals(network, usual), cost_scales(network, usual)
-    stops = ([spec.stops[at] for at in each] for each in (spec.sources, spec.targets))
+    stops = (Positions.of(spec.stops[at] for at in each) for each in (spec.sources, spec.targets))
     measures = np.full(len(arcs.edge), _WHOLE), turn_times(network)
-    shares = join_at_costs(network, measures, (1, 1), *stops)
+    shares = join(Roads.of(network, *measures), (1, 1), *stops)
     # Each arc of a terminal is numbered after the roads' for now, so as to find its slot.
     all_pieces, ids, joins = [pieces], [np.arange(len(pieces), dtype=np.int32)], []
     for own, (_, _, share, turn, _) in zip(ends[2:], shares[2:], strict=True):

@@ -50,7 +50,7 @@ class TimedTradeOff(TradeOff):
         if not len(costs):
             return None
         best = np.lexsort(self._factors.weigh(*costs.T)[::-1])[:1]
-        return tuple(costs[best[0]].tolist()), paths.take(best).steps
+        return tuple(costs[best[0]].tolist()), self._roads(paths.take(best)).steps
 
     def _roads(self, paths: Paths) -> Paths:
         return self._pairs.roads(paths)

@@ -25,7 +25,7 @@ from roadfront.search.base.vectors import (
     store,
 )
 from roadfront.search.many_to_many.fronts import size
-from roadfront.search.many_to_many.hulls import along
+from roadfront.search.many_to_many.hulls import along, weights_of
 from roadfront.search.many_to_many.selection import Selection, arcs_among
 from roadfront.search.many_to_many.union import (
     NO_FRONT,
@@ -88,7 +88,7 @@ def settle_core(selection: Selection, space: Space, core: Core, order: Int32s) -
         if node < 0:
             continue
         skipped = ZERO if core.is_entered[node] else core.entrances[node]
-        store(core.ceilings, node, pull(space, selection.backward, start + node, skipped))
+        store(core.ceilings, node, pull(space, start + node, skipped))
         core.position[node] = position
         waiting = _queue(core, node, ZERO)
         while waiting:
@@ -127,11 +127,12 @@ def _offer(space: Space, core: Core, start: int, node: int, waiting: int) -> int
     floor, version = load(space.floors, start + node), space.latest[start + node]
     if version == NO_FRONT:
         return waiting
+    weights = weights_of(space.weights)
     for slot in range(np.uint32(graph.first_out[node]), np.uint32(graph.first_out[node + 1])):
         head = int64(graph.head[slot])
         if core.position[np.uint64(head)] < 0:
             continue
-        arc_floor = along(space.weights, floor, distance[slot], time[slot])
+        arc_floor = along(weights, floor, distance[slot], time[slot])
         own_floor = load(space.floors, start + head)
         if not any_at_most(arc_floor, maximum(load(core.ceilings, head), own_floor)):
             continue

@@ -29,6 +29,7 @@ from roadfront.search.base.vectors import (
 )
 from roadfront.search.many_to_many.fronts import Front, Pool, costs_at, size
 
+Weights = tuple[Vector, Vector]
 _MARGIN = 2.0**-20
 """Several times the relative error of a weighted sum in 32 bits."""
 _SAMPLES = 1000
@@ -59,19 +60,31 @@ def mean_cost(costs: Int64s) -> float:
 
 
 @inline
-def weigh(weights: Records, distance: int, time: int) -> Vector:
+def weights_of(rows: Records) -> Weights:
+    """Return the `weightings` as vectors, which a loop can keep in registers."""
+    return load(rows, 0), load(rows, 1)
+
+
+@inline
+def weigh(weights: Weights, distance: float, time: float) -> Vector:
     """Return the weighted sums of two costs."""
-    return add(multiply(load(weights, 0), fill(distance)), multiply(load(weights, 1), fill(time)))
+    return add(multiply(weights[0], fill(distance)), multiply(weights[1], fill(time)))
 
 
 @inline
-def along(weights: Records, floor: Vector, distance: int, time: int) -> Vector:
+def rounded_down(sums: Vector) -> Vector:
+    """Return a floor that is surely no higher than the exact values of some weighted sums."""
+    return multiply(sums, fill(1 - _MARGIN))
+
+
+@inline
+def along(weights: Weights, floor: Vector, distance: int, time: int) -> Vector:
     """Return a floor taken along an arc. It never falls, so going round a cycle gains nothing."""
-    return maximum(floor, multiply(add(floor, weigh(weights, distance, time)), fill(1 - _MARGIN)))
+    return maximum(floor, rounded_down(add(floor, weigh(weights, distance, time))))
 
 
 @inline
-def ceiling_of(weights: Records, pool: Pool, front: Front, floor: Vector) -> Vector:
+def ceiling_of(weights: Weights, pool: Pool, front: Front, floor: Vector) -> Vector:
     """Return a front's ceiling. Each corner goes to the weighting that has it nearest `floor`."""
     if front.start == front.end:
         return fill(np.inf)

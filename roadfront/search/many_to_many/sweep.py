@@ -9,9 +9,10 @@ import numpy as np
 
 from roadfront.arrays import Bools, Floats, Int32s, Int64s, offsets
 from roadfront.network.weights import INFINITE
-from roadfront.search.base.budget import DONE, HALTED, TOO_MANY_LABELS, Budget
+from roadfront.search.base.budget import DONE, HALTED, TOO_MANY_LABELS, Budget, halted
 from roadfront.search.base.compiler import ZERO, int64, kernel, step
 from roadfront.search.base.dijkstra import Growth, dijkstra
+from roadfront.search.base.graph import Graph
 from roadfront.search.base.vectors import fill
 from roadfront.search.many_to_many.core import Core, new_core, settle_core
 from roadfront.search.many_to_many.fronts import (
@@ -68,14 +69,17 @@ class Sweep:
         """
         if self.space.control is not budget.control:
             self.space = self.space._replace(control=budget.control)
-        growth = Growth(np.array([source], np.int32))
-        order = dijkstra(self._rising, self._blend, growth, budget.control).order
-        budget.check(HALTED if budget.halted else DONE)
-        space, earlier, self._order = self.space, self._order, order
-        first, costs = _sweep(
-            self._selection, space, self._core, earlier, order, slack, self._tolerances
+        first, costs, self._order = _sweep(
+            self._selection,
+            self.space,
+            self._core,
+            (self._rising, self._blend),
+            self._order,
+            source,
+            slack,
+            self._tolerances,
         )
-        budget.check(int(space.state["outcome"][0]))
+        budget.check(int(self.space.state["outcome"][0]))
         return Fronts(first, costs)
 
 
@@ -107,29 +111,40 @@ def _sweep(
     selection: Selection,
     space: Space,
     core: Core,
+    rising: tuple[Graph, Int64s],
     earlier: Int32s,
-    order: Int32s,
+    source: int,
     slack: Int64s,
     tolerances: Floats,
-) -> tuple[Int64s, Int64s]:
-    """Sweep, and return the targets' fronts as ``(first, costs)``.
+) -> tuple[Int64s, Int64s, Int32s]:
+    """Sweep, and return the targets' fronts as ``(first, costs)``, and the sweep's order.
 
-    `order` has the source and then the nodes that it reaches up to the core's end. `earlier` has
-    those of the last sweep.
+    That has the source, and then the nodes that it reaches in the `rising` graph, which ends with
+    the core. `earlier` is the order of the last sweep.
     """
-    _start(selection, space, earlier, order[0])
+    none, state = np.empty(0, np.int64), space.state[0]
+    growth = Growth(np.full(1, source, np.int32), none, none, none, INFINITE, earlier[:0])
+    order = dijkstra(*rising, growth, space.control).order
+    _start(selection, space, earlier, source)
     _cap_times(selection, slack, space.most_time)
-    _visit(selection, space, core, np.sort(order[order < selection.core_start]), order, tolerances)
+    if halted(space.control):
+        state.outcome = HALTED
+    state.tolerance = tolerances[0]
+    _pull_each(space, np.sort(order[order < selection.core_start])[1:])
+    state.tolerance = tolerances[1]
+    settle_core(selection, space, core, order)
+    state.tolerance = tolerances[2]
+    _pull_each(space, np.arange(selection.core_end, len(space.latest)).astype(np.int32))
     first = np.zeros(len(slack) + 1, np.int64)
     room = 0
     for node in range(selection.first_target, len(space.latest)):
         room += size(front_of(space, node))
-    if room > len(space.pool.costs) and space.state[0].outcome == DONE:
-        space.state[0].outcome = TOO_MANY_LABELS
-    costs = np.empty((room if space.state[0].outcome == DONE else 0, 2), np.int64)
+    if room > len(space.pool.costs) and state.outcome == DONE:
+        state.outcome = TOO_MANY_LABELS
+    costs = np.empty((room if state.outcome == DONE else 0, 2), np.int64)
     if len(costs):
         _write_out(space, selection.first_target, tolerances[3], first, costs)
-    return first, costs[: first[-1]]
+    return first, costs[: first[-1]], order
 
 
 @step
@@ -148,25 +163,11 @@ def _start(selection: Selection, space: Space, earlier: Int32s, source: int) -> 
 
 
 @step
-def _visit(
-    selection: Selection,
-    space: Space,
-    core: Core,
-    below_core: Int32s,
-    order: Int32s,
-    tolerances: Floats,
-) -> None:
-    """Give fronts to the way up, the core and the way down, until a limit or a halt."""
-    state = space.state[0]
-    state.tolerance = tolerances[0]
-    for at in range(1, len(below_core)):
-        pull(space, selection.backward, int64(below_core[at]), ZERO)
-    state.tolerance = tolerances[1]
-    settle_core(selection, space, core, order)
-    state.tolerance = tolerances[2]
-    for node in range(selection.core_end, len(space.latest)):
-        if state.outcome == DONE and space.most_time[node] >= 0:
-            pull(space, selection.backward, node, ZERO)
+def _pull_each(space: Space, nodes: Int32s) -> None:
+    """Give fronts to some nodes in turn, until a limit or a halt."""
+    for at in range(len(nodes)):
+        if space.state[0].outcome == DONE and space.most_time[np.uint32(nodes[at])] >= 0:
+            pull(space, int64(nodes[at]), ZERO)
 
 
 @step

@@ -25,10 +25,15 @@ from roadfront.search.base.vectors import (
     Vector,
     any_at_most,
     fill,
-    load,
-    minimum,
     new_rows,
     store,
+)
+from roadfront.search.many_to_many.arc_blocks import (
+    BLOCK,
+    ArcBlocks,
+    arc_blocks,
+    choose_arcs,
+    weigh_blocks,
 )
 from roadfront.search.many_to_many.fronts import (
     COST,
@@ -43,7 +48,12 @@ from roadfront.search.many_to_many.fronts import (
     stored,
     unite,
 )
-from roadfront.search.many_to_many.hulls import along, ceiling_of, weightings
+from roadfront.search.many_to_many.hulls import (
+    ceiling_of,
+    rounded_down,
+    weightings,
+    weights_of,
+)
 from roadfront.search.many_to_many.packed import corner, new_keys, unite_packed
 
 _VERSION = np.dtype(
@@ -66,9 +76,7 @@ class Space(NamedTuple):
         floors: Per node, its floor.
         most_time: Per node, the most time with which some target is still reached in time.
         weights: The `weightings`.
-        arc_costs: Per slot of the backward graph, its two costs as floats.
-        arc_floors: Room for a floor per arc into one node.
-        chosen: Room for a number per arc into one node.
+        into: The arcs into each node.
         keys: Room for `unite_packed`.
         state: One record: the `top` of the pool and how many `versions` are in use, the `outcome`
             so far, and the `tolerance` that merges may now use.
@@ -81,9 +89,7 @@ class Space(NamedTuple):
     floors: Records
     most_time: Int64s
     weights: Records
-    arc_costs: Records
-    arc_floors: Records
-    chosen: Int32s
+    into: ArcBlocks
     keys: Int64s
     state: Records
     control: Int64s
@@ -91,8 +97,7 @@ class Space(NamedTuple):
 
 def new_space(backward: CostGraph, control: Int64s, max_labels: int, *, exact: bool) -> Space:
     """Return a workspace in which no node has a front."""
-    degrees = np.diff(backward.graph.first_out)
-    nodes, widest = len(degrees), int(degrees.max(initial=0))
+    nodes = len(backward.graph.first_out) - 1
     versions = np.empty(min(1 + nodes + max_labels, 2**31 - 1), _VERSION)
     versions[NO_FRONT] = 0
     floors = new_rows(nodes)
@@ -107,9 +112,7 @@ def new_space(backward: CostGraph, control: Int64s, max_labels: int, *, exact: b
         floors=floors,
         most_time=np.empty(nodes, np.int64),
         weights=weightings(backward, exact=exact),
-        arc_costs=np.column_stack([backward.distance, backward.time]).astype(np.float32),
-        arc_floors=new_rows(widest),
-        chosen=np.empty(widest + 1, np.int32),
+        into=arc_blocks(backward),
         keys=new_keys(),
         state=np.zeros(1, _STATE),
         control=control,
@@ -136,42 +139,33 @@ def forget(space: Space, node: int) -> None:
     store(space.floors, node, fill(np.inf))
 
 
-@step
-def pull(space: Space, backward: CostGraph, node: int, skipped: int) -> Vector:
+@inline
+def pull(space: Space, node: int, skipped: int) -> Vector:
     """Give a node that has no front the union of the fronts at its arcs' tails.
 
     Its first `skipped` arcs are known to bring nothing. Returns a ceiling, which may be loose.
     """
-    tails, arc_floors, chosen = backward.graph.head, space.arc_floors, space.chosen
-    first = int64(backward.graph.first_out[np.uint64(node)]) + skipped
-    arcs = backward.graph.first_out[np.uint64(node + 1)] - first
-    floor = fill(np.inf)
-    for arc in range(arcs):
-        slot = np.uint64(first + arc)
-        before = load(space.floors, tails[slot])
-        own = along(space.weights, before, space.arc_costs[slot, 0], space.arc_costs[slot, 1])
-        store(arc_floors, arc, own)
-        floor = minimum(floor, own)
+    into, weights, passed = space.into, weights_of(space.weights), skipped // BLOCK
+    first = into.first_block[np.uint64(node)] + passed
+    blocks = into.first_block[np.uint64(node + 1)] - first
+    floor = weigh_blocks(into, first, blocks, space.floors, weights)
     if not any_at_most(floor, fill(np.finfo(np.float32).max)):
         return floor
     front, bar = no_labels(), floor
     for is_first_pass in (True, False):
-        count = 0
-        for arc in range(arcs):
-            chosen[np.uint64(count)] = arc
-            count += any_at_most(load(arc_floors, arc), bar)
+        count = choose_arcs(into, blocks, bar)
         for at in range(count):
-            store(arc_floors, chosen[at], fill(np.nan))  # so that it is not chosen again
-            slot = np.uint64(first + chosen[at])
-            version = space.latest[np.uint32(tails[slot])]
-            other = version_of(space, version, backward.distance[slot], backward.time[slot])
+            store(into.arc_floors, into.chosen[at], fill(np.nan))  # so that it is not chosen again
+            place = np.uint64(BLOCK * first + into.chosen[at])
+            version, costs = space.latest[into.arcs[place].tail], into.costs[place]
+            other = version_of(space, version, costs.distance, costs.time)
             front = merge(space, node, front, other)
-        if count == arcs:
+        if count == into.degrees[np.uint64(node)] - skipped:
             bar = fill(np.inf)
             break
         if is_first_pass:
-            bar = ceiling_of(space.weights, space.pool, front, floor)
-    commit(space, node, front, floor)
+            bar = ceiling_of(weights, space.pool, front, floor)
+    commit(space, node, front, rounded_down(floor))
     return bar
 
 
@@ -194,7 +188,7 @@ def merge(space: Space, node: int, front: Front, other: Front) -> Front:
     if CAN_COMPRESS and can_pack and has_room and not len(pool.excess):
         front = unite_packed(pool, space.keys, front, other, (distance, time), state.top)
     else:
-        front = _unite_in_turn(space, front, other)
+        front = _unite_in_turn(pool, space.state, front, other)
     if halted(space.control):
         state.outcome = HALTED
     if size(front) > space.control[MAX_LABELS_PER_NODE]:
@@ -203,9 +197,9 @@ def merge(space: Space, node: int, front: Front, other: Front) -> Front:
 
 
 @step
-def _unite_in_turn(space: Space, front: Front, other: Front) -> Front:
+def _unite_in_turn(pool: Pool, states: Records, front: Front, other: Front) -> Front:
     """Unite two fronts one label at a time, as a tolerance, huge costs or the processor require."""
-    pool, state = space.pool, space.state[0]
+    state = states[0]
     at, other_at = first_uncovered(pool, front, other)
     if other_at == other.end:
         return front

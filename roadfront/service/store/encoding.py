@@ -5,6 +5,7 @@ import hashlib
 import io
 import json
 from itertools import chain, pairwise
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -33,6 +34,8 @@ _PLAIN = (
 """The fields of a stop in format 2."""
 _EXTRAS = ("details", "given_point", "past_closed")
 _RULES = tuple(name for name in Stop._fields if name not in _PLAIN + _EXTRAS)
+_plain_of, _rules_of = attrgetter(*_PLAIN), attrgetter(*_RULES)
+_NO_RULES = _rules_of(Stop(0, None))
 
 
 def encode_network(network: Network) -> tuple[str, bytes]:
@@ -162,7 +165,13 @@ def encode_spec(spec: Spec) -> dict[str, Any]:
     What only comes back to the user goes under `EXTRAS`, which workers of format 2 never see.
     """
     fields = {field.name: getattr(spec, field.name) for field in dataclasses.fields(spec)}
-    fields["stops"] = [_stop_fields(stop, _PLAIN + _RULES) for stop in spec.stops]
+    fields["stops"] = [
+        dict(zip(_PLAIN, _plain_of(stop), strict=True))
+        if _rules_of(stop) == _NO_RULES
+        else _stop_fields(stop, _PLAIN + _RULES)
+        for stop in spec.stops
+    ]
+    del fields["is_earlier"]
     if not spec.has_traffic:
         del fields["has_traffic"], fields["departure"]
     if fields.pop("unplaced"):
@@ -182,7 +191,7 @@ def _stop_fields(stop: Stop, names: tuple[str, ...]) -> dict[str, Any]:
 def spec_format(spec: Spec) -> int:
     """Return the earliest format that holds a spec."""
     has_rules = any(
-        _stop_fields(each, _RULES) or isinstance(each.demand, tuple) for each in spec.stops
+        _rules_of(each) != _NO_RULES or isinstance(each.demand, tuple) for each in spec.stops
     )
     return RULES_FORMAT if has_rules or spec.unplaced or spec.has_traffic else PLAIN_FORMAT
 
@@ -191,10 +200,11 @@ def decode_spec(fields: dict[str, Any]) -> Spec:
     """Return the spec that `encode_spec` was given, after a trip through JSON."""
 
     def frozen(value: Any) -> Any:
-        if isinstance(value, dict):
-            lists = {name: frozen(each) for name, each in value.items() if isinstance(each, list)}
-            return Stop(**value | lists)
-        return tuple(map(frozen, value)) if isinstance(value, list) else value
+        if type(value) is dict:
+            return Stop(**value | {name: frozen(v) for name, v in value.items() if type(v) is list})
+        if type(value) is not list:
+            return value
+        return tuple([frozen(each) if type(each) in (list, dict) else each for each in value])
 
     fields = dict(fields)
     if extras := fields.pop(EXTRAS, None):

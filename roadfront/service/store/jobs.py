@@ -38,7 +38,7 @@ _TIMES = ("created", "started", "ended", "expires")
 _FIELDS = (
     *("owner", "network", "kind", "status", "done", "total", "error", "warnings"),
     *("run_seconds", "ran", "awaits", "contraction", "percent", "tallied", *Tally._fields),
-    *("format", *Sizes._fields, *_TIMES, *(f"search:{name}" for name in _SEARCHES)),
+    *("format", "made_in", *Sizes._fields, *_TIMES, *(f"search:{name}" for name in _SEARCHES)),
 )
 
 
@@ -66,6 +66,7 @@ class Job:
             them computed any of its rows.
         sizes: What its outputs so far take in Redis.
         format: The format that it is stored in, which may be a later release's.
+        made_in: The format of the release that accepted it.
     """
 
     id: str
@@ -86,6 +87,7 @@ class Job:
     tally: Tally | None
     sizes: Sizes
     format: int
+    made_in: int
 
     @property
     def active(self) -> bool:
@@ -371,4 +373,5 @@ def _job(job_id: str, fields: dict[str, Any]) -> Job:
         tally=Tally(*(int(fields[name]) for name in Tally._fields)) if is_tallied else None,
         sizes=Sizes(*(int(fields.get(name, 0)) for name in Sizes._fields)),
         format=int(fields["format"]),
+        made_in=int(fields.get("made_in", PLAIN_FORMAT)),
     )

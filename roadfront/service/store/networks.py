@@ -202,10 +202,10 @@ class Networks:
 
     def attach_hierarchy(
         self, ref: NetworkRef, network: Network, objectives: Sequence[str]
-    ) -> str | None:
-        """Give `network` the stored hierarchy for some objectives, and no other. Return its id."""
+    ) -> bool:
+        """Give `network` the stored hierarchy for some objectives, and no other. Say if it has."""
         if len(objectives) != 2:
-            return None
+            return False
         key, decoded = ref.hierarchy_key(objectives), _decoded_hierarchies(network)
         version, stored_id = self._redis.hmget(key, "version", "id")
         wanted = (stored_id or b"unnamed").decode()  # as in format 1
@@ -219,7 +219,7 @@ class Networks:
                 found = None
         decoded[key] = found
         keep_hierarchy(network, objectives, found.hierarchy if found else None)
-        return found.id if found else None
+        return found is not None
 
     def _read(self, hierarchy_key: str) -> Hierarchy:
         data = self._database.read(hierarchy_key, "data")

@@ -22,7 +22,7 @@ def encode_row(row: Row) -> bytes:
     """Return a row's bytes."""
     late = row.late if row.by_way is None else row.late.repeat(WAYS)
     room = np.empty(_MOST_BYTES_PER_NUMBER * (len(row.fronts) + row.costs.size) + WORD, np.uint8)
-    return room[: _encode(row.fronts, row.costs, late, room)].tobytes()
+    return room[: _encode(row.fronts, row.costs.ravel(), late, room)].tobytes()
 
 
 def decode_row(data: bytes, has_sides: bool = False) -> Row:
@@ -32,18 +32,16 @@ def decode_row(data: bytes, has_sides: bool = False) -> Row:
 
 
 @inline
-def _write(data: Bytes, at: int, number: int) -> int:
-    if number < 1 << 21:  # nearly all are, and their lengths are too random for a branch
-        two, three = int64(number >= 1 << 7), int64(number >= 1 << 14)
-        digits = number & 0x7F | number << 1 & 0x7F00 | number << 2 & 0x7F0000
-        store_word(data, at, np.uint64(digits | two << 7 | three << 15))
-        return at + 1 + two + three
-    while number > 127:
-        data[np.uint64(at)] = (number & 127) | 128
-        number >>= 7
-        at += 1
-    data[np.uint64(at)] = number
-    return at + 1
+def _as_word(number: int) -> int:
+    """Return a number's bytes with their count above them, or if they are over four, ``~number``.
+
+    It takes no branch, since the lengths are random, so a loop can do several numbers at a step.
+    """
+    two, three, four = int64(number >> 7 > 0), int64(number >> 14 > 0), int64(number >> 21 > 0)
+    low = number & 0x7F | number << 1 & 0x7F00 | two << 7 | three << 15
+    high = number << 2 & 0x7F0000 | number << 3 & 0x7F000000 | four << 23
+    word = low | high | (1 + two + three + four) << 32
+    return word if number < 1 << 28 else ~number
 
 
 @inline
@@ -66,16 +64,37 @@ def _read(data: Bytes, at: int) -> tuple[int, int]:
 
 
 @kernel
+def _numbers(first: Int64s, costs: Int64s, late: Bools) -> Int64s:
+    """Return the numbers that a row is written as. `costs` has its edges' two costs in turn."""
+    numbers = np.empty(1 + len(late) + len(costs), np.int64)
+    numbers[0], steps = len(late), numbers[1 + len(late) :]
+    for at in range(len(costs) - 2):
+        steps[at + 2] = abs(costs[at + 2] - costs[at])
+    for target in range(len(late)):
+        numbers[1 + target] = 2 * (first[target + 1] - first[target]) + late[target]
+        start = 2 * first[target]
+        if start < len(costs):
+            steps[start], steps[start + 1] = costs[start], costs[start + 1]
+    return numbers
+
+
+@kernel
 def _encode(first: Int64s, costs: Int64s, late: Bools, data: Bytes) -> int:
-    at = _write(data, int64(0), len(late))
-    for target in range(len(late)):
-        at = _write(data, at, 2 * (first[target + 1] - first[target]) + late[target])
-    for target in range(len(late)):
-        for edge in range(first[target], first[target + 1]):
-            one, two = costs[edge, 0], costs[edge, 1]
-            if edge > first[target]:
-                one, two = one - costs[edge - 1, 0], costs[edge - 1, 1] - two
-            at = _write(data, _write(data, at, one), two)
+    words, at = _numbers(first, costs, late), 0
+    for each in range(len(words)):
+        words[each] = _as_word(words[each])
+    for word in words:
+        if word >= 0:
+            store_word(data, at, np.uint64(word))
+            at += word >> 32
+            continue
+        number = ~word
+        while number > 127:
+            data[at] = (number & 127) | 128
+            number >>= 7
+            at += 1
+        data[at] = number
+        at += 1
     return at
 
 

@@ -149,28 +149,6 @@ function op.stop_building(hierarchy, worker, id)
   return redis.call('HGET', 'rf:builders', hierarchy) == worker and end_building(hierarchy) or {}
 end
 
--- Selections -------------------------------------------------------------------------------------
-
--- Makes `worker` the one that prepares a job's selection of the hierarchy with some id, unless that
--- is stored or a live worker is at it.
-function op.claim_selection(id, hierarchy, worker)
-  if not is_active(id) then return 0 end
-  local key = job_key(id) .. ':selection'
-  local of, builder, stored = unpack(redis.call('HMGET', key, 'hierarchy', 'builder', 'types'))
-  if of == hierarchy and (stored or (builder ~= worker and is_alive(builder))) then return 0 end
-  redis.call('UNLINK', key, key .. ':ready')
-  redis.call('HSET', key, 'hierarchy', hierarchy, 'builder', worker)
-  return 1
-end
-
--- The remaining arguments are its fields. Other workers block on the stream `:ready`.
-function op.add_selection(id, hierarchy, ...)
-  local key = job_key(id) .. ':selection'
-  if redis.call('HGET', key, 'hierarchy') ~= hierarchy then return end
-  redis.call('HSET', key, ...)
-  redis.call('XADD', key .. ':ready', '*', 'hierarchy', hierarchy)
-end
-
 -- Jobs -------------------------------------------------------------------------------------------
 
 -- A large job's items come in a scattered order, so that its first rows are a fair sample of all.
@@ -232,7 +210,7 @@ end
 local function drop_work(id)
   local key = job_key(id)
   redis.call('UNLINK', key .. ':pending', key .. ':leases', key .. ':deaths')
-  redis.call('UNLINK', key .. ':selection', key .. ':selection:ready')
+  redis.call('UNLINK', key .. ':selection', key .. ':selection:ready')  -- of format 2's workers
   for format = 2, math.max(FORMAT, made_in(id)) do
     for _, ticket in ipairs(redis.call('LRANGE', queue_key(format), 0, -1)) do
       if ticket:sub(1, #id) == id then
@@ -388,8 +366,6 @@ function op.end_trial(id, worker, unused_seconds)
   local key = job_key(id)
   op.count_trial(id, -unused_seconds)
   release(id, worker, false)
-  local builder, stored = unpack(redis.call('HMGET', key .. ':selection', 'builder', 'types'))
-  if builder == worker and not stored then redis.call('UNLINK', key .. ':selection') end
   return redis.call('EXISTS', key .. ':pending')
 end
 

@@ -11,10 +11,10 @@ from roadfront.network.model import Network
 from roadfront.service.settings import Settings
 from roadfront.service.store.database import Database
 from roadfront.service.store.encoding import decode_spec
+from roadfront.service.store.formats import PLAIN_FORMAT
 from roadfront.service.store.jobs import Job, Jobs
 from roadfront.service.store.networks import Networks
 from roadfront.service.store.row_encoding import decode_row
-from roadfront.service.store.selections import Selections
 from roadfront.service.store.tickets import Tickets
 from roadfront.service.store.upkeep import Upkeep
 
@@ -28,13 +28,12 @@ class Store:
         self.database = Database(settings.redis_url, timeout)
         self.networks = Networks(self.database)
         self.jobs = Jobs(self.database)
-        self.selections = Selections(self.database)
         self.tickets = Tickets(self.database)
         self.upkeep = Upkeep(self.database, self.jobs, self.tickets, settings.max_attempts)
 
     def multigraph(self, job: Job) -> Multigraph:
         """Return the result of a multigraph job that has succeeded. Rows are fetched as needed."""
-        spec = decode_spec(self.jobs.spec(job.id))
+        spec = replace(decode_spec(self.jobs.spec(job.id)), is_earlier=job.made_in <= PLAIN_FORMAT)
         items = {source: item for item, source in enumerate(spec.sources)}
 
         def row(source: int) -> Row:

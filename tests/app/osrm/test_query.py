@@ -3,7 +3,7 @@ from urllib.parse import quote
 import numpy as np
 import pytest
 
-from app.osrm.polyline import encode
+from roadfront.multigraph.exports.polyline import encode
 from tests.support.http import TRIANGLE
 from tests.support.osrm import as_text, ask, refused, url_of
 

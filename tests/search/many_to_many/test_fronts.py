@@ -5,7 +5,7 @@ import numpy as np
 
 from roadfront.search.base.vectors import any_at_most, fill, minimum
 from roadfront.search.many_to_many.fronts import COST, Front, Pool, costs_at, first_uncovered, unite
-from roadfront.search.many_to_many.hulls import along, ceiling_of, weightings
+from roadfront.search.many_to_many.hulls import along, ceiling_of, weightings, weights_of
 from tests.support.graphs import arcs_from, undominated
 
 
@@ -25,7 +25,8 @@ def floor_of(weights, pool, front):
 
 
 @numba.njit
-def is_ruled_out(weights, pool, front, other):
+def is_ruled_out(rows, pool, front, other):
+    weights = weights_of(rows)
     ceiling = ceiling_of(weights, pool, front, floor_of(weights, pool, front))
     return not any_at_most(floor_of(weights, pool, other), ceiling)
 

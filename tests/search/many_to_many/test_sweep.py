@@ -3,6 +3,7 @@ import pytest
 
 from roadfront.network.weights import INFINITE
 from roadfront.search.base.budget import Budget
+from roadfront.search.many_to_many.earlier_thinning import thin_as_earlier
 from roadfront.search.many_to_many.front_size import mean_front_size
 from roadfront.search.many_to_many.mda import Mda
 from roadfront.search.many_to_many.sweep import Sweep, within_tolerance
@@ -24,11 +25,13 @@ def test_rows_agree_with_brute_force_whatever_the_core():
         assert_rows(Sweep(selection, Budget()), arcs, seed)
 
 
-def test_thinning_takes_arcs_away_and_keeps_the_rows():
+@pytest.mark.parametrize(("thinning", "room"), [(thin, 12), (thin, 1), (thin_as_earlier, 12)])
+def test_thinning_takes_arcs_away_and_keeps_the_rows(thinning, room, monkeypatch):
+    monkeypatch.setattr("roadfront.search.many_to_many.thinning._WAYS_PER_ARC", room)
     removed = 0
     for seed in range(40):
         arcs, _, selection = random_selection(seed)
-        thinned = thin(selection, 60 * seed, Budget())
+        thinned = thinning(selection, 60 * seed, Budget())
         assert_rows(Sweep(thinned, Budget()), arcs, seed)
         removed += len(selection.forward.time) - len(thinned.forward.time)
     assert removed > 0

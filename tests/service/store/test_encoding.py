@@ -82,6 +82,10 @@ def test_a_row_keeps_costs_of_every_size():
     costs = np.array([[0, 2**60], [127, 128], [2**60, 0], [5, 5]])
     row = Row(np.array([0, 3, 3, 4]), costs, np.array([False, True, False]))
     np.testing.assert_equal(decode_row(encode_row(row)), row)
+    for number in (2**bits - less for bits in range(1, 61) for less in (0, 1)):
+        row = Row(np.array([0, 0, 1, 1]), np.array([[number, 1]]), np.zeros(3, np.bool_))
+        np.testing.assert_equal(decode_row(data := encode_row(row)), row)
+        assert len(data) == 5 + (number.bit_length() + 6) // 7
 
 
 @pytest.mark.parametrize("file", FIXTURES, ids=lambda file: file.stem)

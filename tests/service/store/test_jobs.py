@@ -20,3 +20,11 @@ def test_a_job_with_rows_of_an_earlier_release_has_no_counts(store, new_job):
     hand_in(store, job, "a", [0], counted=False)
     ended = hand_in(store, job, "b", [1, 2, 3, 4])
     assert (ended.status, ended.tally) == ("succeeded", None)
+
+
+def test_the_selection_that_an_earlier_release_s_worker_stores_goes_with_its_job(store, new_job):
+    job, redis = new_job().id, store.database.redis
+    redis.hset(f"rf:job:{job}:selection", "builder", "a")
+    redis.xadd(f"rf:job:{job}:selection:ready", {"hierarchy": "first"})
+    store.jobs.cancel(job)
+    assert not redis.keys("*selection*")

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
+import shapely
 from routingpy.utils import decode_polyline5, decode_polyline6
 
-from app.osrm.polyline import decode, encode
+from roadfront.multigraph.exports.polyline import decode, encode, simplified
 
 
 @pytest.mark.parametrize(("decimals", "reader"), [(5, decode_polyline5), (6, decode_polyline6)])
@@ -18,3 +19,18 @@ def test_another_library_reads_what_is_written(decimals, reader):
 @pytest.mark.parametrize("text", ["", "?", "??_", "1,2", "é?", "_" * 9 + "??"])
 def test_other_text_is_no_polyline(text):
     assert decode(text, 5) is None
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_each_part_of_a_line_is_simplified_as_another_library_does_it(seed):
+    line = np.cumsum(np.random.default_rng(seed).normal(size=(300, 2)), axis=0)
+    tolerance = np.ptp(line, axis=0).max() / 40
+    first, second = (
+        shapely.get_coordinates(
+            shapely.LineString(part).simplify(tolerance, preserve_topology=False)
+        )
+        for part in (line[:101], line[100:])
+    )
+    found = simplified(line, np.array([0, 100, 299]), 40)
+    assert found.tolist() == [*first.tolist(), *second[1:].tolist()]
+    assert len(found) < 200
