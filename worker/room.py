@@ -16,21 +16,26 @@ from roadfront.service.store.store import Store
 _TOLERANCES = (0.001, 0.01, 0.02, 0.05, 0.1)
 _MARGIN = 0.8
 """Advice is to fill only so much of the room, since it rests on a few rows."""
+_AMPLE = 10
+"""Room is ample if it would hold the whole result this many times."""
 
 
-def check_room(store: Store, job_id: str, spec: Spec, rows: Sequence[Row]) -> None:
-    """Fail a job whose remaining rows cannot fit. Advice is worked out on some of its `rows`."""
-    job = store.jobs.find(job_id)
-    if job is None or not job.active or (needed := job.sizes.at_least(job.total - job.done)) <= 0:
-        return
-    free = store.database.free_bytes()
-    if free is None or needed <= free:
-        return
+def check_room(store: Store, job_id: str, spec: Spec, rows: Sequence[Row]) -> bool:
+    """Fail a job whose remaining rows cannot fit. Advice is worked out on some of its `rows`.
+
+    Returns whether the room is ample.
+    """
+    job, free = store.jobs.find(job_id), store.database.free_bytes()
+    if job is None or not job.active or free is None:
+        return True
+    size, needed = job.sizes.estimate(job.total) or 0, job.sizes.at_least(job.total - job.done)
+    if needed <= free:
+        return _AMPLE * size < free
     # On a full Redis, the jobs that hold more than this one would be failed before it.
     held = [other.stored_bytes for other in store.jobs.active() if other.id != job_id]
     if needed <= free + sum(each for each in held if each > job.stored_bytes):
-        return
-    size, room = job.sizes.estimate(job.total) or 0, free + job.stored_bytes
+        return False
+    room = free + job.stored_bytes
     detail = (
         f"The result would take about {_shown(size)}, to judge by its first {job.done:,} rows, but "
         f"Redis has room for {_shown(room)}. {_advice(spec, rows, size, room)} For more room, "
@@ -38,6 +43,7 @@ def check_room(store: Store, job_id: str, spec: Spec, rows: Sequence[Row]) -> No
         "ROADFRONT_MAX_STORED_BYTES)."
     )
     store.upkeep.fail(job_id, 503, detail)
+    return False
 
 
 def _advice(spec: Spec, rows: Sequence[Row], size: int, room: int) -> str:

@@ -2,6 +2,7 @@
 
 import logging
 import time
+from contextlib import closing
 
 from orjson import dumps
 from redis.exceptions import OutOfMemoryError, RedisError
@@ -22,7 +23,7 @@ from worker.rows import StoredWork
 logger = logging.getLogger(__name__)
 
 _SLICE_SECONDS = 0.3
-"""After this long on one job, a process goes back to the queue, where others may be waiting."""
+"""After this long on one job, a process goes back to the queue if others are waiting there."""
 _IDLE_SECONDS = 2
 """After this long without a task, a process frees the workspace of its last search."""
 _LONG_SECONDS = 0.05
@@ -127,8 +128,8 @@ class TimeSlices:
         kept = self._loops
         loop = kept.pop(job.id, None) or RowLoop(decode_spec(self._store.jobs.spec(job.id)))
         self._loops = dict([*kept.items(), (job.id, loop)][-_CACHED_JOBS:])
-        work = StoredWork(self._store, self._name, job, loop.spec, budget)
-        loop.run(work, budget, _SLICE_SECONDS)
+        with closing(StoredWork(self._store, self._name, job, loop.spec, budget)) as work:
+            loop.run(work, budget, _SLICE_SECONDS)
         if not (work.pending or loop.needs_hierarchy):  # this process will hardly be needed again
             self._loops.pop(job.id, None)
         return work.ended

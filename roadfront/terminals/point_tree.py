@@ -65,21 +65,21 @@ def centre_of(lon: float, lat: float) -> Centre:
 
 
 @inline
-def gap_to(tree: PointTree, point: int, centre: Centre) -> float:
-    """Return the gap from a centre to one of the tree's points."""
+def square_gap(tree: PointTree, point: int, centre: Centre) -> float:
+    """Return the square of the gap from a centre to one of the tree's points."""
     square = 0.0
     for axis in range(3):
         square += (tree.points[point, axis] - centre[axis]) ** 2
-    return math.sqrt(square)
+    return square
 
 
 @inline
-def _gap_to_box(tree: PointTree, box: int, centre: Centre) -> float:
+def _square_to_box(tree: PointTree, box: int, centre: Centre) -> float:
     square = 0.0
     for axis in range(3):
         low, high = tree.boxes[box, axis], tree.boxes[box, 3 + axis]
         square += max(low - centre[axis], centre[axis] - high, 0.0) ** 2
-    return math.sqrt(square)
+    return square
 
 
 @step
@@ -95,12 +95,13 @@ def next_leaf(
     while depth:
         depth -= 1
         box = stack[depth]
-        if _gap_to_box(tree, box, centre) > reach:
+        if _square_to_box(tree, box, centre) > reach**2:
             continue
         if 2 * box >= len(tree.boxes):
             start = _PER_LEAF * (box - len(tree.boxes) // 2)
             return start, min(start + _PER_LEAF, len(tree.points)), depth
-        nearer = int64(_gap_to_box(tree, 2 * box + 1, centre) < _gap_to_box(tree, 2 * box, centre))
+        first = _square_to_box(tree, 2 * box, centre)
+        nearer = int64(_square_to_box(tree, 2 * box + 1, centre) < first)
         stack[depth], stack[depth + 1] = 2 * box + 1 - nearer, 2 * box + nearer
         depth += 2
     return ZERO, ZERO, ZERO
@@ -113,7 +114,7 @@ def least_gap(tree: PointTree, centre: Centre, most: float, stack: Int64s) -> fl
     while depth:
         start, end, depth = next_leaf(tree, centre, min(least, most), stack, depth)
         for point in range(start, end):
-            least = min(least, gap_to(tree, point, centre))
+            least = min(least, math.sqrt(square_gap(tree, point, centre)))
     return least if least <= most else math.inf
 
 
@@ -135,5 +136,5 @@ def owners_within(tree: PointTree, lon: float, lat: float, reach: float) -> Int6
         start, end, depth = next_leaf(tree, centre, reach, stack, depth)
         for point in range(start, end):
             found[count] = tree.owners[point]
-            count += gap_to(tree, point, centre) <= reach
+            count += square_gap(tree, point, centre) <= reach**2
     return found[:count].copy()

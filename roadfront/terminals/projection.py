@@ -16,10 +16,10 @@ from roadfront.search.base.compiler import ZERO, inline, int64, kernel, step
 from roadfront.terminals.point_tree import (
     PointTree,
     centre_of,
-    gap_to,
     least_gap,
     new_stack,
     next_leaf,
+    square_gap,
 )
 
 AT_JUNCTION = 0.02
@@ -129,7 +129,7 @@ def nearest_feet(
         while depth:
             start, end, depth = next_leaf(samples, centre, reach, stack, depth)
             for sample in range(start, end):
-                if gap_to(samples, sample, centre) <= reach:
+                if square_gap(samples, sample, centre) <= reach**2:
                     # Rounding makes a road's two directions tie, so the first edge always wins.
                     segment = samples.owners[sample]
                     own = np.rint(1e6 * _foot(segments, segment, lon, lat)[3]), segment

@@ -152,6 +152,9 @@ class _LocalWork:
     def invite_others(self) -> None:
         """Do nothing, since every thread is at work already."""
 
+    def has_rivals(self) -> bool:
+        return False
+
     def find_hierarchy(self) -> bool:
         return known_hierarchy(self.network, self._spec.objectives) is not None
 

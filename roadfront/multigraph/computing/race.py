@@ -7,7 +7,7 @@ from roadfront.errors import LimitError
 from roadfront.search.base.budget import Budget, HaltedError
 from roadfront.search.many_to_many.selection import Fronts
 
-_FIRST_CHALLENGE_SECONDS = 0.05
+_FIRST_CHALLENGE_SECONDS = 0.25
 """A job that is over before its rows have taken this long gains nothing from a challenge."""
 _CHALLENGE_SPACING = 12
 """Each challenge comes when the rows have taken this many times as long as at the last."""

@@ -5,7 +5,6 @@ their `Work`, which says where work items come from and where rows go. A work it
 given by its index in `Spec.sources`.
 """
 
-import time
 from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from typing import Protocol
@@ -24,8 +23,10 @@ from roadfront.search.base.dijkstra import Growth, dijkstra
 
 _BATCH_SECONDS = 0.05
 """How long a batch should take: long beside an exchange with Redis, but little to lose."""
-_BATCH_GROWTH = 4
-"""A batch is at most this many times the last, in case that one's rows were unusually cheap."""
+_BATCH_OVERRUN = 2
+"""A batch is broken off after this many times as long, since the last one's rows were cheaper."""
+_BATCH_GROWTH = 16
+"""A batch is at most this many times the last, so that few items are held on little evidence."""
 _LARGEST_BATCH = 256
 """Bounds the size of one exchange, however cheap the rows are."""
 _LABELS_PER_ARC_TO_CONTRACT = 450
@@ -53,6 +54,9 @@ class Work(Protocol):
     def invite_others(self) -> None:
         """See to it that another loop can take up the pending work items."""
 
+    def has_rivals(self) -> bool:
+        """Return whether other work waits for this loop to stop."""
+
     def find_hierarchy(self) -> bool:
         """Return whether there is a hierarchy by now, which new searches will then use."""
 
@@ -78,9 +82,10 @@ class RowLoop:
         self.needs_hierarchy = spec.algorithm == "sweep"
 
     def run(self, work: Work, budget: Budget, seconds: float | None = None) -> None:
-        """Compute batches until none is left, `seconds` have passed, or it has had to contract.
+        """Compute batches until none is left, or it has had to contract.
 
-        It holds no work item when it returns. The caller runs it again while any are pending.
+        After `seconds` it also gives way to other work. It holds no work item when it returns. The
+        caller runs it again while any are pending.
         """
         # Taking items comes before any loading, so that a death while loading counts against them.
         items, pending = work.exchange({}, "", self._batch_size)
@@ -99,7 +104,7 @@ class RowLoop:
                     work.invite_others()
             name = search.name
             rows = self._compute(search, items, pending, budget)
-            wanted = 0 if deadline.has_passed else self._batch_size
+            wanted = 0 if deadline.has_passed and work.has_rivals() else self._batch_size
             items, pending = work.exchange(rows, name, wanted)
         if pending:
             work.invite_others()
@@ -130,7 +135,11 @@ class RowLoop:
         ``auto`` breaks off once it is clear that it should contract first. On a large network that
         is clear long before the first row has ended.
         """
-        start, name, rows = time.monotonic(), search.name, dict[int, Row]()
+        overrun, name, rows = (
+            Deadline(_BATCH_OVERRUN * _BATCH_SECONDS),
+            search.name,
+            dict[int, Row](),
+        )
         may_contract = self.spec.algorithm == "auto" and not search.on_hierarchy
 
         def contraction_pays() -> bool:
@@ -147,14 +156,14 @@ class RowLoop:
                     if may_contract and contraction_pays():
                         raise HaltedError("Contraction comes first.")
                     rows[item] = search.row(self.spec.sources[item], own)
-                    if search.name != name:
+                    if search.name != name or overrun.has_passed:
                         break
         except HaltedError:
             if budget.halted:
                 raise
             self.needs_hierarchy = True
-        fitting = int(len(rows) * _BATCH_SECONDS / max(time.monotonic() - start, 1e-6))
-        self._batch_size = max(1, min(fitting, _BATCH_GROWTH * len(rows), _LARGEST_BATCH))
+        fitting = int(len(rows) * _BATCH_SECONDS / max(overrun.spent, 1e-6))
+        self._batch_size = max(1, min(fitting, _BATCH_GROWTH * self._batch_size, _LARGEST_BATCH))
         return rows
 
 

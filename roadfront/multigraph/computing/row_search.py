@@ -8,7 +8,12 @@ from roadfront.arrays import Bools, Int64s, offsets
 from roadfront.hierarchies import known_hierarchy, search_order, trimmed
 from roadfront.multigraph.computing.departures import Departures, without_near_ties
 from roadfront.multigraph.computing.race import Race
-from roadfront.multigraph.computing.terminal_arcs import Reachability, cost_scales, join_terminals
+from roadfront.multigraph.computing.terminal_arcs import (
+    Reachability,
+    cost_scales,
+    join_terminals,
+    reached_targets,
+)
 from roadfront.multigraph.computing.timed_selection import timed_selection
 from roadfront.multigraph.ports import WAYS
 from roadfront.multigraph.row import Row
@@ -79,7 +84,7 @@ class RowSearch:
             self.departures, usual = Departures(network, spec, clock), usual.leaving(None, network)
         self._has_quick_ends = clock is None or is_rough
         ends = join_terminals(network, usual)
-        self._reachability = Reachability(network, ends)
+        self._reachability = Reachability.of(network, ends)
         if selection is None:
             selection = select(self.hierarchy, ends, cost_scales(network, usual))
             if search_order(spec.objectives)[1] != spec.objectives[spec.time_column]:
@@ -146,9 +151,8 @@ class RowSearch:
 
         The slack is -1 for a target that has no path, or that no path could reach in time.
         """
-        number, targets = self._number[port], self._targets
-        reached = self._reachability.targets(number) & (targets != source)
-        slack = np.where(reached, np.maximum(self.spec.slack(source)[targets], -1), -1)
+        number, allowed = self._number[port], self.spec.slack(source)
+        slack, reached = _slack(self._reachability, number, source, self._targets, allowed)
         if self.departures:
             slack = self.departures.to_search(source, slack)
         return number, slack, reached
@@ -206,6 +210,18 @@ class RowSearch:
         same = targets[np.diff(fronts.first)[targets] == 1]
         sizes[same] = 1
         return Fronts(offsets(sizes), np.delete(ends.costs, ends.first[same], axis=0))
+
+
+@kernel
+def _slack(
+    known: Reachability, number: int, source: int, targets: Int64s, allowed: Int64s
+) -> tuple[Int64s, Bools]:
+    """Return what `RowSearch.start` does, given the time that is `allowed` to each terminal."""
+    reached, slack = reached_targets(known, number), np.empty(len(targets), np.int64)
+    for at, target in enumerate(targets):
+        reached[at] &= target != source
+        slack[at] = max(allowed[target], -1) if reached[at] else -1
+    return slack, reached
 
 
 @kernel

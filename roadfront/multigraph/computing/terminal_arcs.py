@@ -10,7 +10,7 @@ from roadfront.multigraph.spec import Spec
 from roadfront.network.components import components
 from roadfront.network.groups import Groups
 from roadfront.network.model import Network
-from roadfront.search.base.compiler import ZERO, inline, int64, kernel, step
+from roadfront.search.base.compiler import NONE, ZERO, inline, int64, kernel, step
 from roadfront.search.many_to_many.selection import NO_ARC, ArcList, Ends
 from roadfront.terminals.positions import ON_NODE, Positions
 
@@ -172,54 +172,77 @@ def with_stretches(
     return new_first, roads[:size]
 
 
-class Reachability:
+class Reachability(NamedTuple):
     """Which targets a source has any path to, read off the strongly connected components.
 
     Nearly every source leads into the largest component, so what that reaches is found only once.
+
+    Attributes:
+        between: Per component, those that its arcs enter.
+        main: The largest component.
+        from_main: Per target, whether that reaches it.
+        entered: Per source, the components that it enters.
+        direct: Per source, the targets along its own road.
+        exits: Per component but the largest, the targets that it leads to at once.
     """
 
-    def __init__(self, network: Network, ends: Ends) -> None:
-        self._ends = ends
-        component, between = components(network)
-        self._between = between.indptr.astype(np.int64), between.indices.astype(np.int64)
-        self._main = network.derived("main component", lambda: int(np.bincount(component).argmax()))
-        self._entered, exited = component[ends.entries.head], component[ends.exits.tail]
-        self._from_main = np.zeros(ends.target_count, np.bool_)
-        from_main = _reached(*self._between, np.array([self._main], component.dtype), -1)
-        self._from_main[ends.exits.head[from_main[exited]]] = True
-        is_aside = exited != self._main
-        self._side_exits = exited[is_aside].astype(np.intp), ends.exits.head[is_aside]
-        sources = np.arange(ends.source_count + 1)
-        self._first_entry = ends.entries.tail.searchsorted(sources).tolist()
-        self._first_direct = ends.direct.tail.searchsorted(sources).tolist()
-        self._has_all = bool(self._from_main.all())
+    between: Groups
+    main: int
+    from_main: Bools
+    entered: Groups
+    direct: Groups
+    exits: Groups
 
-    def targets(self, source: int) -> Bools:
-        """Return per target whether a path leads there from `source`. It must not be changed."""
-        entered = self._entered[slice(*self._first_entry[source : source + 2])]
-        if self._has_all and self._main in entered.tolist():
-            return self._from_main
-        is_reached = _reached(*self._between, entered, self._main)
-        exited, heads = self._side_exits
-        reached: Bools = self._from_main & is_reached[self._main]
-        reached[heads[is_reached[exited]]] = True
-        reached[self._ends.direct.head[slice(*self._first_direct[source : source + 2])]] = True
-        return reached
+    @classmethod
+    def of(cls, network: Network, ends: Ends) -> "Reachability":
+        """Prepare for some terminals."""
+        component, arcs = components(network)
+        between = Groups(arcs.indptr.astype(np.int64), arcs.indices.astype(np.int32))
+        main = network.derived("main component", lambda: int(np.bincount(component).argmax()))
+        exited, from_main = component[ends.exits.tail], np.zeros(ends.target_count, np.bool_)
+        is_reached = _reached(between, np.array([main], np.int32), NONE)[0]
+        from_main[ends.exits.head[is_reached[exited]]] = True
+
+        def grouped(keys: Int32s, count: int, values: Int32s) -> Groups:
+            first, members = Groups.of(keys, count)
+            return Groups(first, values[members].astype(np.int32))
+
+        entered = grouped(ends.entries.tail, ends.source_count, component[ends.entries.head])
+        direct = grouped(ends.direct.tail, ends.source_count, ends.direct.head)
+        exits = grouped(exited[exited != main], len(is_reached), ends.exits.head[exited != main])
+        return cls(between, main, from_main, entered, direct, exits)
 
 
 @kernel
-def _reached(first_out: Int64s, head: Int64s, starts: Int32s, barrier: int) -> Bools:
-    """Mark the nodes that `starts` reach, without going on from the `barrier`."""
-    found, size = np.zeros(len(first_out) - 1, np.bool_), 0
-    stack = np.empty(len(found) + len(starts), np.int64)
-    for start in starts:
-        found[start], stack[size] = True, start
-        size += 1
-    while size:
-        size -= 1
-        node = stack[size]
-        for slot in range(first_out[node], first_out[node + (node != barrier)]):
-            if not found[head[slot]]:
-                found[head[slot]], stack[size] = True, head[slot]
+def reached_targets(known: Reachability, source: int) -> Bools:
+    """Return per target whether a path leads there from a source."""
+    is_reached, found = _reached(known.between, _group(known.entered, source), known.main)
+    reached: Bools = known.from_main & is_reached[known.main]
+    for component in found:
+        for target in _group(known.exits, int64(component)):
+            reached[target] = True
+    for target in _group(known.direct, source):
+        reached[target] = True
+    return reached
+
+
+@kernel
+def _group(groups: Groups, key: int) -> Int32s:
+    return groups.members[groups.first[key] : groups.first[key + 1]]
+
+
+@kernel
+def _reached(onward: Groups, starts: Int32s, barrier: int) -> tuple[Bools, Int32s]:
+    """Mark and list the nodes that `starts` reach, without going on from the `barrier`."""
+    is_found, size = np.zeros(len(onward.first) - 1, np.bool_), 0
+    found = np.empty(len(is_found), np.int32)
+    nodes, at = starts, 0
+    while True:
+        for node in nodes:
+            if not is_found[node]:
+                is_found[node], found[size] = True, node
                 size += 1
-    return found
+        if at == size:
+            return is_found, found[:size]
+        nodes = starts[:0] if found[at] == barrier else _group(onward, int64(found[at]))
+        at += 1

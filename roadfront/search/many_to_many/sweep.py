@@ -60,6 +60,8 @@ class Sweep:
         self._rising, distance, time = arcs_among(selection.forward, 0, selection.core_end)
         blend = distance / mean_cost(distance) + time / mean_cost(time)
         self._blend = np.minimum(_BLEND_SCALE * blend, 2**31).astype(np.int64)
+        if selection.core_start == selection.core_end:  # any order serves, and this is quickest
+            self._blend[:] = 0
         self._order = np.empty(0, np.int32)
 
     def fronts(self, source: int, slack: Int64s, budget: Budget) -> Fronts:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadfront.arrays import Int32s, Int64s, Records
+from roadfront.network.weights import INFINITE
 from roadfront.search.base.budget import (
     DONE,
     HALTED,
@@ -177,9 +178,10 @@ def merge(space: Space, node: int, front: Front, other: Front) -> Front:
     `commit`. A limit or a halt is noted as the outcome.
     """
     pool, state = space.pool, space.state[0]
-    start = first_within(pool, other, other.start, space.most_time[np.uint64(node)])
-    other = Front(start, other.end, other.distance, other.time)
-    if start == other.end:
+    if space.most_time[np.uint64(node)] < INFINITE:
+        start = first_within(pool, other, other.start, space.most_time[np.uint64(node)])
+        other = Front(start, other.end, other.distance, other.time)
+    if other.start == other.end:
         return front
     if front.start == front.end:
         return other

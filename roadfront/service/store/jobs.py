@@ -10,7 +10,7 @@ import json
 import re
 import time
 import uuid
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from http import HTTPStatus
@@ -259,7 +259,7 @@ class Jobs:
 
     def claim(self, job_id: str, worker: str, wanted: int) -> Lease:
         """Lease up to `wanted` work items, in place of any that the worker holds."""
-        return _lease(self._database.run("exchange", job_id, worker, wanted, "", "{}"))
+        return _lease(self._database.run("exchange", job_id, worker, wanted, "", "", "{}"))
 
     def hand_in(
         self,
@@ -269,17 +269,26 @@ class Jobs:
         search: str,
         wanted: int,
         tallies: Mapping[int, Tally] | None = None,
+        kept: Sequence[int] = (),
     ) -> Lease:
         """Store the outputs that a `search` computed, then `claim`. The last one ends the job.
 
-        The rows of a multigraph come with their `tallies`, which are summed in the job.
+        The rows of a multigraph come with their `tallies`, which are summed in the job. The worker
+        goes on holding the items `kept`, beside the new ones.
         """
         counts = {item: Sizes.of(data)._asdict() for item, data in outputs.items()}
         for item, tally in (tallies or {}).items():
             counts[item] |= tally._asdict() | {"tallied": 1}
         fields = (chunks(str(item), data).items() for item, data in outputs.items())
         flat = [each for pairs in fields for pair in pairs for each in pair]
-        arguments = job_id, worker, wanted, search, json.dumps(counts)
+        arguments = (
+            job_id,
+            worker,
+            wanted,
+            "".join(f"{item} " for item in kept),
+            search,
+            json.dumps(counts),
+        )
         return _lease(self._database.add("exchange", *arguments, *flat))
 
     def next_trial(self, waited: float, round_seconds: float, most_seconds: float) -> Trial | None:

@@ -265,11 +265,13 @@ end
 
 -- Work items -------------------------------------------------------------------------------------
 
--- Puts back what a worker holds of a job. Returns the most deaths that any of it has seen.
-local function release(id, worker, died)
-  local key, most = job_key(id), 0
+-- Puts back what a worker holds of a job, but for any items listed as `kept`. Returns the most
+-- deaths that any of it has seen.
+local function release(id, worker, died, kept)
+  local key, most, is_kept = job_key(id), 0, {}
+  for item in (kept or ''):gmatch('%S+') do is_kept[item] = true end
   for item in (redis.call('HGET', key .. ':leases', worker) or ''):gmatch('%S+') do
-    if redis.call('HEXISTS', key .. ':parts', item) == 0 then
+    if not is_kept[item] and redis.call('HEXISTS', key .. ':parts', item) == 0 then
       if tonumber(item) then redis.call('LPUSH', key .. ':pending', item) end
       if died then most = math.max(most, redis.call('HINCRBY', key .. ':deaths', item, 1)) end
     end
@@ -279,9 +281,10 @@ local function release(id, worker, died)
 end
 
 -- Stores work items' outputs, given as fields of `:parts`, then leases up to `wanted` more items.
+-- The worker goes on holding those that `kept` lists, which it is computing meanwhile.
 -- `counts` is JSON: per item, what it adds to fields of the job. One that is stored twice counts
 -- once. Returns {items pending, whether the job ended, item...}.
-function op.exchange(id, worker, wanted, search, counts, ...)
+function op.exchange(id, worker, wanted, kept, search, counts, ...)
   if not is_active(id) then return {0, 0} end
   local key, outputs, new, sums = job_key(id), {...}, 0, {}
   counts = cjson.decode(counts)
@@ -301,14 +304,15 @@ function op.exchange(id, worker, wanted, search, counts, ...)
       return {0, op.finish(id, 'succeeded', '')}
     end
   end
-  release(id, worker, false)
+  release(id, worker, false, kept)
+  if kept ~= '' then redis.call('HSET', key .. ':leases', worker, kept) end
   if not is_spare(worker) then redis.call('HSET', key, 'served', now) end
   if is_waiting(id) then return {0, 0} end
 
-  -- Batches shrink towards the end, down to an eighth, so that the workers finish together.
+  -- Batches shrink towards the end, down to a quarter, so that the workers finish together.
   local workers = math.max(1, op.count_workers())
   local share = math.ceil(redis.call('LLEN', key .. ':pending') / (2 * workers))
-  local items, most = {}, math.min(tonumber(wanted), math.max(share, math.floor(wanted / 8)))
+  local items, most = {}, math.min(tonumber(wanted), math.max(share, math.floor(wanted / 4)))
   while #items < most do
     local some = redis.call('LPOP', key .. ':pending', most - #items)
     if not some then break end
@@ -316,7 +320,7 @@ function op.exchange(id, worker, wanted, search, counts, ...)
       if redis.call('HEXISTS', key .. ':parts', item) == 0 then items[#items + 1] = item end
     end
   end
-  if #items > 0 then redis.call('HSET', key .. ':leases', worker, table.concat(items, ' ')) end
+  if #items > 0 then redis.call('HSET', key .. ':leases', worker, kept .. table.concat(items, ' ')) end
   if redis.call('HSETNX', key, 'started', now) == 1 then
     redis.call('HSET', key, 'status', 'running')
   end

@@ -52,6 +52,10 @@ class Tickets:
         if not any(ticket.startswith(job_id) for ticket in self._queue.get_job_ids()):
             self.issue(job_id)
 
+    def has_others(self, job_id: str) -> bool:
+        """Return whether any other job has a ticket waiting."""
+        return not all(ticket.startswith(job_id) for ticket in self._queue.get_job_ids())
+
     def clear_worker(self, worker: str) -> None:
         """Delete what RQ keeps of a worker that is gone, and the tickets it had taken."""
         key = f"rq:worker:{worker}"
