@@ -186,11 +186,11 @@ class Network:
 
         Every search and every path's total takes its costs here.
         """
+        own, arcs, turns = self.weights[name], self.arcs, self.turn_costs
+        if len(arcs.edge) == self.edge_count:
+            return own
 
         def build() -> Weights:
-            own, arcs, turns = self.weights[name], self.arcs, self.turn_costs
-            if len(arcs.edge) == self.edge_count:
-                return own
             values = own.values[arcs.edge]
             if turns is not None and name in turns.costs:
                 values += turns.of_turns(name, arcs.turn)
