@@ -153,12 +153,12 @@ def main() -> None:
         print("| request | Roadfront | OSRM |\n| --- | ---: | ---: |")
         for name, paths in requests.items():
             report(f"{name}, ms", median_milliseconds(urls, paths))
-        rates = [[routes_a_second(url, routes) for url in urls] for _ in range(3)]
+        rates = [[routes_a_second(url, routes) for url in urls] for _ in range(5)]
         report("routes a second for eight clients", *rates)
         network, table = ours.rpartition("/")[2], requests["1,000 places"][:1]
         fronts = [
             [whole_fronts(service, network, places[:1000]), *median_milliseconds(urls[1:], table)]
-            for _ in range(5)
+            for _ in range(11)
         ]
         report("1,000 places: our whole fronts, and OSRM's table, ms", *fronts)
         if not given.no_vroom:
