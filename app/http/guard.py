@@ -18,23 +18,26 @@ class Guard:
         if scope["type"] != "http":
             await self._app(scope, receive, send)
             return
-        headers = Headers(scope=scope)
         only_reads = scope["method"] in ("GET", "HEAD")
-        if headers.get("sec-fetch-site") == "cross-site" and not only_reads:
+        if Headers(scope=scope).get("sec-fetch-site") == "cross-site" and not only_reads:
             refusal = problem_response(403, "A page on another site may not change anything here.")
             await refusal(scope, receive, send)
             return
-        declared, received = int(headers.get("content-length") or 0), 0
+        await self._app(scope, bounded(scope, receive, self._limit), send)
 
-        async def counted() -> Message:
-            nonlocal received
-            if declared > self._limit:
-                raise past_limit("max_body_bytes", self._limit, f"The body has {declared:,} bytes")
-            message = await receive()
-            received += len(message.get("body", b""))
-            if received > self._limit:
-                finding = f"The body has {received:,} bytes or more"
-                raise past_limit("max_body_bytes", self._limit, finding)
-            return message
 
-        await self._app(scope, counted, send)
+def bounded(scope: Scope, receive: Receive, limit: int) -> Receive:
+    """Return a way to receive a body that raises `LimitError` past so many bytes."""
+    declared, received = int(Headers(scope=scope).get("content-length") or 0), 0
+
+    async def counted() -> Message:
+        nonlocal received
+        if declared > limit:
+            raise past_limit("max_body_bytes", limit, f"The body has {declared:,} bytes")
+        message = await receive()
+        received += len(message.get("body", b""))
+        if received > limit:
+            raise past_limit("max_body_bytes", limit, f"The body has {received:,} bytes or more")
+        return message
+
+    return counted

@@ -13,6 +13,7 @@ from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from app.http.bodies import read_json_body
+from app.http.guard import bounded
 from app.http.keys import identify
 from app.lookup import find_network
 from app.osrm.errors import OsrmError, error_reply
@@ -68,6 +69,8 @@ def _folder(scope: Scope) -> str:
 
 
 async def _serve(scope: Scope, receive: Receive, send: Send) -> None:
+    if scope["method"] == "POST":
+        receive = bounded(scope, receive, scope["app"].state.store.settings.max_body_bytes)
     try:
         reply = await _reply(scope, receive)
         await reply(scope, receive, send)

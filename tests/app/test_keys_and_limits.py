@@ -4,6 +4,7 @@ import httpx
 import pytest
 
 from tests.support.http import STOPS, TRIANGLE, noisy_grid, refusal
+from tests.support.osrm import refused
 from tests.support.service import Service, until
 
 BODY = {"network": TRIANGLE, "terminals": STOPS}
@@ -96,6 +97,12 @@ def test_a_limit_is_named_with_its_setting(strict, endpoint, request_, words):
 def test_the_body_of_a_get_is_bounded_too(strict):
     reply = strict.http.request("GET", f"/v1/networks/{'0' * 32}/roads", content=b"x" * 20_001)
     assert "ROADFRONT_MAX_BODY_BYTES" in refusal(reply, 413)["detail"]
+
+
+@pytest.mark.parametrize("content", [b" " * 20_001, [b" " * 10_000] * 3])
+def test_a_body_in_osrm_s_protocol_is_bounded_too(strict, content):
+    reply = strict.http.post("/osrm/example/table/v1/car", content=content)
+    assert "ROADFRONT_MAX_BODY_BYTES" in refused(reply, "TooBig")
 
 
 def test_a_job_takes_its_run_time_and_its_expiry_from_the_settings(strict):

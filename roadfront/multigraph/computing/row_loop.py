@@ -135,11 +135,8 @@ class RowLoop:
         ``auto`` breaks off once it is clear that it should contract first. On a large network that
         is clear long before the first row has ended.
         """
-        overrun, name, rows = (
-            Deadline(_BATCH_OVERRUN * _BATCH_SECONDS),
-            search.name,
-            dict[int, Row](),
-        )
+        name, rows = search.name, dict[int, Row]()
+        overrun = Deadline(_BATCH_OVERRUN * _BATCH_SECONDS)
         may_contract = self.spec.algorithm == "auto" and not search.on_hierarchy
 
         def contraction_pays() -> bool:

@@ -127,10 +127,11 @@ def _sweep(
     none, state = np.empty(0, np.int64), space.state[0]
     growth = Growth(np.full(1, source, np.int32), none, none, none, INFINITE, earlier[:0])
     order = dijkstra(*rising, growth, space.control).order
+    if halted(space.control):  # the order is junk, and could not clear this sweep away
+        state.outcome = HALTED
+        return none, none.reshape(0, 2), earlier
     _start(selection, space, earlier, source)
     _cap_times(selection, slack, space.most_time)
-    if halted(space.control):
-        state.outcome = HALTED
     state.tolerance = tolerances[0]
     _pull_each(space, np.sort(order[order < selection.core_start])[1:])
     state.tolerance = tolerances[1]

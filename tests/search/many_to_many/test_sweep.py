@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from roadfront.network.weights import INFINITE
-from roadfront.search.base.budget import Budget
+from roadfront.search.base.budget import Budget, HaltedError
 from roadfront.search.many_to_many.earlier_thinning import thin_as_earlier
 from roadfront.search.many_to_many.front_size import mean_front_size
 from roadfront.search.many_to_many.mda import Mda
@@ -23,6 +23,18 @@ def test_rows_agree_with_brute_force_whatever_the_core():
     for seed in range(40):
         arcs, _, selection = random_selection(seed)
         assert_rows(Sweep(selection, Budget()), arcs, seed)
+
+
+def test_a_sweep_that_was_halted_leaves_nothing_behind():
+    halted = Budget()
+    halted.halt()
+    for seed in range(20):
+        arcs, _, selection = random_selection(seed)
+        sweep = Sweep(selection, Budget())
+        targets = len(sweep.space.latest) - selection.first_target
+        with pytest.raises(HaltedError):
+            sweep.fronts(targets - 1, np.full(targets, INFINITE), halted)
+        assert_rows(sweep, arcs, seed)
 
 
 @pytest.mark.parametrize(("thinning", "room"), [(thin, 12), (thin, 1), (thin_as_earlier, 12)])

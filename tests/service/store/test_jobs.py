@@ -28,3 +28,13 @@ def test_the_selection_that_an_earlier_release_s_worker_stores_goes_with_its_job
     redis.xadd(f"rf:job:{job}:selection:ready", {"hierarchy": "first"})
     store.jobs.cancel(job)
     assert not redis.keys("*selection*")
+
+
+def test_a_batch_that_is_kept_stays_leased_beside_the_next(store, new_job):
+    jobs, job = store.jobs, new_job().id
+    [done] = jobs.claim(job, "a", 1).items
+    [kept] = jobs.hand_in(job, "a", {}, "sweep", 1, kept=[done]).items
+    lease = jobs.hand_in(job, "a", {done: b"row"}, "sweep", 1, kept=[kept])
+    assert (lease.pending, len({done, kept, *lease.items})) == (2, 3)
+    store.upkeep.retire("a", died=True)
+    assert jobs.claim(job, "b", 0).pending == 4
