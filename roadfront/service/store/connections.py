@@ -2,12 +2,13 @@
 
 import socket
 import time
+from contextlib import suppress
 from typing import Any
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
 from redis import ConnectionPool, Redis, Sentinel, SentinelConnectionPool
 from redis.backoff import NoBackoff
-from redis.connection import parse_url
+from redis.connection import UnixDomainSocketConnection, parse_url
 from redis.exceptions import ReadOnlyError
 from redis.retry import Retry
 
@@ -16,6 +17,7 @@ from roadfront.errors import InputError
 _CONNECT_SECONDS = 2
 _RENEWAL_SECONDS = 5
 _SENTINEL_PORT = 26379
+_SEND_BYTES = 4 << 20
 _KEEPALIVE = {"TCP_KEEPIDLE": 3, "TCP_KEEPINTVL": 1, "TCP_KEEPCNT": 4, "TCP_USER_TIMEOUT": 7000}
 """A host that has vanished is given up after 7 s, even in a wait that is meant to be longer."""
 
@@ -34,6 +36,16 @@ class _Pool(ConnectionPool):
 
 class _SentinelPool(_Pool, SentinelConnectionPool):
     pass
+
+
+class _LocalConnection(UnixDomainSocketConnection):
+    """Has room for a batch of rows, as TCP makes by itself, so that its sender is woken once."""
+
+    def _connect(self) -> socket.socket:
+        line: socket.socket = super()._connect()  # type: ignore[no-untyped-call]
+        with suppress(OSError):
+            line.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _SEND_BYTES)
+        return line
 
 
 def connect(url: str, timeout: float) -> Redis:
@@ -55,7 +67,10 @@ def connect(url: str, timeout: float) -> Redis:
     try:
         if "+sentinel:" in url.partition("/")[0]:
             return Redis.from_pool(_through_sentinel(url, options))
-        return Redis.from_pool(_Pool.from_url(url, **options))
+        pool = _Pool.from_url(url, **options)
+        if url.startswith("unix:"):
+            pool.connection_class = _LocalConnection
+        return Redis.from_pool(pool)
     except ValueError as error:  # its words may hold a part of the password
         raise InputError(
             "The Redis URL cannot be read. Write redis://[[USER]:PASSWORD@]HOST[:PORT][/DB] or "

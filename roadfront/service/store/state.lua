@@ -309,10 +309,10 @@ function op.exchange(id, worker, wanted, kept, search, counts, ...)
   if not is_spare(worker) then redis.call('HSET', key, 'served', now) end
   if is_waiting(id) then return {0, 0} end
 
-  -- Batches shrink towards the end, down to a quarter, so that the workers finish together.
+  -- Batches shrink towards the end, down to a half, so that the workers finish together.
   local workers = math.max(1, op.count_workers())
   local share = math.ceil(redis.call('LLEN', key .. ':pending') / (2 * workers))
-  local items, most = {}, math.min(tonumber(wanted), math.max(share, math.floor(wanted / 4)))
+  local items, most = {}, math.min(tonumber(wanted), math.max(share, math.floor(wanted / 2)))
   while #items < most do
     local some = redis.call('LPOP', key .. ':pending', most - #items)
     if not some then break end
