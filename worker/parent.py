@@ -17,13 +17,15 @@ from roadfront.service.store.formats import FORMAT_VERSION
 from roadfront.service.store.store import Store
 from roadfront.service.store.upkeep import ROUND_SECONDS
 from roadfront.service.warm_up import load_all_kernels
+from worker.halting import OUT_OF_TIME, JobNote
 from worker.process import LOST_REDIS, Serve, run_process, take_tickets
-from worker.spare import OUT_OF_TIME, SPARE_SUFFIX, run_trials
+from worker.spare import SPARE_SUFFIX, run_trials
 from worker.supervisor import Supervisor
 
 logger = logging.getLogger(__name__)
 
 _REDIS_TIMEOUT_SECONDS = 3
+_LOOK_SECONDS = 0.25
 
 
 class _Process:
@@ -31,8 +33,9 @@ class _Process:
 
     def __init__(self, settings: Settings, serve: Serve, suffix: str) -> None:
         self.name = f"{socket.gethostname()}-{uuid.uuid4().hex[:12]}-format{FORMAT_VERSION}{suffix}"
+        self._note = JobNote()
         self._process = multiprocessing.get_context("fork").Process(
-            target=run_process, args=(settings, self.name, os.getpid(), serve)
+            target=run_process, args=(settings, self.name, os.getpid(), serve, self._note)
         )
         self._process.start()
 
@@ -42,18 +45,24 @@ class _Process:
     def send_signal(self, _sig: int, /) -> None:
         self._process.kill()  # it has nothing to save: its work items go back to the queue
 
+    def enforce_halt(self, store: Store) -> None:
+        if self.poll() is None and self._note.is_ignoring_halt(store) and self._process.pid:
+            logger.warning("A task ignored its halt, so its process is replaced.")
+            os.kill(self._process.pid, -OUT_OF_TIME)
+
 
 class _Parent:
     def __init__(self, settings: Settings) -> None:
         self._store = Store(settings, _REDIS_TIMEOUT_SECONDS)
         self._processes: list[_Process] = []
-        self._next_round = 0.0
+        self._next_round = self._next_look = 0.0
         self._connected: bool | None = None
 
     def run(self) -> None:
         with Supervisor() as supervisor:
             for _ in range(self._store.settings.workers):
-                supervisor.add("worker process", partial(self._fork, take_tickets))
+                worker = partial(self._fork, take_tickets)
+                supervisor.add("worker process", worker, planned_exit=OUT_OF_TIME)
             spare = partial(self._fork, run_trials, SPARE_SUFFIX)
             supervisor.add("spare process", spare, planned_exit=OUT_OF_TIME)
             supervisor.run(self._keep_up)
@@ -67,8 +76,16 @@ class _Parent:
         self._processes.append(_Process(self._store.settings, serve, suffix))
         return self._processes[-1]
 
+    def _enforce_halts(self) -> None:
+        if self._connected and time.monotonic() > self._next_look:
+            with suppress(RedisError):
+                for process in self._processes:
+                    process.enforce_halt(self._store)
+            self._next_look = time.monotonic() + _LOOK_SECONDS
+
     def _keep_up(self) -> None:
         """Hand back a dead process's work items at once, before its heartbeat lapses."""
+        self._enforce_halts()
         ended = [process for process in self._processes if process.poll() is not None]
         if time.monotonic() < self._next_round and not (ended and self._connected):
             return

@@ -22,6 +22,7 @@ from roadfront.service.settings import Settings
 from roadfront.service.store.connections import connect
 from roadfront.service.store.store import Store
 from roadfront.service.store.tickets import ticket_queue
+from worker.halting import JobNote
 from worker.tasks import TimeSlices
 
 logger = logging.getLogger(__name__)
@@ -55,14 +56,15 @@ class _Worker(SimpleWorker):
         """Leave signals their defaults: compiled code would not see a handler."""
 
 
-def run_process(settings: Settings, name: str, parent: int, serve: Serve) -> None:
+def run_process(settings: Settings, name: str, parent: int, serve: Serve, note: JobNote) -> None:
     """Wait until Redis is there and has room, then `serve` until killed or until that changes."""
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    for number in (signal.SIGTERM, signal.SIGPROF):
+        signal.signal(number, signal.SIG_DFL)
     for number in (signal.SIGINT, signal.SIGHUP):  # a terminal sends these to the parent too
         signal.signal(number, signal.SIG_IGN)
     die_with_parent(parent)
     store = Store(settings, _REDIS_TIMEOUT_SECONDS)
-    slices = TimeSlices(store, name)
+    slices = TimeSlices(store, name, note)
     while True:
         with suppress(RedisError):
             store.upkeep.check_room()

@@ -20,8 +20,6 @@ from worker.tasks import SliceBudget, TimeSlices
 
 SPARE_SUFFIX = "-spare"
 """The end of a spare process's name, by which state.lua knows it."""
-OUT_OF_TIME = -signal.SIGPROF
-"""The exit code of a spare process that the system stopped, since its work ignored the halt."""
 
 _WAITED_SECONDS = 0.2
 """An idle worker process would have taken a job by now."""
@@ -37,7 +35,6 @@ _POLL_SECONDS = 0.1
 
 def run_trials(store: Store, slices: TimeSlices, name: str) -> None:
     """Give a trial to each job that waits for a worker process."""
-    signal.signal(signal.SIGPROF, signal.SIG_DFL)
     while True:
         if trial := _next_trial(store):
             _run_trial(store, slices, name, trial)

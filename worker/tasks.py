@@ -18,6 +18,7 @@ from roadfront.service.store.formats import FORMAT_VERSION
 from roadfront.service.store.jobs import Job
 from roadfront.service.store.store import Store
 from worker.contracting import contract
+from worker.halting import JobNote, is_unwanted
 from worker.rows import StoredWork
 
 logger = logging.getLogger(__name__)
@@ -51,8 +52,8 @@ class SliceBudget(Budget):
 class TimeSlices:
     """Runs one worker process's time slices."""
 
-    def __init__(self, store: Store, name: str) -> None:
-        self._store, self._name = store, name
+    def __init__(self, store: Store, name: str, note: JobNote | None = None) -> None:
+        self._store, self._name, self._note = store, name, note or JobNote()
         self._current: tuple[str, SliceBudget] | None = None
         self._idle_since = time.monotonic()
         self._loops: dict[str, RowLoop] = {}
@@ -65,6 +66,7 @@ class TimeSlices:
             return  # what a later release has stored is left to its own workers
         budget = budget or SliceBudget(store.settings.limits)
         self._current, start = (job.id, budget), time.monotonic()
+        self._note.write(job.id)
         try:
             if self._work_on(job, budget):
                 logger.info("Job succeeded.", extra={"job": job.id, "kind": job.kind})
@@ -91,15 +93,14 @@ class TimeSlices:
             )
         finally:
             self._idle_since, self._current = time.monotonic(), None
+            self._note.write("")
         if not self._loops and self._idle_since > start + _LONG_SECONDS:
             give_memory_back()
 
     def watch(self) -> None:
         """From another thread: halt the search if its job is gone, or free memory if idle."""
         if current := self._current:
-            job = self._store.jobs.find(current[0])
-            # A hierarchy is worth finishing although others have finished the job that began it.
-            if job is None or job.status in ("failed", "cancelled"):
+            if is_unwanted(self._store, current[0]):
                 current[1].abandon()
         elif time.monotonic() > self._idle_since + _IDLE_SECONDS:
             self._loops = {}
