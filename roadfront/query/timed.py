@@ -10,6 +10,7 @@ from roadfront.network.model import Network
 from roadfront.network.weights import MAX_DECIMALS, scaled, unscaled
 from roadfront.query.result import Path
 from roadfront.search.base.clock import Clock, path_times
+from roadfront.search.base.near_ties import clear_of_ties
 from roadfront.search.base.vector_graph import BothWays, both_ways
 
 
@@ -41,13 +42,17 @@ def timed_paths(
 
     One that is ahead of another by less than a millionth ties with it, and so may be dominated.
     """
+    if not paths:
+        return []
     clock = clock_of(network, arc_pieces(network)).leaving_at(scaled(departure))
-    times = path_times(clock, *arcs)
+    elapsed = path_times(clock, *arcs)
     others = np.array([[p.totals[name] for name in objectives if name != "time"] for p in paths])
-    order = np.lexsort((*others.T, times))
-    firsts, ends = (times[order].searchsorted(times + step) for step in (0, 2))
+    ranks = [np.unique(column, return_inverse=True)[1] for column in others.T]
+    order = np.lexsort((*ranks, -elapsed))
+    costs = np.column_stack([ranks[0], elapsed, *ranks[1:]])[order]
+    kept = np.sort(order[clear_of_ties(np.array([0, len(paths)]), costs, clock.tick)]).tolist()
+    times = clock.millionths(elapsed)
     return [
-        replace(path, totals=path.totals | {"time": unscaled(times[at], MAX_DECIMALS)})
-        for at, path in enumerate(paths)
-        if (others[order[firsts[at] : ends[at]]] <= others[at]).all(axis=1).sum() == 1
+        replace(paths[at], totals=paths[at].totals | {"time": unscaled(times[at], MAX_DECIMALS)})
+        for at in kept
     ]

@@ -15,8 +15,9 @@ from roadfront import example
 from roadfront.hierarchies import road_graph
 from roadfront.machine import core_count
 from roadfront.multigraph.computing.compute import compute_multigraph
+from roadfront.multigraph.computing.job_graph import SOURCES_TO_THIN
 from roadfront.multigraph.computing.row_paths import Paths
-from roadfront.multigraph.computing.row_search import SOURCES_TO_THIN, RowSearch
+from roadfront.multigraph.computing.row_search import RowSearch
 from roadfront.multigraph.exports import polyline
 from roadfront.multigraph.exports.files import export
 from roadfront.multigraph.exports.geometry import PathLines

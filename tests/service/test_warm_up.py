@@ -16,7 +16,7 @@ from app.schemas.plans import PlanRequest
 from app.schemas.requests import JobRequest, MultigraphRequest, ParetoRequest
 from app.submitting import Submission, submit
 from roadfront import example, read_network
-from roadfront.multigraph.computing.row_search import SOURCES_TO_THIN
+from roadfront.multigraph.computing.job_graph import SOURCES_TO_THIN
 from roadfront.multigraph.exports import concatenation
 from roadfront.multigraph.exports.files import MEDIA_TYPES, export
 from roadfront.service import warm_up

@@ -1,5 +1,5 @@
 from roadfront import compute_multigraph, read_network
-from roadfront.multigraph.computing.row_search import SOURCES_TO_THIN
+from roadfront.multigraph.computing.job_graph import SOURCES_TO_THIN
 from tests.support.http import noisy_grid
 
 

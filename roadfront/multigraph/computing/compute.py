@@ -9,6 +9,7 @@ from typing import Any
 from roadfront.hierarchies import Progress, build_hierarchy, known_hierarchy
 from roadfront.limits import DEFAULT_LIMITS, Limits
 from roadfront.machine import core_count
+from roadfront.multigraph.computing.job_graph import JobGraph
 from roadfront.multigraph.computing.row_loop import RowLoop
 from roadfront.multigraph.computing.row_search import RowSearch
 from roadfront.multigraph.result import Multigraph, describe_search
@@ -17,7 +18,6 @@ from roadfront.multigraph.spec import Spec, make_spec
 from roadfront.network.ids import Id
 from roadfront.network.model import Network
 from roadfront.search.base.budget import Budget
-from roadfront.search.many_to_many.selection import Selection
 from roadfront.terminals.model import Terminal
 from roadfront.terminals.placing import DEFAULT_MAX_SNAP_DISTANCE, place_terminals
 
@@ -112,7 +112,7 @@ class _LocalWork:
         self._held: dict[int, list[int]] = {}  # by thread
         self._exchanging = threading.Lock()
         self._setting_up = threading.Lock()
-        self._selections: dict[bool, Selection] = {}  # by whether it is of the hierarchy
+        self._graphs: dict[bool, JobGraph] = {}  # by whether it is of the hierarchy
         self.rows: dict[int, Row] = {}
         self.searches: Counter[str] = Counter()
 
@@ -167,7 +167,7 @@ class _LocalWork:
 
     def new_search(self) -> RowSearch:
         with self._setting_up:  # so that indexes and the selection are built only once
-            shared = self._selections.get(self.find_hierarchy())
+            shared = self._graphs.get(self.find_hierarchy())
             search = RowSearch(self.network, self._spec, self._budget, shared)
-            self._selections = {search.on_hierarchy: search.selection}
+            self._graphs = {search.on_hierarchy: search.graph}
             return search

@@ -8,13 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadfront.arrays import Floats, Int64s
+from roadfront.arrays import Floats, Int64s, offsets
 from roadfront.clocks import clock_of
 from roadfront.multigraph.spec import Spec
 from roadfront.network.model import Network
 from roadfront.network.weights import INFINITE, MAX_DECIMALS
 from roadfront.search.base.clock import NEVER, Clock
 from roadfront.search.base.compiler import int64, kernel
+from roadfront.search.base.near_ties import clear_of_ties
 from roadfront.search.many_to_many.selection import Fronts
 
 
@@ -53,7 +54,12 @@ class Departures:
             most[own] = days * driven[-1] + np.interp(rest, moments, driven) - before
         return most
 
-    def from_search(self, source: int, costs: Int64s) -> None:
+    def from_search(self, source: int, fronts: Fronts) -> Fronts:
+        """Return a search's fronts with the spec's times. Its own costs are overwritten."""
+        self.convert(source, fronts.costs)
+        return without_near_ties(fronts, 1)
+
+    def convert(self, source: int, costs: Int64s) -> None:
         """Give a search's rows of costs the spec's times."""
         if self._clock:
             costs[:, 1] = self._clock.millionths(costs[:, 1])
@@ -82,16 +88,9 @@ def _congest(curve: _Curve, now: float, before: float, costs: Int64s) -> None:
         costs[row, 1] = int64(min(at_low + (usual - low) * factor + 0.5, NEVER))
 
 
-@kernel
-def without_near_ties(fronts: Fronts, gap: int) -> Fronts:
-    """Keep in place what is quicker by a `gap` than every shorter path. Less is only rounding."""
-    (first, costs), begin, size = fronts, 0, 0
-    for front in range(1, len(first)):
-        last = INFINITE
-        for at in range(np.uint64(begin), np.uint64(first[front])):
-            if costs[at, 1] <= last - gap:
-                last = costs[at, 1]
-                costs[np.uint64(size), 0], costs[np.uint64(size), 1] = costs[at, 0], last
-                size += 1
-        begin, first[front] = first[front], size
-    return Fronts(first, costs[:size])
+def without_near_ties(fronts: Fronts, millionth: int) -> Fronts:
+    """Return fronts without the paths that are quicker than a shorter one only by rounding."""
+    is_clear = clear_of_ties(fronts.first, fronts.costs, millionth)
+    if is_clear.all():
+        return fronts
+    return Fronts(offsets(is_clear)[fronts.first], fronts.costs[is_clear])

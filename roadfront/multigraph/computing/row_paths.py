@@ -69,11 +69,11 @@ class RowPaths:
         hierarchy, last = known_hierarchy(network, spec.objectives), network.attached.get(_KEPT)
         is_kept = last is not None and last[0] is hierarchy and last[1] == spec
         self._search = RowSearch(network, spec, budget, last[2] if last and is_kept else None)
-        network.attached[_KEPT] = hierarchy, spec, self._search.selection
+        network.attached[_KEPT] = hierarchy, spec, self._search.graph
 
     def of_row(self, source: int, row: Row) -> Iterator[tuple[Paths, Int64s]]:
         """Yield in batches the network's edges along each edge of a row, and the paths' costs."""
-        spec, hierarchy = self._search.spec, self._search.hierarchy
+        spec, hierarchy = self._search.spec, self._search.graph.hierarchy
         for paths, costs in self._in_order(source, row):
             is_link = paths.steps > NO_ARC
             edges = np.ones(len(paths.steps), np.int64)
@@ -156,7 +156,7 @@ class RowPaths:
                 yield from self._by_mda(source, number, half, wanted)
             return
         if departures:
-            departures.from_search(source, fronts.costs)
+            departures.convert(source, fronts.costs)
         paths, costs = Paths(*mda.paths()), fronts.costs
         if not np.array_equal(np.diff(fronts.first)[targets], sizes) or self._search.spec.tolerance:
             places = _places(fronts, targets, wanted)

@@ -5,16 +5,13 @@ from functools import cached_property
 import numpy as np
 
 from roadfront.arrays import Bools, Int64s, offsets
-from roadfront.hierarchies import known_hierarchy, search_order, trimmed
 from roadfront.multigraph.computing.departures import Departures, without_near_ties
+from roadfront.multigraph.computing.job_graph import JobGraph, job_graph
 from roadfront.multigraph.computing.race import Race
 from roadfront.multigraph.computing.terminal_arcs import (
     Reachability,
-    cost_scales,
-    join_terminals,
     reached_targets,
 )
-from roadfront.multigraph.computing.timed_selection import timed_selection
 from roadfront.multigraph.ports import WAYS
 from roadfront.multigraph.row import Row
 from roadfront.multigraph.spec import Spec
@@ -22,15 +19,11 @@ from roadfront.network.model import Network
 from roadfront.search.base.budget import Budget
 from roadfront.search.base.clock import Clock
 from roadfront.search.base.compiler import kernel
-from roadfront.search.many_to_many.earlier_thinning import thin_as_earlier
 from roadfront.search.many_to_many.extremes import Extremes
 from roadfront.search.many_to_many.mda import Mda
-from roadfront.search.many_to_many.selection import Fronts, Selection, select, swap_costs
+from roadfront.search.many_to_many.selection import Fronts
 from roadfront.search.many_to_many.sweep import Sweep, within_tolerance
-from roadfront.search.many_to_many.thinning import thin
 
-SOURCES_TO_THIN = 64
-"""A job with fewer sources has too little to gain from thinning its selection."""
 _Part = tuple[Int64s, Int64s, Int64s, Bools]
 """What the search from one port adds to a row: each target's place among the row's fronts, its own
 `Fronts`, and whether any road leads there."""
@@ -51,8 +44,8 @@ class RowSearch:
         spec: The spec.
         ports: That spec by port, whose terminals are those of the selection.
         on_hierarchy: Whether the network has a hierarchy.
-        hierarchy: That, or else the one that only folds dead ends and chains away.
-        selection: The part of it that is searched.
+        graph: What is searched.
+        selection: That graph's.
         is_final: Whether no better search is to be expected.
         departures: Those of the spec, if it has any.
         rows_done: How many rows it has computed.
@@ -63,38 +56,21 @@ class RowSearch:
         network: Network,
         spec: Spec,
         budget: Budget,
-        selection: Selection | None = None,
+        graph: JobGraph | None = None,
         *,
         is_rough: bool = False,
     ) -> None:
-        """Set a search up, from the `selection` of another for the same spec if there is one.
+        """Set a search up on the `graph` of another for the same spec, if there is one.
 
         Under traffic, one that `is_rough` finds extremes without the fronts. Its fastest path may
         then be a longer one that ties, but for rounding, with the true one.
         """
-        self.spec, self.ports, self._budget = spec, spec.by_port, budget
-        hierarchy, clock, usual = known_hierarchy(network, spec.objectives), None, self.ports
-        self.on_hierarchy = self.is_final = hierarchy is not None
-        if spec.follows_clock(network):
-            hierarchy, selection, clock = timed_selection(network, self.ports)
-            self.on_hierarchy, self.is_final = False, True
-        self.hierarchy = hierarchy or trimmed(network, spec.objectives, budget)
-        self.departures = None
-        if spec.departure is not None:
-            self.departures, usual = Departures(network, spec, clock), usual.leaving(None, network)
-        self._has_quick_ends = clock is None or is_rough
-        ends = join_terminals(network, usual)
-        self._reachability = Reachability.of(network, ends)
-        if selection is None:
-            selection = select(self.hierarchy, ends, cost_scales(network, usual))
-            if search_order(spec.objectives)[1] != spec.objectives[spec.time_column]:
-                forward, backward = map(swap_costs, (selection.forward, selection.backward))
-                selection = selection._replace(forward=forward, backward=backward)
-            is_swept = self.on_hierarchy and spec.algorithm != "mda" and spec.keep == "all"
-            if is_swept and len(spec.sources) >= SOURCES_TO_THIN:
-                thinning = thin_as_earlier if spec.is_earlier else thin
-                selection = thinning(selection, len(self.ports.sources), budget)
-        self.selection = selection
+        graph = graph or job_graph(network, spec, budget)
+        self.spec, self.ports, self.graph, self._budget = spec, spec.by_port, graph, budget
+        self.selection, self.on_hierarchy = graph.selection, graph.is_contracted
+        self.is_final = graph.is_contracted or graph.clock is not None
+        self.departures = None if spec.departure is None else Departures(network, spec, graph.clock)
+        self._has_quick_ends = graph.clock is None or is_rough
         self._number = {position: number for number, position in enumerate(self.ports.sources)}
         self._targets = self._target_fronts = self.ports.target_array.astype(np.int64)
         if spec.has_sides:
@@ -152,7 +128,7 @@ class RowSearch:
         The slack is -1 for a target that has no path, or that no path could reach in time.
         """
         number, allowed = self._number[port], self.spec.slack(source)
-        slack, reached = _slack(self._reachability, number, source, self._targets, allowed)
+        slack, reached = _slack(self.graph.reachability, number, source, self._targets, allowed)
         if self.departures:
             slack = self.departures.to_search(source, slack)
         return number, slack, reached
@@ -169,8 +145,7 @@ class RowSearch:
             number, slack, reached = self.start(source, port)
             first, costs = search(number, slack, budget, self.clock(source))
             if self.departures:
-                self.departures.from_search(source, costs)
-                first, costs = without_near_ties(Fronts(first, costs), 1)
+                first, costs = self.departures.from_search(source, Fronts(first, costs))
             if spec.time_column == 0:
                 costs = costs[reversed_fronts(first), ::-1]
             parts[at] = places, first, np.ascontiguousarray(costs), reached

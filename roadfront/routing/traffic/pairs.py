@@ -75,7 +75,7 @@ class PairSearch:
     def front(self, source: int, target: int, departure: int) -> tuple[Int64s, Paths]:
         """Return the efficient rows of (distance, time in millionths) and their paths."""
         distance, paths = self.paths(source, target, np.array([[0, departure]]))
-        times = path_times(self.clock.leaving_at(departure), *paths)
+        times = self.clock.millionths(path_times(self.clock.leaving_at(departure), *paths))
         return np.column_stack([distance, times]), paths
 
     def roads(self, paths: Paths) -> Paths:

@@ -127,8 +127,8 @@ def after_path(clock: Clock, slots: Int32s, begin: int, end: int, elapsed: int) 
 
 @kernel
 def path_times(clock: Clock, first: Int64s, slots: Int32s) -> Int64s:
-    """Return in millionths what some paths take. Path ``p`` is ``slots[first[p]:first[p + 1]]``."""
+    """Return the nanoseconds that paths take. Path ``p`` is ``slots[first[p]:first[p + 1]]``."""
     times = np.empty(len(first) - 1, np.int64)
     for path in range(len(times)):
-        times[path] = rounded(clock, after_path(clock, slots, first[path], first[path + 1], ZERO))
+        times[path] = after_path(clock, slots, first[path], first[path + 1], ZERO)
     return times

@@ -30,7 +30,7 @@ OBJECTIVES = ("distance", "time")
 @pytest.fixture(params=["as selected", "thinned"])
 def thinning(request, monkeypatch):
     if request.param == "thinned":
-        monkeypatch.setattr("roadfront.multigraph.computing.row_search.SOURCES_TO_THIN", 0)
+        monkeypatch.setattr("roadfront.multigraph.computing.job_graph.SOURCES_TO_THIN", 0)
 
 
 def contract_some(network, count):
@@ -53,7 +53,7 @@ def contract_some(network, count):
 def test_agrees_with_brute_force(algorithm, contraction, monkeypatch, seeds):
     for seed in seeds:
         monkeypatch.setattr(
-            "roadfront.multigraph.computing.row_search.SOURCES_TO_THIN", 99 * (seed % 2)
+            "roadfront.multigraph.computing.job_graph.SOURCES_TO_THIN", 99 * (seed % 2)
         )
         rng = random.Random(seed)
         nodes = rng.randint(2, 9)

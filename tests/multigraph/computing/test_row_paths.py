@@ -4,7 +4,7 @@ from operator import itemgetter
 
 from roadfront import compute_multigraph, prepare, read_network
 from roadfront.hierarchies import keep_hierarchy
-from roadfront.multigraph.computing import row_search
+from roadfront.multigraph.computing import job_graph
 from tests.support.networks import node_link
 
 costs_of = itemgetter("distance", "time")
@@ -41,5 +41,5 @@ def test_a_tolerant_result_s_selection_is_kept_for_the_next_paths(monkeypatch):
     prepare(network := read_network(node_link(edges)))
     found = compute_multigraph(network, terminals, tolerance=0.2)
     first = found.edges(terminals[0]["node"], paths=True)
-    monkeypatch.delattr(row_search, "select")
+    monkeypatch.delattr(job_graph, "select")
     assert found.edges(terminals[0]["node"], paths=True) == first

@@ -18,7 +18,7 @@ SEARCHES = [("mda", False), ("mda", True), ("sweep", True), ("auto", False), ("a
 def random_cases(monkeypatch, is_contracted, seeds):
     for seed in seeds:
         monkeypatch.setattr(
-            "roadfront.multigraph.computing.row_search.SOURCES_TO_THIN", 99 * (seed % 2)
+            "roadfront.multigraph.computing.job_graph.SOURCES_TO_THIN", 99 * (seed % 2)
         )
         rng = random.Random(seed)
         nodes = rng.randint(2, 9)
@@ -67,7 +67,7 @@ def test_the_extremes_are_the_ends_of_the_fronts(algorithm, is_contracted, monke
 @pytest.mark.parametrize("objectives", [("distance", "toll"), ("toll", "distance")])
 def test_a_kept_path_is_found_again_even_if_it_is_not_efficient(objectives, monkeypatch):
     """Without `time`, it is the second objective that may be no worse."""
-    monkeypatch.setattr("roadfront.multigraph.computing.row_search.SOURCES_TO_THIN", 0)
+    monkeypatch.setattr("roadfront.multigraph.computing.job_graph.SOURCES_TO_THIN", 0)
     network = random_grid(random.Random(1), 11, objectives)
     terminals = [{"node": node} for node in range(0, 121, 12)]
     exact, rough = (
