@@ -117,6 +117,7 @@ class Unassigned(BaseModel):
         "shipment",
         "vehicles",
         "routes",
+        "time_limit",
     ]
     detail: str
 

@@ -139,7 +139,9 @@ def _answer_plan(store: Store, job: Job, spec: Json, budget: Budget) -> Json:
     fields = dict(spec)
     view = store.multigraph(store.jobs.get(job.network.owner, fields.pop("multigraph"))).view
     request = check_plan(view.spec, **fields, units=view.info["units"])
-    plan = run_plan(view, request, budget, lambda percent, _: store.jobs.report(job.id, percent))
+    plan = run_plan(
+        view, request, budget, lambda done, _: store.jobs.report(job.id, done), needs_roads=True
+    )
     asked = [name for name in ("multigraph", "vehicles", "demands", "shipments") if spec.get(name)]
     context = Context.of(view, plan, budget).as_json()
     return plan | {name: spec[name] for name in asked} | {"context": context}

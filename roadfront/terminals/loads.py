@@ -11,7 +11,7 @@ MAX_AMOUNT = 1e11
 MAX_LOADS = 32
 """How many loads a plan tells apart by name."""
 AN_AMOUNT = f"a number from 0 to {MAX_AMOUNT:.0e}"
-SOME_AMOUNTS = f"{AN_AMOUNT}, nor several by name such as {{'kg': 12, 'crates': 1}}"
+SOME_AMOUNTS = f"{AN_AMOUNT}, nor up to {MAX_LOADS} by name such as {{'kg': 12, 'crates': 1}}"
 
 Amount = float | tuple[tuple[str, float], ...]
 """A plain number, or several by name."""

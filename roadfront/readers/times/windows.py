@@ -74,6 +74,13 @@ def merged(windows: Iterable[Window]) -> tuple[Window, ...]:
     return tuple(kept)
 
 
+def overlap(one: Window, other: Window) -> Window | None:
+    """Return what two windows have in common, if anything."""
+    start = max(one[0], other[0])
+    end = min((each for each in (one[1], other[1]) if each is not None), default=None)
+    return (start, end) if end is None or start <= end else None
+
+
 def varies_by_day(cell: Any) -> bool:
     """Return whether a cell holds opening hours that are not the same all week."""
     hours = by_day(_plain(cell)) if isinstance(cell, str) and len(cell) <= _LONGEST else None

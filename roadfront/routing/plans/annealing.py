@@ -1,25 +1,31 @@
 """One round of the search: simulated annealing over the plans that PyVRP's local search proposes.
 
 PyVRP takes one distance and one time per pair. A proposal is accepted or rejected by what it costs
-with the best start and the best edge for each leg. Only its new routes are priced for that, and
-only if PyVRP's own cost leaves it a chance.
+with the best start and the best edge for each leg. That is worked out only for the routes that it
+changes, and not at all for a proposal that is too dear already by PyVRP's own cost.
 """
 
 import math
 import random
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 import pyvrp
 from pyvrp import search
+from pyvrp.search._search import SearchSpace, Solution
 
+from roadfront.deadlines import Deadline
 from roadfront.routing.plans.day import Day
-from roadfront.routing.plans.pyvrp_model import Model
-from roadfront.routing.plans.pyvrp_scales import MOST_PENALTY
+from roadfront.routing.plans.pyvrp_bounds import most_penalties
+from roadfront.routing.plans.pyvrp_model import Model, Problem
 from roadfront.routing.plans.request import Tour
 
 _NEIGHBOURS, _MOST_PERTURBED = 30, 20
 """PyVRP's own 50 and 25 suit searches of minutes. These give several times the iterations."""
+_TYPES_FOR_NEIGHBOURS = 8
+_PASSES = 70
+"""The local search takes about this many times as long over shipments as inserting them does."""
 _PENALTY_PERIOD = 50
 """Iterations between changes of the penalties."""
 _FIRST_PENALTY = 10
@@ -62,46 +68,87 @@ class Annealing:
         self,
         day: Day,
         model: Model,
-        data: pyvrp.ProblemData,
+        problem: Problem,
         seed: int,
         offer: Callable[[list[Tour], float], None],
         *,
         is_strict: bool,
     ) -> None:
         """Set the search up. It will `offer` each feasible plan that it accepts, with its cost."""
-        self._day, self._model, self._data, self._offer = day, model, data, offer
+        self._day, self._model, self._problem, self._offer = day, model, problem, offer
         self._random, self._is_strict, self.has_served_all = random.Random(seed), is_strict, False
+        data, near = problem.data, search.NeighbourhoodParams(num_neighbours=_NEIGHBOURS)
+        self._is_hurried = False
+        # Their cost grows with the types of vehicle, which hardly change who is near whom.
+        few = data.replace(vehicle_types=data.vehicle_types()[:_TYPES_FOR_NEIGHBOURS])
+        self._neighbours = search.compute_neighbours(few, near)
         self._local = search.LocalSearch(
             data,
             pyvrp.RandomNumberGenerator(seed=seed),
-            search.compute_neighbours(data, search.NeighbourhoodParams(num_neighbours=_NEIGHBOURS)),
+            self._neighbours,
             search.PerturbationManager(search.PerturbationParams(1, _MOST_PERTURBED)),
         )
         for operator in search.OPERATORS:
             if operator.supports(data):
                 self._local.add_operator(operator(data))
-        scales = model.scales
-        most = min(4 * scales.prize * max(scales.weights.values()), MOST_PENALTY / scales.room)
-        *loads, lateness, distance = (min(most, _FIRST_PENALTY * each) for each in model.worth)
+        self._most = most_penalties(data).clip(max=model.scales.strict)
+        *loads, lateness, distance = (_FIRST_PENALTY * each for each in model.worth)
         params = pyvrp.PenaltyParams(
-            _PENALTY_PERIOD, target_feasible=0.65, min_penalty=1e-6, max_penalty=most
+            _PENALTY_PERIOD, target_feasible=0.65, min_penalty=1e-9, max_penalty=model.scales.strict
         )
         self._penalties = pyvrp.PenaltyManager((loads, lateness, distance), params)
-        self._ceiling, self._strict_costs = most / 2, self._penalties.max_cost_evaluator()
         self._known: dict[Tour, float | str] = {}
-        vehicles, tasks = day.request.vehicles, day.request.goods.tasks
-        is_loose = any(each.reloads for each in vehicles) or any(t.is_shipment for t in tasks)
-        self._judge = day.judge if is_loose else day.drive
+        self._judge = day.drive if model.sees_all_rules else day.judge
 
-    def run(self, tours: Sequence[Tour], progress: Callable[[int], float], warmth: float) -> None:
-        """Search from some tours, at a share (`warmth`) of the usual temperature.
+    def start(self, tours: Sequence[Tour], seconds: float) -> pyvrp.Solution:
+        """Return some tours as a solution. A strict search adds the shipments that have room.
+
+        That is one quick pass. The other stops are left to the local search, which places them
+        better, unless the pass has shown that it would take more than so many `seconds`.
+        """
+        data, solution = self._problem.data, self._model.solution(self._problem, tours)
+        if not self._is_strict:
+            return solution
+        growing = Solution(data)
+        growing.load(solution)
+        shipments = Deadline(seconds / _PASSES)
+        self._insert(growing, [[each] for each in growing.shipments])
+        self._is_hurried = shipments.has_passed
+        if self._is_hurried:
+            nodes, clients = growing.clients, data.clients()
+            groups = [[(nodes[at],) for at in each.clients] for each in data.groups()]
+            alone = [[(nodes[at],)] for at, each in enumerate(clients) if each.group is None]
+            self._insert(growing, groups + alone)
+        return growing.unload()
+
+    def _insert(self, growing: Solution, tasks: list[Any]) -> None:
+        """Add each task that has room, by the first of its choices that does."""
+        space, costs = (
+            SearchSpace(self._problem.data, self._neighbours),
+            self._costs(is_strict=True),
+        )
+        insert: Callable[..., bool] = growing.insert
+        self._random.shuffle(tasks)
+        for choices in tasks:
+            for nodes in () if any(nodes[0].route for nodes in choices) else choices:
+                if insert(*nodes, space, costs, False):
+                    nodes[0].route.update()
+                    break
+
+    def tours(self, solution: pyvrp.Solution) -> list[Tour]:
+        """Return a solution's routes."""
+        return [self._model.tour(self._problem, route) for route in solution.routes()]
+
+    def run(
+        self, solution: pyvrp.Solution, progress: Callable[[int], float], warmth: float
+    ) -> pyvrp.Solution:
+        """Search from a solution, at a share (`warmth`) of the usual temperature. Return the last.
 
         `progress` says from 0 to 1 how far some iterations have come.
         """
-        solution = self._model.solution(self._data, tours)
-        costs = self._strict_costs if self._is_strict else self._penalties.cost_evaluator()
-        if not (tours and solution.is_complete()):
-            solution = self._local(solution, self._strict_costs, exhaustive=True)
+        costs = self._costs(self._is_strict)
+        if not self._is_hurried and (self._is_strict or not solution.is_complete()):
+            solution = self._local(solution, self._costs(is_strict=True), exhaustive=True)
         current = self._accept(self._price(solution, solution.routes(), {}))
         heat, iteration = warmth * _FIRST_HEAT * self._leg_cost(current), 0
         while (done := progress(iteration)) < 1:
@@ -116,7 +163,14 @@ class Annealing:
             if not self._is_strict:
                 self._register(solution)
                 if not iteration % _PENALTY_PERIOD:
-                    costs = self._penalties.cost_evaluator()
+                    costs = self._costs(is_strict=False)
+        return current.solution
+
+    def _costs(self, is_strict: bool) -> pyvrp.CostEvaluator:
+        """Return the present penalties, or the strict ones. None is past its safe bound."""
+        loads, *others = self._penalties.penalties()
+        penalties = self._most if is_strict else self._most.clip(max=[*loads, *others])
+        return pyvrp.CostEvaluator(penalties[:-2].tolist(), *penalties[-2:].tolist())
 
     def _below(self, bar: float, solution: pyvrp.Solution, current: _State) -> _State | None:
         """Return a solution priced, if what its legs add stays below a `bar`."""
@@ -136,7 +190,8 @@ class Annealing:
     def _price(
         self, solution: pyvrp.Solution, routes: list[pyvrp.Route], kept: dict[int, _Priced]
     ) -> _State:
-        tours = {at: self._model.tour(route) for at, route in enumerate(routes) if at not in kept}
+        tour_of = partial(self._model.tour, self._problem)
+        tours = {at: tour_of(route) for at, route in enumerate(routes) if at not in kept}
         if len(self._known) > _MOST_REMEMBERED:
             self._known.clear()
         if new := [tour for tour in tours.values() if tour not in self._known]:
@@ -152,8 +207,8 @@ class Annealing:
         if isinstance(cost, str):  # which PyVRP cannot see, and so does not penalise
             return _Priced(route, tour, None, self._model.prize_of(tour))
         stops = route.num_clients() + 2 * route.num_shipments()
-        tolls = stops * self._model.toll * scales.prices[tour.kind][0]
-        exact = (cost - self._day.fixed[tour.kind]) * scales.money + tolls
+        counting = stops * self._model.stop_strides * scales.prices[tour.kind][0]
+        exact = (cost - self._day.fixed[tour.kind]) * scales.money[tour.kind] + counting
         return _Priced(route, tour, cost, exact - route.distance_cost() - route.duration_cost())
 
     def _accept(self, state: _State) -> _State:
@@ -169,7 +224,7 @@ class Annealing:
         for route, tour, *_ in state.routes:
             per_stride, per_tick = self._model.scales.prices[tour.kind]
             stops = route.num_clients() + 2 * route.num_shipments()
-            total += (route.distance() - stops * self._model.toll) * per_stride
+            total += (route.distance() - stops * self._model.stop_strides) * per_stride
             total += min(route.travel_duration(), route.duration() - route.time_warp()) * per_tick
             legs += len(route) - 1
         return max(0, total) / max(1, legs)
@@ -177,5 +232,6 @@ class Annealing:
     def _register(self, solution: pyvrp.Solution) -> None:
         """Let the penalties adapt, short of the bound at which PyVRP warns."""
         loads, lateness, distance = self._penalties.penalties()
-        if max(*loads, lateness, distance) < self._ceiling or solution.is_feasible():
+        is_low = max(*loads, lateness, distance) < self._model.scales.strict / 2
+        if is_low or solution.is_feasible():
             self._penalties.register(solution)

@@ -4,17 +4,19 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from copy import copy
 from dataclasses import replace
-from typing import NamedTuple
+from functools import cache, cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from roadfront.arrays import Bools, Int64s, offsets
+from roadfront.arrays import Bools, Floats, Int64s, offsets
 from roadfront.errors import InputError
 from roadfront.multigraph.view import View
 from roadfront.network.weights import INFINITE, MAX_DECIMALS, scaled
 from roadfront.routing.fronts import Fronts, gather, timetable_of
+from roadfront.routing.plans.night import Windows, with_windows
 from roadfront.routing.plans.request import PlanRequest, Tour
-from roadfront.routing.plans.rules import RULES, breaches
+from roadfront.routing.plans.rules import OUT_OF_TIME, RULES, best_hopes, breaches
 from roadfront.routing.plans.tasks import Task
 from roadfront.routing.plans.unpruned import with_all_paths
 from roadfront.search.base.budget import Budget
@@ -31,8 +33,10 @@ from roadfront.search.routes.legs import (
 from roadfront.search.routes.timetable import Timetable
 
 _SEARCH_WIDTH = 48
-_SECONDS_PER_STOP = 0.0003
+_SECONDS_PER_STOP, _SECONDS_FOR_ROADS = 0.0003, 0.002
 _LIMITS = {OVER_DISTANCE: "max_distance", OVER_DUTY: "max_duration"}
+_NO_OBSTACLE: dict[str, Any] = {"name": None, "count": 1, "fixed_cost": 0, "prices": None}
+"""Kinds that differ only in these fields can serve the same tasks."""
 
 
 class Course(NamedTuple):
@@ -53,9 +57,10 @@ class Day:
 
     Attributes:
         request: What is asked for.
-        view: The multigraph, with the windows of a night shift and the paths that they allow.
+        view: The multigraph, with the windows in which some kind of vehicle may come.
         decimals: Distances count units of ``10**-decimals``.
-        windows: Per terminal, and then for the start and the end of each kind of vehicle.
+        windows: Per terminal, then for the start and the end of each kind of vehicle, and then for
+            each way in which a shift takes the windows of a terminal that a night moves.
         timetable: Likewise.
         prices: Per kind of vehicle, of a unit of distance and of a millionth of one of duty.
             Without prices, a cost is a distance.
@@ -67,13 +72,22 @@ class Day:
         self.request, self.budget, vehicles = request, budget, request.vehicles
         self.decimals = view.spec.decimals[1 - view.spec.time_column]
         self._size = len(view.spec.stops)
-        self.view = view
-        if request.moved:
-            self.unprune(range(self._size), request.moved)
-        stops = tuple(request.moved.get(at, stop) for at, stop in enumerate(view.spec.stops))
-        self.view = replace(self.view, spec=replace(view.spec, stops=stops))
-        ends = (stop for each in vehicles for stop in (each.leaves, each.returns))
-        timed = replace(view.spec, stops=(*stops, *ends))
+        stops, moved = list(view.spec.stops), request.nights.for_all
+        for at, windows in moved.items():
+            stops[at] = with_windows(stops[at], windows)
+        self.view = replace(view, spec=replace(view.spec, stops=tuple(stops)))
+        stops += (stop for each in vehicles for stop in (each.leaves, each.returns))
+
+        @cache
+        def entry(at: int, windows: Windows) -> int:
+            stops.append(with_windows(stops[at], windows))
+            return len(stops) - 1
+
+        self._entries = [
+            {at: entry(at, own.get(at, view.spec.stops[at].open_during)) for at in moved}
+            for own in request.nights.by_kind
+        ]
+        timed = replace(view.spec, stops=tuple(stops))
         self.windows, self.timetable = timed.windows, timetable_of(timed)
         self.fixed = [float(each.fixed_cost) for each in vehicles]
         if request.is_priced:
@@ -105,10 +119,25 @@ class Day:
         return self._size + 2 * kind, self._size + 2 * kind + 1
 
     def mean_prices(self) -> tuple[float, float]:
-        """Return the `prices` of the fleet's average vehicle."""
-        counts = [min(each.count, self._size) for each in self.request.vehicles]
-        per_distance, per_duty = np.average(self.prices, axis=0, weights=counts).tolist()
-        return per_distance, per_duty
+        """Return the fleet's usual `prices`. The dearer a vehicle, the less it counts."""
+        counts = np.array([min(each.count, self._size) for each in self.request.vehicles])
+        if not (is_priced := self._dearness > 0).any():
+            return 0, 0
+        cheapness = self._dearness[is_priced].min() / self._dearness[is_priced]
+        mean = np.average(self.prices[is_priced], axis=0, weights=counts[is_priced] * cheapness**2)
+        return float(mean[0]), float(mean[1])
+
+    @cached_property
+    def cheapest_first(self) -> list[int]:
+        """The kinds of vehicle, in the order in which they are worth trying."""
+        return list(np.lexsort((np.array(self.fixed), self._dearness)).tolist())
+
+    @cached_property
+    def _dearness(self) -> Floats:
+        """Per kind, the sum of its shares of the fleet's prices, which needs no units."""
+        shares = self.prices / self.prices.sum(axis=0).clip(np.finfo(float).tiny)
+        dearness: Floats = shares.sum(axis=1)
+        return dearness
 
     def fronts(self, source: Int64s, target: Int64s) -> Fronts:
         """Return the fronts of some legs, from memory or else whole from the rows."""
@@ -128,7 +157,8 @@ class Day:
             vehicle, (start, end) = self.request.vehicles[kind], self.ends(kind)
             sources += vehicle.depot, *stops
             targets += *stops, stops[-1] if vehicle.end is None else vehicle.end
-            entries = [start if at == vehicle.depot else at for at in stops]
+            own = self._entries[kind].get
+            entries = [start if at == vehicle.depot else own(at, at) for at in stops]
             leaves += start, *entries
             reaches += *entries, end
         first = offsets(np.array([len(tour.stops) + 1 for tour in tours], np.int64))
@@ -200,22 +230,30 @@ class Day:
                 found[at] = min(rules, key=RULES.index)
         return found
 
-    def obstacles(self, tasks: Iterable[Task]) -> dict[Task, str]:
-        """For those tasks that no vehicle could serve even alone, what stops the most able one."""
-        found = dict.fromkeys(tasks, RULES[0])
-        for kind in range(len(self.request.vehicles)):
-            if found:
-                alone = zip(found, self.judge([Tour(kind, t.stops) for t in found]), strict=True)
-                found = {
-                    task: max(found[task], rule, key=RULES.index)
-                    for task, rule in alone
-                    if isinstance(rule, str)
-                }
-        return found
+    def obstacles(self, tasks: Iterable[Task], has_time: Callable[[], bool]) -> dict[Task, str]:
+        """For those tasks that no vehicle could serve even alone, what stops the most able one.
 
-    def seconds_to_finish(self, fetching_seconds: float) -> float:
+        Once it no longer `has_time`, those that no vehicle so far could serve are `OUT_OF_TIME`.
+        """
+        tasks, rank = list(tasks), {rule: at for at, rule in enumerate(RULES)}
+        reached, tried = np.zeros(len(tasks), np.int64), set[object]()
+        hopes = best_hopes(self.request, tasks)
+        for kind in self.cheapest_first:
+            vehicle = replace(self.request.vehicles[kind], **_NO_OBSTACLE)
+            own = () if vehicle in tried else np.flatnonzero(reached < hopes(kind))
+            if len(own) and tried and not has_time():
+                return {tasks[at]: OUT_OF_TIME for at in np.flatnonzero(reached < len(RULES))}
+            if len(own):
+                alone = self.judge([Tour(kind, tasks[at].stops) for at in own])
+                ranks = [rank[each] if isinstance(each, str) else len(RULES) for each in alone]
+                reached[own] = np.maximum(reached[own], ranks)
+                tried.add(vehicle)
+        return {task: RULES[at] for task, at in zip(tasks, reached, strict=True) if at < len(RULES)}
+
+    def seconds_to_finish(self, fetching_seconds: float, needs_roads: bool) -> float:
         """Return about how long it takes to fetch the rows again and describe a plan."""
-        return fetching_seconds + _SECONDS_PER_STOP * len(self.request.task_at)
+        per_stop = _SECONDS_PER_STOP + needs_roads * _SECONDS_FOR_ROADS
+        return (1 + needs_roads) * fetching_seconds + per_stop * len(self.request.task_at)
 
 
 def _fastest_alike(legs: Legs, ways: Int64s) -> Int64s:

@@ -18,7 +18,9 @@ from roadfront.search.routes.legs import ARRIVAL, DISTANCE, TIME, WAIT, WAY
 _SUMS = ("distance", "time", "duty", "waiting", "fastest_distance", "fastest_time")
 
 
-def describe(view: View, day: Day, driven: Timed, unassigned: list[Json]) -> Json:
+def describe(
+    view: View, day: Day, driven: Timed, unassigned: list[Json], warnings: list[str]
+) -> Json:
     """Return the plan of some tours on the multigraph in `view`."""
     request, spec, course = day.request, view.spec, driven.course
     legs = describe_legs(spec, course.source, course.target, driven.choice.legs)
@@ -33,7 +35,7 @@ def describe(view: View, day: Day, driven: Timed, unassigned: list[Json]) -> Jso
         "feasible": all(route["feasible"] for route in routes),
         "tolerance": spec.tolerance,
         "keep": spec.keep,
-        "warnings": list(request.warnings),
+        "warnings": [*request.warnings, *warnings],
         "routes": routes,
         "unassigned": unassigned,
     }
@@ -64,7 +66,10 @@ def _route(day: Day, driven: Timed, number: int, all_legs: list[Json]) -> Json:
     chosen, legs, loads = driven.choice.legs[own], all_legs[own], on_board(request, tour)
 
     def goods(load: Load) -> Any:
-        names, amounts = request.goods.names, list(map(_plain, load))
+        names, amounts = (
+            request.goods.names,
+            [_plain(each, request.goods.decimals) for each in load],
+        )
         return amounts[0] if names == ("",) else dict(zip(names, amounts, strict=True))
 
     for leg, load, late in zip(legs, loads, driven.late[own].tolist(), strict=True):
@@ -118,6 +123,6 @@ def _total(amounts: Sequence[float]) -> float:
     return _plain(sum(map(scaled, amounts)))
 
 
-def _plain(millionths: int) -> float:
-    whole, rest = divmod(millionths, 10**MAX_DECIMALS)
-    return unscaled(millionths, MAX_DECIMALS) if rest else whole
+def _plain(units: int, decimals: int = MAX_DECIMALS) -> float:
+    whole, rest = divmod(units, 10**decimals)
+    return unscaled(units, decimals) if rest else whole

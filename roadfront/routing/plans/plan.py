@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from roadfront.deadlines import Deadline
 from roadfront.errors import input_error
 from roadfront.hierarchies import Progress
 from roadfront.multigraph.result import Multigraph
 from roadfront.multigraph.view import Json, View
+from roadfront.routing.plans.clock import Clock
 from roadfront.routing.plans.day import Day
 from roadfront.routing.plans.description import describe
 from roadfront.routing.plans.matrices import Matrices
@@ -21,10 +21,11 @@ from roadfront.routing.plans.request import (
     check_plan,
 )
 from roadfront.routing.plans.roads import leg_roads, with_roads
+from roadfront.routing.plans.rules import OUT_OF_TIME
 from roadfront.routing.plans.tasks import Task
 from roadfront.routing.plans.timed_day import TimedDay
 from roadfront.routing.plans.timing import timed
-from roadfront.search.base.budget import DONE, HALTED, Budget
+from roadfront.search.base.budget import Budget
 from roadfront.search.base.interrupts import interruptibly
 
 
@@ -95,7 +96,7 @@ def plan_routes(
     budget = Budget(view.limits)
 
     def answer() -> Json:
-        plan = run_plan(view, request, budget, progress)
+        plan = run_plan(view, request, budget, progress, needs_roads=paths or directions)
         roads = partial(leg_roads, view, plan, budget)
         return with_roads(plan, roads, paths=paths, directions=directions)
 
@@ -103,51 +104,41 @@ def plan_routes(
 
 
 def run_plan(
-    view: View, request: PlanRequest, budget: Budget, progress: Progress | None = None
+    view: View,
+    request: PlanRequest,
+    budget: Budget,
+    progress: Progress | None = None,
+    *,
+    needs_roads: bool = False,
 ) -> Json:
-    """Answer a checked request in this thread. Raises `HaltedError` if the budget is halted."""
-    clock = _Clock(request.time_limit, budget, progress)
+    """Answer a checked request in this thread. Raises `HaltedError` if the budget is halted.
+
+    If the caller `needs_roads`, the search leaves the time to find them.
+    """
+    clock = Clock(request.time_limit, budget, progress)
     day = (TimedDay if view.spec.has_traffic else Day)(view, request, budget)
+    if request.nights.for_all:
+        day.unprune(range(len(view.spec.stops)), request.nights.for_all)
     tours: Sequence[Tour] = request.tours
     crowded_out: dict[Task, str] = {}
+    warnings: list[str] = []
     if request.time_limit != 0:
         from roadfront.routing.plans.search import search  # loads PyVRP
 
         matrices = Matrices(day.view, day.mean_prices(), budget)
-
-        def seconds_left() -> float:
-            return clock.left() - day.seconds_to_finish(matrices.fetching_seconds)
-
+        clock.reserve = lambda: day.seconds_to_finish(matrices.fetching_seconds, needs_roads)
         with day.searching(matrices.fronts):
-            tours, obstacles, crowded_out = search(day, matrices, seconds_left)
+            tours, obstacles, crowded_out, warnings = search(day, matrices, clock)
         if view.spec.has_traffic:  # the search has only estimated which tasks fit alone
-            obstacles |= day.obstacles(crowded_out)
+            tried = (task for task, rule in crowded_out.items() if rule != OUT_OF_TIME)
+            obstacles |= day.obstacles(tried, clock.has_time)
         tours = sorted(tours)
     driven = timed(day, tours)
     served = {stop for tour in driven.tours for stop in tour.stops}
     if request.time_limit == 0:
-        obstacles = day.obstacles(t for t in request.goods.tasks if not served.issuperset(t.stops))
-    plan = describe(view, day, driven, unassigned(day, served, obstacles, crowded_out))
+        left = (task for task in request.goods.tasks if not served.issuperset(task.stops))
+        found = day.obstacles(left, clock.has_time)
+        obstacles = {task: rule for task, rule in found.items() if rule != OUT_OF_TIME}
+    plan = describe(view, day, driven, unassigned(day, served, obstacles, crowded_out), warnings)
     clock.report(100)
     return plan
-
-
-class _Clock:
-    """The time limit, the budget's switch and the reports of progress."""
-
-    def __init__(self, limit: float | None, budget: Budget, progress: Progress | None) -> None:
-        self._deadline, self._budget, self._progress = Deadline(limit or None), budget, progress
-        self._percent = -1
-        self.left()
-
-    def left(self) -> float:
-        """Return the seconds that are left."""
-        self._budget.check(HALTED if self._budget.halted else DONE)
-        spent, limit = self._deadline.spent, self._deadline.seconds
-        self.report(int(min(99, 100 * spent / limit)))
-        return limit - spent
-
-    def report(self, percent: int) -> None:
-        if self._progress and percent > self._percent:
-            self._percent = percent
-            self._progress(percent, 100)

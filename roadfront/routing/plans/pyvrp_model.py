@@ -5,7 +5,7 @@ is next to. Skills and the most stops are further loads, for which some vehicles
 room.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -17,9 +17,12 @@ from roadfront.arrays import Int64s
 from roadfront.network.weights import INFINITE
 from roadfront.routing.plans.day import Day
 from roadfront.routing.plans.matrices import NO_EDGE, Costs, Matrices
+from roadfront.routing.plans.pyvrp_bounds import LEGS_PER_STOP, SHARE
 from roadfront.routing.plans.pyvrp_scales import Scales
+from roadfront.routing.plans.pyvrp_skills import SkillLoads
 from roadfront.routing.plans.request import Tour
 from roadfront.routing.plans.tasks import Load, Task
+from roadfront.routing.plans.vehicles import Vehicle
 from roadfront.search.routes.legs import ARRIVAL, WAIT, WAY
 
 _MOST_CLIENTS, _LEAST_WINDOWS = 3000, 3
@@ -37,19 +40,32 @@ class _Visit(NamedTuple):
     port: int
 
 
+class Problem(NamedTuple):
+    """PyVRP's `data`, and the `kinds` of vehicle that its types stand for."""
+
+    data: pyvrp.ProblemData
+    kinds: list[int]
+
+
 class Model:
     """Makes PyVRP's problems for one day's tasks. All of them have the same activities.
 
     Attributes:
         scales: How they count.
-        toll: What each stop adds to a route's distance. A load starts afresh at a reload and falls
-            at a shipment's delivery, so there `max_stops` is a limit on distance, if that is free.
+        stop_strides: What each stop adds to a route's distance. A load starts afresh at a reload
+            and falls at a shipment's delivery, so there `max_stops` is a limit on distance, if that
+            is free. Half a stop's strides are more than a route within that limit really drives.
+        sees_all_rules: Whether PyVRP judges skills, goods and the most stops as the plan does.
         worth: Per load, then for a tick and for a stride, about what one too many is worth.
     """
 
     def __init__(self, day: Day, matrices: Matrices, tasks: Sequence[Task]) -> None:
         self._day, self._tasks, self._vehicles = day, tasks, day.request.vehicles
-        self.scales = scales = Scales(day, matrices, tasks)
+        self._skills = SkillLoads(
+            [each.skills for each in self._vehicles], [t.skills for t in tasks]
+        )
+        loads = len(day.request.goods.names) + self._skills.count + 1
+        self.scales = scales = Scales(day, matrices, tasks, loads)
         ends = {at for each in self._vehicles for at in (each.depot, each.end)}
         self._ports = day.view.spec.ports
         self._depots = sorted(len(self._ports.stops) if at is None else at for at in ends)
@@ -63,18 +79,25 @@ class Model:
             ActivityType.PICKUP: [task.stops[0] for task, _ in self._shipments],
             ActivityType.DELIVERY: [task.stops[1] for task, _ in self._shipments],
         }
-        skills = dict.fromkeys(each.skills for each in self._vehicles)
-        self._lacking = [each for each in skills if any(task.skills - each for task in tasks)]
-        most_stops = [each.max_stops for each in self._vehicles if each.max_stops is not None]
-        self._counts_stops, self.toll = bool(most_stops), 0
-        if most_stops and (self._shipments or any(each.reloads for each in self._vehicles)):
+        self._size = sum(len(task.stops) for task in tasks)
+        most_stops = [each for each in map(self._most_stops, self._vehicles) if each is not None]
+        is_loose = bool(self._shipments) or any(each.reloads for each in self._vehicles)
+        self._counts_stops, self.stop_strides = bool(most_stops), 0
+        self.sees_all_rules = self._skills.is_exact and not is_loose
+        if most_stops and is_loose:
             is_alike = len({per_stride for per_stride, _ in scales.prices}) == 1
             if is_alike and (day.limits[:, 0] == INFINITE).all():
-                self.toll = 2 * (min(max(most_stops), 2 * len(tasks)) + 1) * scales.longest
+                self.stop_strides = 2 * LEGS_PER_STOP * (max(most_stops) + 1) * scales.longest
+        self._loads = {
+            task: (self._load(task.unloaded, task), self._load(task.loaded)) for task in tasks
+        }
         self.worth = self._worth(matrices.fastest)
 
-    def problem(self, costs: Costs, *, must_serve_all: bool) -> pyvrp.ProblemData:
-        """Return the problem on some matrices, of serving all tasks or as many as can be."""
+    def problem(self, costs: Costs, fleet: Mapping[int, int], *, must_serve_all: bool) -> Problem:
+        """Return the problem of serving all tasks or as many as can be.
+
+        It is on some matrices, and its `fleet` has so many vehicles of some kinds.
+        """
         scales, missing = self.scales, costs.time == NO_EDGE
         distances = np.where(missing, scales.longest, scales.strides(costs.distance))
         durations = scales.ticks(np.where(missing, INFINITE, costs.time))
@@ -86,27 +109,28 @@ class Model:
                     table[:, sides].min(axis=1),
                 )
         served = self._ports.at([stop for task in self._tasks for stop in task.stops])
-        distances[:, served] += self.toll
+        distances[:, served] += self.stop_strides
         np.fill_diagonal(distances, 0)
         clients, groups = self._make_clients(must_serve_all)
         depots = [self._make_depot(at) for at in self._depots]
-        return pyvrp.ProblemData(
+        data = pyvrp.ProblemData(
             locations=[pyvrp.Location(0, 0)] * (len(distances) + 1),
             clients=clients,
             depots=depots,
-            vehicle_types=[self._make_kind(kind, depots) for kind in range(len(self._vehicles))],
+            vehicle_types=[self._make_kind(*each, depots) for each in fleet.items()],
             distance_matrices=[_with_open_end(distances)],
             duration_matrices=[_with_open_end(durations)],
             groups=groups,
             shipments=[self._make_shipment(*each, must_serve_all) for each in self._shipments],
         )
+        return Problem(data, list(fleet))
 
-    def tour(self, route: pyvrp.Route) -> Tour:
+    def tour(self, problem: Problem, route: pyvrp.Route) -> Tour:
         """Return the stops of one of PyVRP's routes."""
         stops = [self._stops[each.type][each.idx] for each in route]
-        return Tour(route.vehicle_type(), tuple(stops[1:-1]))
+        return Tour(problem.kinds[route.vehicle_type()], tuple(stops[1:-1]))
 
-    def solution(self, data: pyvrp.ProblemData, tours: Sequence[Tour]) -> pyvrp.Solution:
+    def solution(self, problem: Problem, tours: Sequence[Tour]) -> pyvrp.Solution:
         """Return tours as a solution, with each stop in the window and on the side it takes."""
         options: dict[int, list[Activity]] = {}
         for kind, stops in self._stops.items():
@@ -131,8 +155,11 @@ class Model:
 
             return min(options[stop], key=misfit)
 
+        data, types = problem.data, {kind: at for at, kind in enumerate(problem.kinds)}
         routes = [
-            pyvrp.Route(data, [activity(stop, first + at) for at, stop in enumerate(stops)], kind)
+            pyvrp.Route(
+                data, [activity(stop, first + at) for at, stop in enumerate(stops)], types[kind]
+            )
             for (kind, stops), first in zip(tours, course.legs.first.tolist(), strict=False)
         ]
         return pyvrp.Solution(data, routes)
@@ -144,7 +171,12 @@ class Model:
 
     def _prize(self, task: Task) -> int:
         per_stop = self.scales.prize * self.scales.weights[task.priority]
-        return int(len(task.stops) * (per_stop + self.toll * self.scales.prices[0][0]))
+        return int(len(task.stops) * (per_stop + self.stop_strides * self.scales.prices[0][0]))
+
+    def _most_stops(self, vehicle: Vehicle) -> int | None:
+        """Return a vehicle's `max_stops`, if there are more stops than that."""
+        most = vehicle.max_stops
+        return most if most is not None and most < self._size else None
 
     def _choices(self, stop: int, windows: int) -> list[_Visit]:
         pairs = product(self._visits(stop)[:windows], self._ports.at([stop]))
@@ -178,7 +210,7 @@ class Model:
     def _load(self, goods: Load, task: Task | None = None) -> list[int]:
         """Return some goods in steps, then what a `task` takes of the further loads."""
         steps = [-(-each // step) for each, step in zip(goods, self.scales.load_steps, strict=True)]
-        lacks = [int(task is not None and not task.skills <= each) for each in self._lacking]
+        lacks = self._skills.of_task(task.skills) if task else [0] * self._skills.count
         return steps + lacks + [len(task.stops) if task else 0] * self._counts_stops
 
     def _worth(self, costs: Costs) -> list[float]:
@@ -188,8 +220,8 @@ class Model:
             for table, step in zip(costs, (scales.stride, scales.tick), strict=True)
         )
         leg = max(strides * per_stride + ticks * per_tick for per_stride, per_tick in scales.prices)
-        goods = [self._load(tuple(map(max, t.unloaded, t.loaded)), t) for t in self._tasks]
-        return [leg / max(1, each) for each in (*np.mean(goods, axis=0).tolist(), ticks, strides)]
+        goods = np.array(list(self._loads.values()), np.float64).max(axis=1).mean(axis=0).tolist()
+        return [leg / max(1, each) for each in (*goods, ticks, self.stop_strides or strides)]
 
     def _make_clients(self, required: bool) -> tuple[list[pyvrp.Client], list[pyvrp.ClientGroup]]:
         clients: list[pyvrp.Client] = []
@@ -201,8 +233,8 @@ class Model:
             clients += [
                 pyvrp.Client(
                     visit.port,
-                    delivery=self._load(task.unloaded, task),
-                    pickup=self._load(task.loaded),
+                    delivery=self._loads[task][0],
+                    pickup=self._loads[task][1],
                     service_duration=visit.service,
                     tw_early=visit.opens,
                     tw_late=visit.closes,
@@ -225,7 +257,7 @@ class Model:
             delivery_tw_early=delivery.opens,
             delivery_tw_late=delivery.closes,
             delivery_service_duration=delivery.service,
-            amount=self._load(task.loaded, task),
+            amount=self._loads[task][0],
             prize=0 if required else self._prize(task),
             required=required,
         )
@@ -236,24 +268,24 @@ class Model:
         closes = self.scales.closing(int(self._day.windows[at][-1, 1]))
         return pyvrp.Depot(at, tw_late=closes, service_duration=self._service(at))
 
-    def _make_kind(self, kind: int, depots: Sequence[pyvrp.Depot]) -> pyvrp.VehicleType:
+    def _make_kind(self, kind: int, count: int, depots: Sequence[pyvrp.Depot]) -> pyvrp.VehicleType:
         day, scales, vehicle = self._day, self.scales, self._vehicles[kind]
         leaves, returns = (day.windows[at].tolist() for at in day.ends(kind))
         start = self._depots.index(vehicle.depot)
         closes = scales.closing(returns[-1][1])
         last_start = min(scales.closing(leaves[-1][1]), closes, depots[start].tw_late)
         most_distance, most_duty = day.limits[kind].tolist()
-        ample = 4 * scales.room
         goods = zip(day.request.goods.capacities[kind], scales.load_steps, strict=True)
-        capacity = [ample if room == INFINITE else min(ample, room // step) for room, step in goods]
-        capacity += [0 if each == vehicle.skills else ample for each in self._lacking]
-        capacity += [ample if vehicle.max_stops is None else vehicle.max_stops] * self._counts_stops
-        if self.toll and vehicle.max_stops is not None:
-            most_distance = self.toll * (vehicle.max_stops + 1) - 1
+        capacity = [min(SHARE, room // step) for room, step in goods]
+        capacity += [0 if is_barred else SHARE for is_barred in self._skills.bars(vehicle.skills)]
+        most_stops = self._most_stops(vehicle)
+        capacity += [SHARE if most_stops is None else most_stops] * self._counts_stops
+        if self.stop_strides and most_stops is not None:
+            most_distance = self.stop_strides * most_stops + self.stop_strides // 2
         elif most_distance < INFINITE:
             most_distance //= scales.stride
         return pyvrp.VehicleType(
-            min(vehicle.count, len(self._tasks)),
+            count,
             capacity=capacity,
             start_depot=start,
             end_depot=len(depots) - 1 if vehicle.end is None else self._depots.index(vehicle.end),

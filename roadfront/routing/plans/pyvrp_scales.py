@@ -1,28 +1,43 @@
 """The steps in which PyVRP counts a day's distances, times, loads and costs as bounded integers.
 
 Each is exact where the amounts' common divisor allows. Otherwise amounts are rounded to the safe
-side, so that what PyVRP finds feasible is so.
+side, so that what PyVRP finds feasible is so. The steps are as fine as `pyvrp_bounds` allows, given
+that being one step over a limit must cost more than any stop is worth.
+
+Wide gaps are narrowed, between moments and between prices alike, so that one outlier does not take
+the digits of all the others.
 """
 
 import math
+from bisect import bisect_right
 from collections import Counter
 from collections.abc import Sequence
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
 
+from roadfront.arrays import Floats
 from roadfront.network.weights import INFINITE
 from roadfront.routing.plans.day import Day
 from roadfront.routing.plans.matrices import NO_EDGE, Matrices
+from roadfront.routing.plans.pyvrp_bounds import HORIZONS_PER_LEG, LEGS_PER_STOP, SHARE
 from roadfront.routing.plans.tasks import Task
 
-MOST_PENALTY = 2**56
-"""For being late by the whole horizon, or over by all goods. Sums of many still fit 63 bits."""
-_LONGEST_LEG = 250_000
 _MOST_WEIGHT = 1000
 """The highest priority outweighs the lowest by no more than this."""
+_MOST_SPREAD = 100
+"""The dearest vehicle costs no more than this many times the cheapest."""
 _PRICE_STEPS = 100
-"""About what a tick costs, so that prices keep two digits."""
+"""About what a tick or a stride costs at least, so that prices keep two digits."""
+_LEAST_STRIDES = 2000
+"""The longest leg has this many, even where distance hardly has a price."""
+_LEGS_ADDED = 4
+"""No task adds more legs to a plan."""
+_PRIZE, _PENALTY = 2, 4
+"""A prize is this many times what a stop can cost, and a strict penalty this many prizes."""
+_COARSE = 50
+"""Time is counted coarsely if the mean leg has fewer ticks."""
 
 
 class Scales:
@@ -30,30 +45,56 @@ class Scales:
 
     Attributes:
         weights: By priority, how many stops of the lowest a stop is worth.
-        room: The most steps in the horizon, or in all goods together.
         origin: The moment that is tick 0.
         end: The end of the horizon of routes that do not idle.
         tick: The step of time.
+        is_coarse: Whether that is so long that the order of stops may suffer.
         stride: The step of distance.
         longest: The longest leg, in strides.
         load_steps: Per load.
-        money: What a cost is multiplied by.
-        prices: Per kind of vehicle, of a stride and of a tick.
+        money: Per kind of vehicle, what its cost without the fixed one is multiplied by.
+        prices: Per kind, of a stride and of a tick.
         fixed: Per kind, its fixed cost.
         prize: For serving a stop of the lowest priority. It outweighs any cost that this could add.
+        strict: The penalty at which one step over a limit outweighs any prize.
     """
 
-    def __init__(self, day: Day, matrices: Matrices, tasks: Sequence[Task]) -> None:
-        self.weights = _weights(tasks)
-        self.room = math.isqrt(MOST_PENALTY // (4 * _PRICE_STEPS * max(self.weights.values())))
-        self._fit_times(day, matrices)
-        longest, lengths = int(matrices.fastest.distance.max()), matrices.shortest.distance
-        divisor = math.gcd(*(_divisor(each) for each in (lengths, matrices.fastest.distance)))
-        self.stride = _step(divisor, longest, _LONGEST_LEG)
-        self.longest = max(1, self.strides(longest))
+    def __init__(self, day: Day, matrices: Matrices, tasks: Sequence[Task], loads: int) -> None:
+        """Fit the steps to some tasks, for a problem that will have so many `loads`."""
+        self.weights, fastest = _weights(tasks), matrices.fastest
+        legs = LEGS_PER_STOP * sum(len(task.stops) for task in tasks)
+        longest = max(1, int(fastest.distance.max()))
+        divisor, duty = self._fit_horizon(day, matrices)
+        rates, fixed = _narrowed_costs(day.prices @ (_LEGS_ADDED * float(longest), duty), day.fixed)
+        prices = day.prices * rates[:, None]
+        dearest = (prices @ (_LEGS_ADDED * float(longest), duty)).max() + fixed.max()
+        # With so many steps in what a task can add, the strict penalty is `per_step` times that.
+        per_step = _PENALTY * _PRIZE * _PRICE_STEPS * max(1, dearest) * max(self.weights.values())
+        worst_time = HORIZONS_PER_LEG * legs * max(1, self._horizon / duty)
+        steps = max(1, int(math.sqrt(SHARE / per_step / worst_time)))
+        room, money = max(1, int(SHARE / per_step / steps)), _PRICE_STEPS * steps
+        self.tick = _step(divisor, duty, steps)
+        mean_leg = float(fastest.time.clip(0).mean())
+        self.is_coarse = self.tick != divisor and 0 < mean_leg < _COARSE * self.tick
+        least_price = min(prices[:, 0][prices[:, 0] > 0], default=0)
+        strides = min(max(_LEAST_STRIDES, int(least_price * longest * steps)), room // legs)
+        lengths = math.gcd(_divisor(matrices.shortest.distance), _divisor(fastest.distance))
+        self.stride = _step(lengths, longest, max(1, strides))
+        self.longest = self.strides(longest)
         goods = np.array([each for task in tasks for each in (task.unloaded, task.loaded)], object)
-        self.load_steps = [_step(math.gcd(*each), sum(each), self.room) for each in goods.T]
-        self._fit_costs(day, len(tasks))
+        trips = legs if any(task.is_shipment for task in tasks) else 1
+        load_room = max(1, room // (2 * loads * trips))
+        self.load_steps = [_step(math.gcd(*each), sum(each), load_room) for each in goods.T]
+        self.money: list[float] = (rates * money).tolist()
+        self.prices = [
+            (max(1, round(per_stride)), round(per_tick))
+            for per_stride, per_tick in (prices * money * [self.stride, float(self.tick)]).tolist()
+        ]
+        self.fixed = [round(each * money) for each in fixed.tolist()]
+        added = _LEGS_ADDED * self.longest, -(-duty // self.tick)
+        most = max(added[0] * each[0] + added[1] * each[1] for each in self.prices)
+        self.prize = _PRIZE * (most + max(self.fixed))
+        self.strict = _PENALTY * self.prize * max(self.weights.values())
 
     def strides(self, distance: Any) -> Any:
         """Round a distance up, or an array of them."""
@@ -61,46 +102,65 @@ class Scales:
 
     def ticks(self, duration: Any) -> Any:
         """Round a duration up, or an array of them, to no more than outlasts the horizon."""
-        return -(-np.minimum(duration, self.end - self.origin + self.tick) // self.tick)
+        return -(-np.minimum(duration, self._horizon + self.tick) // self.tick)
 
     def opening(self, moment: int) -> int:
         """Return the first tick that is not before a moment."""
-        return int(self.ticks(min(max(moment, self.origin), self.end) - self.origin))
+        return -(-self._since_origin(moment) // self.tick)
 
     def closing(self, moment: int) -> int:
         """Return the last tick that is not after a moment."""
-        return (min(max(moment, self.origin), self.end) - self.origin) // self.tick
+        return self._since_origin(moment) // self.tick
 
-    def _fit_times(self, day: Day, matrices: Matrices) -> None:
+    def _since_origin(self, moment: int) -> int:
+        moment = min(max(moment, self.origin), self.end)
+        at = bisect_right(self._moments, moment) - 1
+        return self._places[at] + min(moment - self._moments[at], self._widest_gap)
+
+    def _fit_horizon(self, day: Day, matrices: Matrices) -> tuple[int, int]:
+        """Return the common divisor of all times, and the most duty that one task can add.
+
+        Where no window opens or closes for longer than any route can drive, the rest is left out.
+        """
         kinds, service = range(len(day.request.vehicles)), day.timetable.service.tolist()
+        slowest = int(matrices.shortest.time.max()) + max(service)
         longest_route = sum(matrices.shortest.time.max(axis=1).tolist()) + sum(service)
         if any(each.reloads for each in day.request.vehicles):
-            longest_route += len(service) * (int(matrices.shortest.time.max()) + max(service))
+            longest_route += len(service) * slowest
         longest_route = min(longest_route, INFINITE // 2)
-        start = min(int(day.windows[day.ends(kind)[0]][0, 0]) for kind in kinds)
+        self.origin = min(int(day.windows[day.ends(kind)[0]][0, 0]) for kind in kinds)
         opens, closes = day.timetable.opens.tolist(), day.timetable.closes.tolist()
-        bounds = [each for each in opens + closes if start < each < INFINITE]
-        self.origin = max(start, min(bounds, default=start) - longest_route)
         last_return = max(int(day.windows[day.ends(kind)[1]][-1, 1]) for kind in kinds)
         self.end = max(self.origin, min(last_return, max(self.origin, *opens) + longest_route))
-        moments = [each - self.origin for each in bounds if each <= self.end]
+        bounds = {each for each in opens + closes if self.origin < each <= self.end}
+        self._moments = [self.origin, *sorted(bounds)]
+        gaps = [later - earlier for earlier, later in pairwise(self._moments)]
         legs = (_divisor(each.time) for each in (matrices.fastest, matrices.cheapest))
-        self.tick = _step(math.gcd(*legs, *service, *moments), self.end - self.origin, self.room)
+        unit = math.gcd(*legs, *service) or 1
+        self._widest_gap = unit * -(-longest_route // unit) or unit
+        self._places = [0, *accumulate(min(gap, self._widest_gap) for gap in gaps)]
+        self._horizon = self._since_origin(self.end)
+        duty = self._since_origin(max(opens)) + _LEGS_ADDED * slowest
+        return math.gcd(unit, *self._places), max(1, min(duty, self._horizon))
 
-    def _fit_costs(self, day: Day, tasks: int) -> None:
-        horizon = int(self.ticks(INFINITE))
-        prices = day.prices * (float(self.stride), float(self.tick))
-        dearest = float((prices @ (4 * self.longest, horizon)).max()) or max(day.fixed) or 1
-        most = (tasks + 1) * dearest  # no plan costs more, so a greater fixed cost says no more
-        fixed = [each * most / max(most, *day.fixed) for each in day.fixed]
-        self.money = _PRICE_STEPS * self.room / (dearest + max(fixed))
-        self.prices = [
-            (max(1, round(per_stride * self.money)), round(per_tick * self.money))
-            for per_stride, per_tick in prices.tolist()
-        ]
-        self.fixed = [round(each * self.money) for each in fixed]
-        route = max(4 * self.longest * each[0] + horizon * each[1] for each in self.prices)
-        self.prize = 2 * (route + max(self.fixed))
+
+def _narrowed_costs(variable: Floats, fixed: Sequence[float]) -> tuple[Floats, Floats]:
+    """Return per kind what its prices are multiplied by, and its fixed cost on the same scale.
+
+    On that scale the least `variable` cost is 1. Where the costs are spread too widely, the widest
+    ratios between one and the next are narrowed, so that vehicles of like cost keep their ratios.
+    """
+    costs = np.concatenate([variable, fixed])
+    least = min(variable[variable > 0], default=min(costs[costs > 0], default=1.0))
+    logs = np.log(costs.clip(least)) - math.log(least)
+    levels = np.unique(np.append(logs, 0))
+    gaps = np.diff(levels)
+    rising = np.sort(gaps)
+    left = math.log(_MOST_SPREAD) - (rising.cumsum() - rising)
+    widest = (left / np.arange(len(gaps), 0, -1)).max(initial=0)
+    narrowed = np.append(0, gaps.clip(max=widest).cumsum())[levels.searchsorted(logs)]
+    rates = np.exp(narrowed) / costs.clip(least)
+    return rates[: len(variable)], rates[len(variable) :] * fixed
 
 
 def _weights(tasks: Sequence[Task]) -> dict[float, int]:
@@ -124,6 +184,8 @@ def _divisor(table: Any) -> int:
 
 def _step(divisor: int, span: int, room: int) -> int:
     """Return a step that counts `span` in at most `room`: the amounts' common divisor if it can."""
-    if divisor and span // divisor <= room:
-        return divisor
-    return int(10 ** len(str(span // room))) if span > room else 1
+    least = -(-span // room)
+    if divisor >= least:
+        return divisor or 1
+    power = 10 ** (len(str(least)) - 1)
+    return int(next(each * power for each in (1, 2, 5, 10) if each * power >= least))

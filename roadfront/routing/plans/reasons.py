@@ -5,7 +5,7 @@ from roadfront.network.values import listed
 from roadfront.network.weights import MAX_DECIMALS, unscaled
 from roadfront.routing.plans.day import Day
 from roadfront.routing.plans.outputs.summary import measures
-from roadfront.routing.plans.rules import Breach
+from roadfront.routing.plans.rules import OUT_OF_TIME, Breach
 from roadfront.routing.plans.tasks import Task
 
 _ALONE = {
@@ -17,6 +17,7 @@ _ALONE = {
     "max_stops": "No vehicle can serve {} within its max_stops.",
     "max_distance": "No vehicle can serve {} within its max_distance.",
     "max_duration": "No vehicle can serve {} within its max_duration.",
+    OUT_OF_TIME: "The time limit came before {} had been tried everywhere. Give a longer one.",
 }
 _CROWDED = "A vehicle could serve {} alone, but no room was found on a route without breaking {}."
 _RULES_BROKEN = {
@@ -47,7 +48,8 @@ def unassigned(
     for task in day.request.goods.tasks:
         for stop in set(task.stops) - served:
             name = repr(spec.ids[stop])
-            if rule := obstacles.get(task):
+            rule = obstacles.get(task)
+            if rule := OUT_OF_TIME if crowded_out.get(task) == OUT_OF_TIME else rule:
                 whole = " to ".join(repr(spec.ids[at]) for at in task.stops)
                 subject = f"the shipment from {whole}" if task.is_shipment else name
                 found[stop] = rule, _ALONE[rule].format(subject, skills=listed(sorted(task.skills)))
@@ -74,7 +76,8 @@ def violation(day: Day, breach: Breach) -> Json:
     if by is not None and rule in ("reloads", "max_stops"):
         text = f"{by:,}"
     elif by is not None:
-        amount = unscaled(by, day.decimals if rule == "max_distance" else MAX_DECIMALS)
+        decimals = {"max_distance": day.decimals, "capacity": day.request.goods.decimals}
+        amount = unscaled(by, decimals.get(rule, MAX_DECIMALS))
         text = shown["distance" if rule == "max_distance" else "time"].text(amount)
         if rule == "capacity":
             text = f"{amount:,.12g} {day.request.goods.names[load]}".strip()

@@ -4,8 +4,8 @@ Both judge by the exact legs and rules, so they also do what PyVRP's model canno
 """
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from itertools import groupby
+from collections.abc import Callable, Iterator, Sequence
+from itertools import groupby, islice
 
 import numpy as np
 
@@ -13,24 +13,32 @@ from roadfront.arrays import Floats, Int64s
 from roadfront.routing.plans.day import Course, Day
 from roadfront.routing.plans.matrices import NO_EDGE, Matrices
 from roadfront.routing.plans.request import Tour
-from roadfront.routing.plans.rules import RULES
+from roadfront.routing.plans.rules import OUT_OF_TIME, RULES, may_carry
 from roadfront.routing.plans.tasks import Task
 
 _MOST_TRIES, _LEAST_TRIES, _TRIES_IN_ALL = 16, 3, 1000
 """How many places are tried for a task, which is fewer the more tasks there are."""
 
 
-def trimmed(day: Day, tours: Sequence[Tour]) -> list[Tour]:
-    """Return tours without the tasks that make them break a rule, sparing the higher priorities."""
+def trimmed(day: Day, tours: Sequence[Tour], has_time: Callable[[], bool]) -> list[Tour]:
+    """Return tours without the tasks that make them break a rule, sparing the higher priorities.
+
+    Tasks are kept in ever smaller runs, and only whole runs once it no longer `has_time`.
+    """
     found = []
     for tour, cost in zip(tours, day.judge(tours), strict=True):
         best: Tour | None = tour
         if isinstance(cost, str):
             tasks = dict.fromkeys(filter(None, map(day.request.task_at.get, tour.stops)))
-            best = None
-            for task in sorted(tasks, key=lambda each: -each.priority):
-                tried = _only(day, tour, {*task.stops, *(best.stops if best else ())})
-                best = best if isinstance(day.judge([tried])[0], str) else tried
+            best, runs = None, [sorted(tasks, key=lambda each: -each.priority)]
+            while runs:
+                run = runs.pop()
+                stops = {stop for task in run for stop in task.stops}
+                tried = _only(day, tour, stops.union(best.stops if best else ()))
+                if not isinstance(day.judge([tried])[0], str):
+                    best = tried
+                elif len(run) > 1 and (best is None or has_time()):
+                    runs += run[len(run) // 2 :], run[: len(run) // 2]
         if best:
             found.append(best)
     return found
@@ -55,12 +63,20 @@ def _only(day: Day, tour: Tour, kept: set[int]) -> Tour:
 
 
 def filled(
-    day: Day, matrices: Matrices, tours: Sequence[Tour], tasks: Sequence[Task]
+    day: Day,
+    matrices: Matrices,
+    tours: Sequence[Tour],
+    tasks: Sequence[Task],
+    has_time: Callable[[], bool],
+    blinks: Callable[[], bool] = lambda: False,
 ) -> tuple[list[Tour], dict[Task, str]]:
     """Put each task where it adds least cost, if it fits in one of the nearest places.
 
+    It overlooks the best place whenever it `blinks`, as Christiaens and Vanden Berghe (2020) do.
+
     Returns:
-        The tours, and for each task that is left the last of the `RULES` that a place broke.
+        The tours, and for each task that is left the last of the `RULES` that a place broke. That
+        is `OUT_OF_TIME` for those whose turn came when it no longer `has_time`.
     """
     tours, left = list(tours), {}
     if not tasks:
@@ -68,6 +84,9 @@ def filled(
     costs, course = day.drive(tours), day.course(tours)
     tries = min(_MOST_TRIES, max(_LEAST_TRIES, _TRIES_IN_ALL // len(tasks)))
     for task in sorted(tasks, key=lambda each: -each.priority):
+        if not has_time():
+            left[task] = OUT_OF_TIME
+            continue
         places = [*_within(matrices, tours, course, task, tries), *_apart(day, tours, task, tries)]
         judged = day.judge([tour for _, tour in places])
         fits = [
@@ -76,7 +95,7 @@ def filled(
             if not isinstance(cost, str)
         ]
         if fits:
-            _, at, tour, cost = min(fits)
+            _, at, tour, cost = sorted(fits)[len(fits) > 1 and blinks()]
             tours[at : at + 1], costs[at : at + 1] = [tour], [cost]
             course = day.course(tours)
         else:
@@ -110,13 +129,14 @@ def _within(
 def _apart(day: Day, tours: Sequence[Tour], task: Task, tries: int) -> Iterator[tuple[int, Tour]]:
     """Yield likewise the task on a vehicle that is not yet used, and on a trip of its own."""
     vehicles, used = day.request.vehicles, Counter(tour.kind for tour in tours)
-    able = [kind for kind, each in enumerate(vehicles) if task.skills <= each.skills]
-    for kind in [kind for kind in able if used[kind] < vehicles[kind].count][:tries]:
+    spare = (kind for kind in day.cheapest_first if used[kind] < vehicles[kind].count)
+    for kind in islice((kind for kind in spare if may_carry(day.request, kind, task)), tries):
         yield len(tours), Tour(kind, task.stops)
     may_reload = [
         (number, kind, stops)
         for number, (kind, stops) in enumerate(tours)
-        if kind in able and stops.count(vehicles[kind].depot) < vehicles[kind].reloads
+        if stops.count(vehicles[kind].depot) < vehicles[kind].reloads
+        and may_carry(day.request, kind, task)
     ]
     for number, kind, stops in may_reload[:tries]:
         yield number, Tour(kind, (*stops, vehicles[kind].depot, *task.stops))

@@ -1,7 +1,7 @@
 """A request for a plan, checked against its multigraph's spec. This loads no kernel or solver."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -9,10 +9,9 @@ from typing import Any, NamedTuple
 from roadfront.multigraph.spec import Spec
 from roadfront.network.values import counted, listed, quoted
 from roadfront.query.checks import Checker, is_number
-from roadfront.routing.plans.night import in_the_night
+from roadfront.routing.plans.night import Nights, in_the_night
 from roadfront.routing.plans.tasks import Goods, Task, TaskChecker
 from roadfront.routing.plans.vehicles import Vehicle, VehicleChecker
-from roadfront.terminals.model import Stop
 
 DEFAULT_TIME_LIMIT = 10
 DEFAULT_SEED = 1
@@ -38,7 +37,7 @@ class PlanRequest:
     Attributes:
         vehicles: In the user's order.
         goods: What is to be served: every terminal but the depots and ends.
-        moved: By position, the stops whose windows were moved into a night shift.
+        nights: The windows that were moved into a night shift.
         tours: The routes to start from.
         time_limit: In seconds; 0 to time the `tours` alone; None to go on until nothing improves.
         seed: Of the solver's random numbers.
@@ -47,7 +46,7 @@ class PlanRequest:
 
     vehicles: tuple[Vehicle, ...]
     goods: Goods
-    moved: dict[int, Stop]
+    nights: Nights
     tours: tuple[Tour, ...]
     time_limit: float | None
     seed: int
@@ -95,15 +94,15 @@ def check_plan(
         check.fault("seed", f"seed is {quoted(seed)}; give a whole number from 0 to {MAX_SEED:,}.")
     check.faults.refuse()
     served = [stop for task in goods.tasks for stop in task.stops]
-    moved = in_the_night(spec.stops, served, fleet, units.get("time"))
+    nights = in_the_night(spec.stops, served, fleet, units.get("time"))
     return PlanRequest(
         vehicles=fleet,
         goods=goods,
-        moved=moved,
+        nights=nights,
         tours=tours,
         time_limit=seconds,
         seed=int(seed),
-        warnings=tuple(_assumptions(spec, vehicles, fleet, goods, moved)),
+        warnings=tuple(_assumptions(spec, vehicles, fleet, goods, nights.for_all)),
     )
 
 
@@ -128,7 +127,7 @@ def _assumptions(
     given: Sequence[Mapping[str, Any]],
     fleet: Sequence[Vehicle],
     goods: Goods,
-    moved: Mapping[int, Stop],
+    moved: Collection[int],
 ) -> list[str]:
     warnings, first = [], spec.stops[0]
     names = " ".join([str(first.id), *(text for _, text in first.details)]).casefold()

@@ -1,30 +1,61 @@
 """The rules that a route can break, and those of them that do not depend on its legs."""
 
-from collections.abc import Iterator
-from operator import add, sub
+from collections.abc import Callable, Iterator, Sequence
+from operator import add, le, sub
 from typing import NamedTuple
 
+import numpy as np
+
+from roadfront.arrays import Int64s
 from roadfront.routing.plans.request import PlanRequest, Tour
-from roadfront.routing.plans.tasks import Load
+from roadfront.routing.plans.tasks import Load, Task
 
 RULES = (
     *("no_path", "skills", "shipment", "reloads", "capacity", "time_window", "shift"),
     *("max_stops", "max_distance", "max_duration"),
 )
 """Of the rules that a route breaks, the first in this order is the one to name."""
+OUT_OF_TIME = "time_limit"
+"""In place of a rule, for a task that there was no time to try everywhere."""
 
 
 class Breach(NamedTuple):
     """A `rule` that is broken, at the stop of some `position` if at any, and `by` how much.
 
-    Goods and times are in millionths, and distances as the spec scales them. For ``capacity``,
-    `load` says which load is over.
+    Times are in millionths, goods are as in `Goods`, and distances as the spec scales them. For
+    ``capacity``, `load` says which load is over.
     """
 
     rule: str
     position: int | None = None
     by: int | None = None
     load: int = 0
+
+
+def best_hopes(request: PlanRequest, tasks: Sequence[Task]) -> Callable[[int], Int64s]:
+    """Return what gives, for a kind of vehicle, how far down `RULES` each task alone could get.
+
+    It looks only at skills and goods, for all tasks at once.
+    """
+    sets: dict[frozenset[str], int] = {}
+    needs = [sets.setdefault(task.skills, len(sets)) for task in tasks]
+    goods = np.array([(task.unloaded, task.loaded) for task in tasks], np.float64)
+    goods = goods.reshape(len(tasks), 2, len(request.goods.names)).max(axis=1)
+
+    def of_kind(kind: int) -> Int64s:
+        has_skills = np.array([each <= request.vehicles[kind].skills for each in sets], np.bool_)
+        is_over = (goods > np.array(request.goods.capacities[kind], np.float64)).any(axis=1)
+        by_goods = np.where(is_over, RULES.index("capacity"), len(RULES))
+        return np.where(has_skills[needs], by_goods, RULES.index("skills"))
+
+    return of_kind
+
+
+def may_carry(request: PlanRequest, kind: int, task: Task) -> bool:
+    """Return whether a kind of vehicle has the skills and the room for a task alone."""
+    goods = map(max, task.unloaded, task.loaded)
+    has_skills = task.skills <= request.vehicles[kind].skills
+    return has_skills and all(map(le, goods, request.goods.capacities[kind]))
 
 
 def on_board(request: PlanRequest, tour: Tour) -> list[Load]:

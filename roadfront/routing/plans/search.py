@@ -5,17 +5,24 @@ import random
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
 
+from roadfront.deadlines import Deadline
+from roadfront.network.weights import MAX_DECIMALS, unscaled
 from roadfront.routing.plans.annealing import Annealing
+from roadfront.routing.plans.clock import Clock
 from roadfront.routing.plans.day import Day
 from roadfront.routing.plans.matrices import Costs, Matrices
+from roadfront.routing.plans.outputs.summary import measures
+from roadfront.routing.plans.pyvrp_fleet import MOST_SPARE_KINDS, some_of_fleet, whole_fleet
 from roadfront.routing.plans.pyvrp_model import Model
 from roadfront.routing.plans.repair import filled, trimmed, without
 from roadfront.routing.plans.request import MAX_SEED, Tour
+from roadfront.routing.plans.rules import OUT_OF_TIME
 from roadfront.routing.plans.tasks import Task
 
 _ITERATIONS_PER_PAIR, _LEAST_ITERATIONS = 2, 200
@@ -26,10 +33,14 @@ _IDLE_ROUNDS = 3
 """The search ends after this many rounds without a better plan."""
 _IDLE_REPAIRS = 50
 """If time is left after that, it polishes the plan until this many tries have not bettered it."""
+_BLINKS = 0.3
 _SHARE_FOR_ALL = 0.4
 """A round that must serve all stops gets this share of its length to find how."""
 _SHARE_FOR_OUTLINE, _WARMTH = 0.6, 0.3
 """Where stops have sides: the share of the time for an outline, and of the heat after that."""
+_SHARE_FOR_SORTING, _LEAST_SORTING_SECONDS = 0.3, 0.5
+"""How long it may take to sort out the tasks that no vehicle could serve."""
+_FOREVER = 1e9
 _LEAD = 0.03
 """Once the clock is this far ahead of the iterations, a round keeps to the clock."""
 
@@ -41,11 +52,13 @@ class Found(NamedTuple):
         tours: The routes.
         obstacles: For each task that no vehicle could serve even alone, the rule that says so.
         crowded_out: For each other that is left out, a rule that adding it to a route would break.
+        warnings: What limited the search.
     """
 
     tours: list[Tour]
     obstacles: dict[Task, str]
     crowded_out: dict[Task, str]
+    warnings: list[str]
 
 
 class _Plan(NamedTuple):
@@ -56,35 +69,41 @@ class _Plan(NamedTuple):
     tours: list[Tour]
 
 
-def search(day: Day, matrices: Matrices, seconds_left: Callable[[], float]) -> Found:
+def search(day: Day, matrices: Matrices, clock: Clock) -> Found:
     """Return the best tours found before the time is up, or nothing improves any more."""
-    obstacles = day.obstacles(day.request.goods.tasks)
-    tasks = [task for task in day.request.goods.tasks if task not in obstacles]
+    sorting = Deadline(max(_LEAST_SORTING_SECONDS, _SHARE_FOR_SORTING * clock.left()))
+    obstacles = day.obstacles(
+        day.request.goods.tasks, lambda: clock.has_time() and not sorting.has_passed
+    )
+    tasks = [
+        each for each in day.request.goods.tasks if obstacles.get(each, OUT_OF_TIME) == OUT_OF_TIME
+    ]
     if not tasks:
-        return Found([], obstacles, {})
-    outline = _outline(day, tasks, seconds_left) if day.view.spec.has_sides else None
-    state = _Search(day, matrices, tasks, seconds_left)
+        return Found([], obstacles, {}, [])
+    outline = _outline(day, tasks, clock) if day.view.spec.has_sides else None
+    state = _Search(day, matrices, tasks, clock)
     state.run(outline)
-    return Found(state.best.tours, obstacles, state.crowded_out)
+    return Found(state.best.tours, obstacles, state.crowded_out, state.warnings())
 
 
-def _outline(day: Day, tasks: list[Task], seconds_left: Callable[[], float]) -> list[Tour]:
+def _outline(day: Day, tasks: list[Task], clock: Clock) -> list[Tour]:
     """Plan as if vehicles could turn round, which takes half the clients and moves more freely."""
-    free, kept_back = day.without_sides(), min(seconds_left(), 1e9) * (1 - _SHARE_FOR_OUTLINE)
+    free, kept_back = day.without_sides(), min(clock.left(), _FOREVER) * (1 - _SHARE_FOR_OUTLINE)
     matrices = Matrices(free.view, free.mean_prices(), free.budget)
     with free.searching(matrices.fronts):
-        state = _Search(free, matrices, tasks, lambda: seconds_left() - kept_back)
+        state = _Search(free, matrices, tasks, clock, kept_back)
         state.run()
     return state.best.tours
 
 
 class _Search:
     def __init__(
-        self, day: Day, matrices: Matrices, tasks: list[Task], seconds_left: Callable[[], float]
+        self, day: Day, matrices: Matrices, tasks: list[Task], clock: Clock, kept_back: float = 0
     ) -> None:
         self._day, self._matrices, self._tasks = day, matrices, tasks
-        self._clock, self._model = seconds_left, Model(day, matrices, tasks)
+        self._clock, self._kept_back, self._model = clock, kept_back, Model(day, matrices, tasks)
         self._priority = {stop: task.priority for task in tasks for stop in task.stops}
+        self._filled = partial(filled, day, matrices, has_time=clock.has_time)
         self._stops = Counter(self._priority.values())
         self._filling_seconds, self._rounds = 0.0, 0
         self.crowded_out: dict[Task, str] = {}
@@ -98,16 +117,19 @@ class _Search:
             for kind, stops in day.request.tours
             for depot in [day.request.vehicles[kind].depot]
         ]
-        self._offer_judged(trimmed(day, [tour for tour in given if tour.stops]))
+        self._offer_trimmed([tour for tour in given if tour.stops])
         if outline:
-            self._offer_judged(trimmed(day, outline))
+            self._offer_trimmed(outline)
             self._fill()
             is_whole = not any(self._unserved(outline))
-            self._round(
-                self._matrices.cheapest, self._paced, must_serve_all=is_whole, outline=outline
-            )
-            self._fill()
-        if any(self.best.unserved):
+            if self._seconds_left() > 0:
+                self._round(
+                    self._matrices.cheapest, self._paced, must_serve_all=is_whole, outline=outline
+                )
+                self._fill()
+        if any(self.best.unserved) and (self._clock.has_time() or not self.best.tours):
+            if len(day.request.vehicles) > MOST_SPARE_KINDS:
+                self._choose_kinds()
             self._round(self._hopeful(), self._until_served, must_serve_all=False)
             self._fill()
         idle, may_serve_all = 0, self._has_room()
@@ -118,6 +140,19 @@ class _Search:
             idle = idle + 1 if self.best[:2] == before[:2] else 0
             may_serve_all = not any(self.best.unserved)
         self._polish()
+
+    def warnings(self) -> list[str]:
+        """Return what the user should know of how the search counted."""
+        if not self._model.scales.is_coarse:
+            return []
+        view, tick = self._day.view, unscaled(self._model.scales.tick, MAX_DECIMALS)
+        step = measures(view.spec.objectives, view.info["units"])["time"].text(tick)
+        warning = (
+            "The windows, shifts, priorities or prices are spread so widely that the solver "
+            f"counted time in steps of {step}. The plan's times and cost are exact, but its order "
+            "of stops may be dearer than need be. Plan days that are far apart one at a time."
+        )
+        return [warning]
 
     def _hopeful(self) -> Costs:
         """Return matrices that rule out no feasible order, as a leg can take its fastest edge."""
@@ -150,13 +185,29 @@ class _Search:
         must_serve_all: bool,
         outline: list[Tour] | None = None,
     ) -> None:
-        data = self._model.problem(costs, must_serve_all=must_serve_all)
-        seed = (self._day.request.seed + 7919 * self._rounds) & MAX_SEED
-        self._rounds += 1
+        tours, seed = outline or self.best.tours, self._next_seed()
+        fleet = some_of_fleet(self._day, tours, len(self._tasks), seed)
+        problem = self._model.problem(costs, fleet, must_serve_all=must_serve_all)
         annealing = Annealing(
-            self._day, self._model, data, seed, self._offer, is_strict=not must_serve_all
+            self._day, self._model, problem, seed, self._offer, is_strict=not must_serve_all
         )
-        annealing.run(outline or self.best.tours, pace(annealing), _WARMTH if outline else 1)
+        first = annealing.start(tours, self._clock.left_to_place())
+        last = annealing.run(first, pace(annealing), _WARMTH if outline else 1)
+        if self._unserved(tours := annealing.tours(last)) < self.best.unserved:
+            self._offer_trimmed(tours)
+
+    def _choose_kinds(self) -> None:
+        """Make a first plan with all kinds of vehicle, which a round has no time for."""
+        fleet = whole_fleet(self._day, self.best.tours, len(self._tasks))
+        problem = self._model.problem(self._hopeful(), fleet, must_serve_all=False)
+        annealing = Annealing(
+            self._day, self._model, problem, self._next_seed(), self._offer, is_strict=True
+        )
+        self._offer_trimmed(annealing.tours(annealing.start(self.best.tours, 0)))
+
+    def _next_seed(self) -> int:
+        self._rounds += 1
+        return (self._day.request.seed + 7919 * (self._rounds - 1)) & MAX_SEED
 
     def _until_served(self, _: Annealing) -> Callable[[int], float]:
         least, since = self.best.unserved, 0
@@ -187,12 +238,15 @@ class _Search:
         return progress
 
     def _seconds_left(self) -> float:
-        return self._clock() - self._filling_seconds
+        return self._clock.left() - self._kept_back - self._filling_seconds
 
     def _fill(self) -> None:
         began, served = time.monotonic(), {stop for tour in self.best.tours for stop in tour.stops}
         left = [task for task in self._tasks if task.stops[0] not in served]
-        tours, self.crowded_out = filled(self._day, self._matrices, self.best.tours, left)
+        before, (tours, self.crowded_out) = self.crowded_out, self._filled(self.best.tours, left)
+        for task, rule in before.items():
+            if self.crowded_out.get(task) == OUT_OF_TIME:
+                self.crowded_out[task] = rule
         if len(self.crowded_out) < len(left):
             self._offer_judged(tours)
         self._filling_seconds = (time.monotonic() - began) * bool(self.crowded_out)
@@ -203,14 +257,17 @@ class _Search:
         while idle < _IDLE_REPAIRS and self._seconds_left() > 0:
             before = self.best
             taken = rng.sample(self._tasks, min(len(self._tasks), rng.randint(1, 4)))
-            tours = trimmed(day, without(day, before.tours, taken))
+            tours = trimmed(day, without(day, before.tours, taken), self._clock.has_time)
             served = {stop for tour in tours for stop in tour.stops}
             left = [task for task in self._tasks if task.stops[0] not in served]
             tried = rng.sample(left, min(len(left), 2 * len(taken)))
-            self._offer_judged(filled(day, self._matrices, tours, tried)[0])
+            self._offer_judged(self._filled(tours, tried, blinks=lambda: rng.random() < _BLINKS)[0])
             idle = idle + 1 if self.best[:2] == before[:2] else 0
             if not idle:
                 self._fill()
+
+    def _offer_trimmed(self, tours: list[Tour]) -> None:
+        self._offer_judged(trimmed(self._day, tours, self._clock.has_time))
 
     def _offer_judged(self, tours: list[Tour]) -> None:
         self._offer(tours, sum(map(float, self._day.drive(tours))))

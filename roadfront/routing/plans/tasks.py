@@ -1,17 +1,25 @@
 """What a plan has to serve: stops and shipments, with their goods counted as the vehicles' are."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 from roadfront.errors import Faults, InputError
 from roadfront.multigraph.spec import Spec
 from roadfront.network.values import listed, quoted
-from roadfront.network.weights import INFINITE, scaled
+from roadfront.network.weights import MAX_DECIMALS
 from roadfront.terminals.files.goods import unread_goods
 from roadfront.terminals.loads import MAX_LOADS, SOME_AMOUNTS, Amount, amount_in
 
 Load = tuple[int, ...]
-"""Millionths of each of a plan's loads."""
+"""Each of a plan's loads, in whole units of its `Goods.decimals`."""
+NO_BOUND = 10**40
+"""The capacity for a load that a vehicle has no bound for."""
+_LEAST_AMOUNT = 1e-12
+"""A smaller amount is taken for the noise of a spreadsheet's arithmetic."""
+_DIGITS = 4
+"""The smallest amount keeps this many."""
 
 _SHIPMENT = "{'pickup': 'farm', 'delivery': 'shop', 'amount': 3}"
 
@@ -43,12 +51,14 @@ class Goods(NamedTuple):
     """A plan's loads by their `names`, its `tasks`, and the `capacities` by kind of vehicle.
 
     Plain numbers have the name "". `stranded` are stops whose shipment's other end has no place.
+    Amounts count units of ``10**-decimals``, which are millionths unless some are tiny.
     """
 
     names: tuple[str, ...]
     tasks: tuple[Task, ...]
     capacities: tuple[Load, ...]
     stranded: tuple[int, ...]
+    decimals: int
 
 
 class TaskChecker:
@@ -68,19 +78,20 @@ class TaskChecker:
         amounts = self._shipments(shipments, demand)
         taken = {*self._depots, *self._stranded, *(at for ends in amounts for at in ends)}
         amounts |= {(at,): (demand[at], stops[at].pickup) for at in demand if at not in taken}
-        names = self._names(capacities, [each for pair in amounts.values() for each in pair])
+        carried = [each for pair in amounts.values() for each in pair]
+        names, decimals = self._names(capacities, carried), self._decimals(capacities, carried)
         tasks = [
             Task(
                 ends,
-                _load(unloaded, names, 0),
-                _load(loaded, names, 0),
+                _load(unloaded, names, decimals, 0),
+                _load(loaded, names, decimals, 0),
                 skills=frozenset(word.casefold() for at in ends for word in stops[at].skills),
                 priority=max(stops[at].priority or 0 for at in ends),
             )
             for ends, (unloaded, loaded) in sorted(amounts.items())
         ]
-        room = tuple(_load(each, names, INFINITE) for each in capacities)
-        return Goods(names, tuple(tasks), room, tuple(self._stranded))
+        room = tuple(_load(each, names, decimals, NO_BOUND) for each in capacities)
+        return Goods(names, tuple(tasks), room, tuple(self._stranded), decimals)
 
     def position(self, name: Any, field: str) -> int | None:
         """Return a terminal's position, or None if it is unknown, which is a fault, or unplaced."""
@@ -202,6 +213,18 @@ class TaskChecker:
         self._faults.add(detail, field="capacity")
         return ("",)
 
+    def _decimals(
+        self, capacities: Sequence[Amount | None], amounts: Sequence[Amount | None]
+    ) -> int:
+        """Return how many decimals the amounts are counted with."""
+        bounds = [each for amount in capacities for each in _parts(amount).values()]
+        if (least := min(bounds, default=1)) < _LEAST_AMOUNT:
+            finding = f"A capacity is {least:g}, but the least that is counted is {_LEAST_AMOUNT:g}"
+            self._faults.add(f"{finding}. Use a smaller unit.", field="capacity")
+        given = [*bounds, *(each for amount in amounts for each in _parts(amount).values())]
+        least = min((each for each in given if each >= _LEAST_AMOUNT), default=1)
+        return max(MAX_DECIMALS, _DIGITS - 1 - math.floor(math.log10(least)))
+
     def _fault(self, index: int, finding: str) -> None:
         self._faults.add(f"shipments[{index}] {finding}.", field="shipments", index=index)
 
@@ -214,7 +237,9 @@ def _parts(amount: Amount | None) -> dict[str, float]:
     return {name: each for name, each in _by_name(amount or 0).items() if each}
 
 
-def _load(amount: Amount | None, names: Sequence[str], otherwise: int) -> Load:
+def _load(amount: Amount | None, names: Sequence[str], decimals: int, otherwise: int) -> Load:
     given = {} if amount is None else _by_name(amount)
     found = [given.get(names[0], given.get("")), *map(given.get, names[1:])]
-    return tuple(otherwise if each is None else scaled(each) for each in found)
+    return tuple(
+        otherwise if each is None else round(Decimal(str(each)).scaleb(decimals)) for each in found
+    )

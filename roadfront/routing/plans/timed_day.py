@@ -93,22 +93,25 @@ class TimedDay(Day):
     def unprune(self, sources: Collection[int], targets: Collection[int]) -> None:
         """Do nothing, since no path was ruled out."""
 
-    def obstacles(self, tasks: Iterable[Task]) -> dict[Task, str]:
+    def obstacles(self, tasks: Iterable[Task], has_time: Callable[[], bool]) -> dict[Task, str]:
         """Rule no task out before its legs have been searched on the roads.
 
         That is slow, so a search passes the tasks that would fit even on much slower legs.
         """
         if self._in_memory:
-            plain = Day(self.view, replace(self.request, moved={}), self.budget)
+            plain = Day(self.view, self.request, self.budget)
             with plain.searching(partial(_slower, self._in_memory)):
-                tasks = plain.obstacles(tasks)
+                tasks = plain.obstacles(tasks, has_time)
         exact = copy(self)
         exact._in_memory = None
-        return Day.obstacles(exact, tasks)
+        return Day.obstacles(exact, tasks, has_time)
 
-    def seconds_to_finish(self, fetching_seconds: float) -> float:
+    def seconds_to_finish(self, fetching_seconds: float, needs_roads: bool) -> float:
         """Return about how long it takes to search the legs of a whole plan on the roads."""
-        return _FINISHING * self._legs.pool.seconds_per_pair * len(self.request.task_at)
+        searches = (_FINISHING + needs_roads) * len(self.request.task_at)
+        return searches * self._legs.pool.seconds_per_pair + super().seconds_to_finish(
+            0, needs_roads
+        )
 
 
 def _slower(find: Callable[[Int64s, Int64s], Fronts], source: Int64s, target: Int64s) -> Fronts:

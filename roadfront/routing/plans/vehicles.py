@@ -11,6 +11,7 @@ from roadfront.network.values import as_id, quoted
 from roadfront.query.checks import is_number
 from roadfront.readers.times.calendar import dated
 from roadfront.readers.times.clock import HOUR, seconds_in
+from roadfront.readers.times.windows import overlap
 from roadfront.terminals.loads import (
     AN_AMOUNT,
     SOME_AMOUNTS,
@@ -205,10 +206,5 @@ def _flag_in(value: Any) -> bool | None:
 
 def _during(stop: Stop, earliest: float | None, latest: float | None) -> Stop:
     """Return a terminal with what a shift leaves of its `windows`, which may be nothing."""
-    windows = []
-    for opens, closes in stop.open_during:
-        start = opens if earliest is None else max(opens, earliest)
-        end = min((each for each in (closes, latest) if each is not None), default=None)
-        if end is None or start <= end:
-            windows.append((start, end))
-    return stop._replace(windows=tuple(windows))
+    parts = (overlap((earliest or 0, latest), each) for each in stop.open_during)
+    return stop._replace(windows=tuple(filter(None, parts)))

@@ -10,6 +10,7 @@ import pytest
 
 from roadfront import InputError, compute_multigraph, plan_routes, read_network
 from roadfront.deadlines import Deadline
+from roadfront.routing.plans import clock as plan_clock
 from roadfront.routing.plans import day as plan_day
 from roadfront.routing.plans import plan as plans
 from roadfront.routing.plans.request import check_plan
@@ -247,7 +248,7 @@ def test_the_search_ends_at_its_time_limit_and_reports_progress(monkeypatch):
             cls.now += 1
             return cls.now
 
-    monkeypatch.setattr(plans, "Deadline", partial(Deadline, clock=Clock.monotonic))
+    monkeypatch.setattr(plan_clock, "Deadline", partial(Deadline, clock=Clock.monotonic))
     (multigraph, _, vehicles), reports = random_day(3, 8), []
     plan = plan_routes(multigraph, vehicles, time_limit=50, progress=lambda *a: reports.append(a))
     assert plan["routes"]
