@@ -72,3 +72,7 @@ class Faults:
 def input_error(detail: str, **place: Any) -> InputError:
     """Return the error for a single fault, with the fields that locate it."""
     return InputError(detail, [{**place, "detail": detail}])
+
+
+class UnavailableError(RoadfrontError):
+    """The machine has no room for this just now. The same request may succeed later."""

@@ -66,6 +66,11 @@ def is_form(request: Request) -> bool:
     return request.headers.get("content-type", "").lower().startswith("multipart/form-data")
 
 
+def given_twice(name: str) -> InputError:
+    """Return the error for a parameter or a field that has two different values."""
+    return input_error(f"{name[:80]!r} has two different values. Give it once.", field=name[:80])
+
+
 async def read_form(request: Request) -> tuple[dict[str, list[Upload]], dict[str, str]]:
     """Return a multipart body's files and its other fields, by name."""
     files: dict[str, list[Upload]] = {}
@@ -75,9 +80,10 @@ async def read_form(request: Request) -> tuple[dict[str, list[Upload]], dict[str
         for name, value in form.multi_items():
             if isinstance(value, UploadFile):
                 files.setdefault(name, []).append(Upload(value.filename or "", await value.read()))
-            elif value:
-                is_more = name in fields and name in REPEATABLE
-                fields[name] = f"{fields[name]},{value}" if is_more else value
+            elif value and name in REPEATABLE:
+                fields[name] = f"{fields[name]},{value}" if name in fields else value
+            elif value and fields.setdefault(name, value) != value:
+                raise given_twice(name)
     return files, fields
 
 
@@ -92,5 +98,8 @@ async def read_uploads(request: Request, options: dict[str, Any]) -> list[Upload
                 f"{name[:80]!r} is no option here; those are {list(options)}. Send files as files."
             )
             raise input_error(detail, field=name[:80])
-        options[name] = value
+        in_query = request.query_params.getlist(name)
+        if name not in REPEATABLE and set(in_query) - {value, ""}:
+            raise given_twice(name)
+        options[name] = ",".join([*filter(None, in_query), value]) if name in REPEATABLE else value
     return [upload for uploads in files.values() for upload in uploads]

@@ -6,8 +6,9 @@ from typing import Any, TypeVar
 from fastapi import Request, Response
 from fastapi.routing import APIRoute
 
-from app.http.bodies import is_form, read_json_body
+from app.http.bodies import given_twice, is_form, read_json_body
 from app.http.keys import Caller, identify
+from app.http.options import REPEATABLE
 from app.processes.lanes import LaneName
 from app.processes.relay import Relay
 from app.processes.role import in_request_process
@@ -52,9 +53,9 @@ class _Parsed(Request):
 
 
 class StrictEndpoint(APIRoute):
-    """An endpoint that refuses unknown query parameters, and reads JSON as files are read.
+    """An endpoint that refuses unknown or repeated query parameters, and reads JSON leniently.
 
-    So a body may have any content type or a byte-order mark, but no NaN, and no nesting past the
+    A body may have any content type or a byte-order mark, but no NaN, and no nesting past the
     limit. The API key is checked before the body is read. An endpoint with a body runs `apart`.
     """
 
@@ -67,12 +68,12 @@ class StrictEndpoint(APIRoute):
     def get_route_handler(self) -> Callable[[Request], Awaitable[Response]]:  # type: ignore[override]
         """Wrap FastAPI's handler."""
         handle = super().get_route_handler()
-        known = _query_names(self.dependant)
+        known = _query_parameters(self.dependant)
         choose_lane = getattr(self.endpoint, "choose_lane", _small if self.body_field else None)
 
         async def handler(request: Request) -> Response:
             caller = await identify(request)
-            _refuse_unknown(request, known)
+            _check_query(request, known)
             is_api = not in_request_process(request.scope)
             if is_api and choose_lane and (lane := await choose_lane(request, caller)):
                 is_file = request.method == "POST" and (not self.body_field or is_form(request))
@@ -84,12 +85,16 @@ class StrictEndpoint(APIRoute):
         return handler
 
 
-def _query_names(dependant: Any) -> set[str]:
+def _query_parameters(dependant: Any) -> set[str]:
     own = {parameter.alias for parameter in dependant.query_params}
-    return own.union(*map(_query_names, dependant.dependencies))
+    return own.union(*map(_query_parameters, dependant.dependencies))
 
 
-def _refuse_unknown(request: Request, known: set[str]) -> None:
-    if unknown := sorted(request.query_params.keys() - known):
+def _check_query(request: Request, known: set[str]) -> None:
+    given = request.query_params
+    if unknown := sorted(given.keys() - known):
         detail = f"{unknown[0][:80]!r} is no query parameter here; those are {sorted(known)}."
         raise InputError(detail, [{"field": name[:80], "detail": detail} for name in unknown])
+    for name in given.keys() - REPEATABLE:
+        if len(set(given.getlist(name))) > 1:
+            raise given_twice(name)

@@ -1,8 +1,6 @@
 """Errors as RFC 9457 problem documents."""
 
-import errno
 import logging
-import os
 from collections.abc import Iterable, Mapping
 from http import HTTPStatus
 from typing import Any
@@ -14,7 +12,7 @@ from redis.exceptions import RedisError
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
-from roadfront.errors import Fault, Faults, InputError, LimitError, RoadfrontError
+from roadfront.errors import Fault, Faults, InputError, LimitError, RoadfrontError, UnavailableError
 from roadfront.service.store.errors import (
     ConflictError,
     NotFoundError,
@@ -22,6 +20,7 @@ from roadfront.service.store.errors import (
     why_away,
     why_full,
 )
+from roadfront.temporary import NO_ROOM, is_lack_of_room
 
 logger = logging.getLogger(__name__)
 
@@ -33,15 +32,15 @@ MEANINGS = {
     413: "Past a limit; `detail` names its setting.",
     422: "Bad input.",
     429: "The queue is full.",
-    503: "Redis is away or full, or the disk is full.",
+    503: "Redis is away or full, the disk is full, or slow downloads hold every place.",
 }
-_NO_SPACE = (*map(os.strerror, (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)), "disk is full")
 _STATUS = {
     InputError: 422,
     LimitError: 413,
     NotFoundError: 404,
     ConflictError: 409,
     QueueFullError: 429,
+    UnavailableError: 503,
 }
 
 
@@ -112,12 +111,8 @@ async def _respond(request: Request, error: Exception) -> Response:
 
 
 def _unexpected(error: Exception) -> tuple[int, str]:
-    # Native libraries keep only the words of the system's error.
-    if any(words in str(error) for words in _NO_SPACE):
-        return 503, (
-            "The disk that holds the API's temporary folder is full. Large bodies and "
-            "GeoPackage files need room there: free some, or set TMPDIR to another folder."
-        )
+    if is_lack_of_room(error):
+        return 503, NO_ROOM
     if isinstance(error, MemoryError):
         return 500, "The memory ran out. Ask for less at a time, or give the service more."
     return 500, "A fault in Roadfront; the API's log has the details."

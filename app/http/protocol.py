@@ -1,14 +1,18 @@
 """HTTP with long URLs, such as list thousands of coordinates, and short replies in one packet."""
 
 import asyncio
+import socket
 from typing import Any, cast
 from urllib.parse import unquote
 
+import httptools
 from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 
 MAX_URL_BYTES = 1 << 20
 _PARSED_BYTES = 65_535
 """The longest URL that httptools can take apart."""
+_UNREAD_SECONDS = 600
+"""The system drops a caller that has taken no byte of its reply for this long."""
 
 
 class _HeadWithBody:
@@ -43,12 +47,47 @@ class _HeadWithBody:
 
 
 class Protocol(HttpToolsProtocol):
-    """Takes URLs of up to `MAX_URL_BYTES`, and answers 400 as soon as one is longer."""
+    """Takes URLs of up to `MAX_URL_BYTES`, and answers 400 as soon as one is longer.
+
+    It declines every offer to change the protocol, such as Java's and curl's `Upgrade: h2c`.
+    Httptools skips the body of such a request, so it is parsed again without the offer.
+    """
 
     def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
         """Begin."""
         super().connection_made(transport)
         self.transport = cast(asyncio.Transport, _HeadWithBody(transport))
+        if option := getattr(socket, "TCP_USER_TIMEOUT", None):
+            line = transport.get_extra_info("socket")
+            line.setsockopt(socket.IPPROTO_TCP, option, 1000 * _UNREAD_SECONDS)
+
+    def data_received(self, data: bytes) -> None:
+        """Parse some more of the request."""
+        self._unset_keepalive_if_required()
+        while True:
+            try:
+                self.parser.feed_data(data)
+                return
+            except httptools.HttpParserUpgrade as offer:
+                if self.parser.get_method() == b"CONNECT":
+                    break
+                data = self._head_without_offer() + data[offer.args[0] :]
+                self.parser = httptools.HttpRequestParser(self)
+                self.parser.set_dangerous_leniencies(lenient_data_after_close=True)
+            except httptools.HttpParserError:
+                break
+        self.send_400_response("Invalid HTTP request received.")
+
+    def _head_without_offer(self) -> bytes:
+        version = self.parser.get_http_version().encode()
+        lines = [b"%b %b HTTP/%b" % (self.parser.get_method(), self.url, version)]
+        lines += [b"%b: %b" % pair for pair in self.headers if pair[0] != b"upgrade"]
+        return b"\r\n".join([*lines, b"", b""])
+
+    def on_message_complete(self) -> None:
+        """End the request's body."""
+        if not self.parser.should_upgrade():
+            super().on_message_complete()
 
     def on_url(self, url: bytes) -> None:
         """Take in a piece of the URL."""
@@ -58,6 +97,8 @@ class Protocol(HttpToolsProtocol):
 
     def on_headers_complete(self) -> None:
         """Start the request. Its task first runs after this returns, so its scope can be set."""
+        if self.parser.should_upgrade():
+            return
         url = self.url
         if len(url) < _PARSED_BYTES:
             super().on_headers_complete()

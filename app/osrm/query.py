@@ -169,10 +169,7 @@ def read_query(
         raise lacking(f"The format {quoted(url['format'])}", "Use json.")
     profile, points = _profile(url["profile"]), _points(url)
     check_count(len(points), "coordinates", max_places)
-    pairs = (each.partition("=") for each in (url["options"] or "").split("&"))
-    options = Options(
-        {name: value for name, _, value in pairs if name} | (given or {}), len(points)
-    )
+    options = Options(_in_url(url["options"] or "") | (given or {}), len(points))
 
     snapping = (
         options.per_place("radiuses", _radius, math.inf),
@@ -182,6 +179,14 @@ def read_query(
     _refuse_other_snapping(options)
     flags = options.flag("skip_waypoints"), options.flag("generate_hints", default=True)
     return Query(url["service"], profile, points, *snapping, *flags, _depart_at(options), options)
+
+
+def _in_url(text: str) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for name, _, value in (each.partition("=") for each in text.split("&")):
+        if name and found.setdefault(name, value) != value:
+            raise OsrmError("InvalidQuery", f"{quoted(name)} has two different values.")
+    return found
 
 
 def _depart_at(options: Options) -> str | None:

@@ -11,6 +11,7 @@ from typing import Any, Literal, NamedTuple, TypeVar
 
 from app.processes import messages
 from app.processes.parent import Parent
+from roadfront.errors import UnavailableError
 from roadfront.machine import core_count, free_memory, memory_bytes
 
 T = TypeVar("T")
@@ -43,6 +44,11 @@ _PROCESS_BYTES = 400 << 20
 """Each process that may be busy has this much of the memory, about half of it for the rest of the
 service. While less is free, a lane takes one request at a time and keeps one idle process."""
 _OVERDUE_SECONDS = 2
+_SLOW_PER_PLACE = 4
+"""Slow readers hold no place, but each has a process, so there may only be so many for each."""
+_BLOCKED_SECONDS = 10
+"""A request that only slow readers keep from starting is refused after this long."""
+_BLOCKED = "Slow downloads hold all the processes that the service can spare. Try again shortly."
 _IDLE_SECONDS = 600
 """How long any other process is kept while idle."""
 _TICK_SECONDS, _IDLE_TICK_SECONDS = 0.02, 0.5
@@ -110,6 +116,7 @@ class Lane:
         self._parent, self._rules, self.most = parent, rules, most
         self._waiting: dict[asyncio.Future[None], float] = {}  # since when, the oldest first
         self._working: dict[asyncio.Future[None], float] = {}  # likewise
+        self._slow: set[Process | None] = set()
         self._idle: dict[Process, float] = {}  # until when, the last used last
         self._due: set[Callable[[], None]] = set()
         self._looked, self._was_short = 0.0, False
@@ -145,19 +152,32 @@ class Lane:
             finally:
                 self._waiting.pop(turn, None)
                 self._working.pop(turn, None)
+                self._slow.discard(process)
                 self._admit()
+
+    def set_aside(self, process: Process) -> None:
+        """Give up the place of a process that mostly waits for its caller to read."""
+        self._slow.add(process)
+        self._admit()
 
     def _admit(self) -> None:
         """Give their turns to as many waiting requests as may start."""
         now, waiting, working = time.monotonic(), self._waiting, self._working
-        while waiting and len(working) < self.most:
+        while waiting and len(working) - len(self._slow) < self.most:
+            turn, since = next(iter(waiting.items()))
             newest = list(working.values())[-_NEW_AT_ONCE:]
             is_crowded = len(newest) == _NEW_AT_ONCE and now < newest[0] + _NEW_SECONDS
-            if is_crowded or (working and self._is_short_of_memory()):
+            is_full = len(self._slow) >= _SLOW_PER_PLACE * self.most or (
+                bool(working) and self._is_short_of_memory()
+            )
+            is_refused = is_full and bool(self._slow) and now > since + _BLOCKED_SECONDS
+            if (is_crowded or is_full) and not is_refused:
                 self._later(_TICK_SECONDS, self._admit)
                 return
-            del waiting[turn := next(iter(waiting))]
-            if not turn.cancelled():
+            del waiting[turn]
+            if is_refused and not turn.cancelled():
+                turn.set_exception(UnavailableError(_BLOCKED))
+            elif not turn.cancelled():
                 working[turn] = now
                 turn.set_result(None)
 

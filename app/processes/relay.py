@@ -6,8 +6,9 @@ import logging
 import shutil
 import tempfile
 import time
-from collections.abc import AsyncIterator, Awaitable
+from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ from app.processes.messages import PIECE_BYTES
 from app.processes.role import RECEIVED
 from roadfront.errors import InputError, RoadfrontError
 from roadfront.limits import past_limit
+from roadfront.temporary import temporary_root
 
 logger = logging.getLogger(__name__)
 
@@ -27,8 +29,8 @@ _SMALL_BYTES = 1 << 20
 _GRACE_SECONDS = 0.3
 """How long a request may go on without its caller, since one that ends spares a warm process."""
 _QUICK_SECONDS = 0.02
-_STALL_SECONDS = 30
-"""A caller that reads nothing for this long loses its process, if another request waits for it."""
+_SLOW_SECONDS = 1
+"""A caller that has kept its reply waiting this long in all is a slow reader."""
 _SCOPE = (
     *("type", "asgi", "http_version", "method", "scheme", "server", "client"),
     *("root_path", "path", "raw_path", "query_string", "headers"),
@@ -74,11 +76,10 @@ class Relay(Response):
         async def exchange(process: Process) -> list[Message]:
             process.write({"scope": relayed, "body": body, "folder": folder})
             message = await (self._read_in_time(process) if self._read_seconds else process.read())
+            reader = _Reader(send, partial(lane.set_aside, process))
             while message["type"] != "end":
                 self._has_started = True
-                if not await _delivered(message, send, lane):
-                    logger.warning("A download was dropped, since nobody was reading it.")
-                    return []
+                await reader.send(message)
                 message = await process.read()
             rest: list[Message] = message["rest"]
             process.has_grown, process.is_reusable = message["has_grown"], bool(rest)
@@ -115,7 +116,7 @@ class Relay(Response):
 @asynccontextmanager
 async def _temporary(folder: Path) -> AsyncIterator[Path | str]:
     with suppress(OSError):  # a full disk must fail only the requests that write to it
-        folder.mkdir(0o700)
+        folder.mkdir(0o700, parents=True)
     if not folder.exists():
         yield tempfile.gettempdir()
         return
@@ -137,6 +138,7 @@ async def _spooled(request: Request, folder: Path | str) -> bytes | str:
             break
     else:
         return held.getvalue()
+    temporary_root()
     with tempfile.NamedTemporaryFile(dir=folder, delete=False) as file:
         try:
             async for piece in pieces:
@@ -179,12 +181,17 @@ async def _while_wanted(work: Awaitable[list[Message]], receive: Receive) -> lis
             watcher.cancel()
 
 
-async def _delivered(message: Message, send: Send, lane: Lane) -> bool:
-    """Send a message to the caller. Return False on giving up."""
-    while True:
-        with suppress(TimeoutError):
-            async with asyncio.timeout(_STALL_SECONDS):
-                await send(message)
-                return True
-        if lane.waiting:
-            return False
+class _Reader:
+    """A caller, to whom messages are sent. Calls `is_slow` once it has proved a slow reader."""
+
+    def __init__(self, send: Send, is_slow: Callable[[], None]) -> None:
+        self._send, self._is_slow, self._waited = send, is_slow, 0.0
+
+    async def send(self, message: Message) -> None:
+        loop = asyncio.get_running_loop()
+        began, timer = loop.time(), loop.call_later(_SLOW_SECONDS - self._waited, self._is_slow)
+        try:
+            await self._send(message)
+        finally:
+            timer.cancel()
+            self._waited += loop.time() - began

@@ -1,6 +1,5 @@
 """A multigraph as a GeoPackage, with the layers ``edges`` and ``terminals``."""
 
-import tempfile
 from collections.abc import Iterable, Iterator
 from functools import partial
 from pathlib import Path
@@ -14,6 +13,7 @@ from orjson import dumps
 
 from roadfront.multigraph.exports.geometry import PathLines
 from roadfront.multigraph.view import Edges, View
+from roadfront.temporary import temporary_folder
 
 _VERSION = "1.2"
 """Older releases of QGIS warn of a later one."""
@@ -25,7 +25,7 @@ def geopackage(
     """Yield the file's pieces, given a table with the edges' fields and no row, and the rows."""
     lines = PathLines(view.network(), view.spec.stops)
     # A database is written in no fixed order, so it is put together on disk first.
-    with tempfile.TemporaryDirectory(prefix="roadfront-") as folder:
+    with temporary_folder() as folder:
         path = Path(folder, "multigraph.gpkg")
         _write(path, "edges", "LineString", empty, np.empty(0, object))
         for edges, table in batches:

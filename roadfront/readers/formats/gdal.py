@@ -1,7 +1,6 @@
 """Shapefile, GeoPackage and FlatGeobuf through GDAL, which sees only a `harmless_copy`."""
 
 import re
-import tempfile
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -13,6 +12,7 @@ from roadfront.errors import InputError, LimitError
 from roadfront.readers.archives import File
 from roadfront.readers.formats.gdal_copies import DAMAGED, harmless_copy
 from roadfront.readers.reading import Reading, character_set
+from roadfront.temporary import temporary_folder
 
 _DRIVERS = ("ESRI Shapefile", "GPKG", "FlatGeobuf")
 
@@ -52,7 +52,7 @@ def gdal_layers(file: File, reading: Reading) -> Iterator[list[Layer]]:
     import pyogrio  # slow to import
 
     parts, systems = harmless_copy(file)
-    with tempfile.TemporaryDirectory(prefix="roadfront-") as folder:
+    with temporary_folder() as folder:
         paths = [Path(folder, f"layer.{ending}") for ending in parts]
         for path, content in zip(paths, parts.values(), strict=True):
             path.write_bytes(content)

@@ -8,7 +8,6 @@ The input is copied to a file too, since osmium reads a PBF from memory in quadr
 import ctypes
 import io
 import re
-import tempfile
 from array import array
 from collections.abc import Collection, Iterator
 from pathlib import Path
@@ -26,6 +25,7 @@ from roadfront.readers.osm.elements import Elements, Member, Relation, Tagged, W
 from roadfront.readers.osm.osm_xml import in_utf8, overpass_remark, without_deleted
 from roadfront.readers.osm.overpass import as_plain_xml
 from roadfront.readers.osm.pbf import check_pbf
+from roadfront.temporary import temporary_folder
 
 _DAMAGE = (RuntimeError, ValueError, IndexError, OverflowError, osmium.InvalidLocationError)
 _FORMAT = "opl,add_metadata=version,locations_on_ways=true"
@@ -42,7 +42,7 @@ def read_elements(file: File, is_pbf: bool, wanted: Wanted, limits: Limits) -> E
     """Return the wanted elements of a file, in which they may come in any order."""
     if is_pbf:
         check_pbf(file, limits)
-    with tempfile.TemporaryDirectory(prefix="roadfront-") as folder:
+    with temporary_folder() as folder:
         source = Path(folder, "map.pbf" if is_pbf else "map.osm")
         try:
             content = file.content if is_pbf else as_plain_xml(in_utf8(file.content))
@@ -62,8 +62,6 @@ def _advice(error: str) -> str:
         return "Remove them"
     if "invalid location" in error:
         return "A node's lon or lat is out of range"
-    if error.startswith("Write failed"):
-        return "Make room in the folder for temporary files"
     return "It is damaged or cut short"
 
 

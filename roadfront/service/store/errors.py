@@ -16,6 +16,15 @@ REDIS_FULL = (
     "needed, lower ROADFRONT_RESULT_TTL, or give Redis more memory (the embedded one through "
     "ROADFRONT_MAX_STORED_BYTES)."
 )
+_WRONG_NAME = (
+    "Redis's TLS certificate is not for the address at which it was reached. Sentinels name the "
+    "primary by its IP address unless they have `resolve-hostnames` and `announce-hostnames`: set "
+    "those, or add ssl_check_hostname=false to ROADFRONT_REDIS_URL."
+)
+_UNTRUSTED = (
+    "Redis's TLS certificate has expired or is not trusted. Name the certificate of its authority "
+    "with ssl_ca_certs=FILE in ROADFRONT_REDIS_URL."
+)
 
 
 class DiskFullError(OutOfMemoryError):
@@ -33,6 +42,8 @@ def why_full(error: RedisError) -> str | None:
 
 def why_away(error: RedisError) -> str:
     """Return what to tell a user, if Redis has not served a request for any other reason."""
+    if "CERTIFICATE_VERIFY_FAILED" in str(error):
+        return _WRONG_NAME if "mismatch" in str(error) else _UNTRUSTED
     if isinstance(error, AuthenticationError) or "Authentication" in str(error):
         return "Redis refuses the user or the password. Correct them in ROADFRONT_REDIS_URL."
     if isinstance(error, NoPermissionError):

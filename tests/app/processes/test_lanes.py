@@ -1,8 +1,10 @@
 import asyncio
-from types import SimpleNamespace
+
+import pytest
 
 from app.processes import lanes
 from app.processes.lanes import Lane, lane_sizes
+from roadfront.errors import UnavailableError
 from tests.support.service import PATIENCE
 
 GB = 2**30
@@ -14,10 +16,15 @@ def test_the_lanes_fit_the_cores_and_the_memory():
     assert lane_sizes(16, 2 * GB) == lane_sizes(1, GB) == {"small": 3, "results": 2, "inputs": 1}
 
 
+class StandIn:
+    async def kill(self):
+        pass
+
+
 def idle_lane(most):
     """Return a lane whose processes are stand-ins that never need forking."""
     lane = Lane(None, lanes._RULES["small"], most)
-    lane._last_used = lambda: SimpleNamespace(kill=lambda: asyncio.sleep(0))
+    lane._last_used = StandIn
     return lane
 
 
@@ -60,3 +67,25 @@ def test_requests_take_turns_while_memory_is_short(monkeypatch):
     for free, expected in ((GB, 3), (GB / 10, 1)):
         monkeypatch.setattr(lanes, "free_memory", lambda free=free: free)
         assert asyncio.run(most_at_once()) == expected
+
+
+def test_slow_readers_hold_no_place_until_there_are_too_many(monkeypatch):
+    monkeypatch.setattr(lanes, "_BLOCKED_SECONDS", 0.05)
+    monkeypatch.setattr(lanes, "_NEW_SECONDS", 0)
+
+    async def run():
+        lane, started, may_end = idle_lane(1), [], asyncio.Event()
+
+        async def read_slowly(process):
+            started.append(process)
+            lane.set_aside(process)
+            await may_end.wait()
+
+        tasks = [asyncio.create_task(lane.lend(read_slowly)) for _ in range(5)]
+        with pytest.raises(UnavailableError, match="Slow downloads"):
+            await tasks.pop()
+        assert len(started) == 4
+        may_end.set()
+        await asyncio.gather(*tasks, lane.lend(read_slowly))
+
+    asyncio.run(asyncio.wait_for(run(), PATIENCE))

@@ -3,6 +3,7 @@
 import http.client
 import json
 import resource
+import shutil
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
 
@@ -44,6 +45,12 @@ def long_download(own):
     return f"{job['result']}?paths=true&format="
 
 
+def osm_street(size):
+    nodes = "".join(f'<node id="{n}" lon="{n / 1e5}" lat="47"/>' for n in range(1, size))
+    way = "".join(f'<nd ref="{n}"/>' for n in range(1, size)) + '<tag k="highway" v="primary"/>'
+    return f'<osm version="0.6">{nodes}<way id="1">{way}</way></osm>'.encode()
+
+
 def requests_in(folder):
     return list(folder.glob("roadfront-request-*"))
 
@@ -83,14 +90,16 @@ def test_abandoned_downloads_hold_up_no_job_then_stop_and_leave_no_file(own, fol
     until(lambda: all(map(is_gone, busy)) and not requests_in(folder))
 
 
-def test_more_downloads_than_processes_hold_up_no_small_result(own, folder, long_download):
+def test_slow_readers_hold_up_no_other_download_and_are_not_dropped(own, folder, long_download):
     end_the_yielding(own)
-    with ExitStack() as callers:
-        for _ in range(SIZES["results"] + 2):
-            callers.enter_context(unread(own, long_download + "json"))
-        until(lambda: len(yielding(own)) == SIZES["results"])
+    with ExitStack() as stack:
+        replies = [
+            stack.enter_context(own.http.stream("GET", long_download + "json"))
+            for _ in range(SIZES["results"] + 1)  # the last starts only once another is set aside
+        ]
         assert own.get(own.run_example(), "/matrix").json()["distances"]
-        assert len(yielding(own)) == SIZES["results"]
+        assert own.http.get(long_download.partition("?")[0] + "?format=csv").is_success
+        assert json.loads(replies[0].read())["edges"]
     until(lambda: not requests_in(folder))
 
 
@@ -138,6 +147,31 @@ def test_a_full_temporary_disk_is_named_and_small_requests_go_on(own, folder):
     finally:
         api.rlimit(resource.RLIMIT_FSIZE, before)
     assert not requests_in(folder)
+
+
+def test_a_removed_temporary_folder_is_made_again(own, folder):
+    job = own.run_example()
+    for request in (
+        lambda: own.upload(LARGE),
+        lambda: own.upload(osm_street(50)),
+        lambda: own.get(job, format="gpkg"),
+    ):
+        shutil.rmtree(folder)
+        assert request()
+
+
+def test_a_nearly_full_temporary_folder_is_not_blamed_on_the_file(small_disk, monkeypatch):
+    monkeypatch.setenv("TMPDIR", str(small_disk))
+    service, street = Service(workers=0), osm_street(10_000)
+    with service:
+        for room in (0, len(street) + 8192):  # none for the copy, and none for what is read from it
+            filler = small_disk / "filler"
+            filler.unlink(missing_ok=True)
+            filler.write_bytes(bytes(shutil.disk_usage(small_disk).free - room))
+            reply = service.http.post("/v1/networks", content=street)
+            assert "temporary folder is full" in refusal(reply, 503)["detail"]
+        filler.unlink()
+        assert service.upload(street)
 
 
 def test_one_request_after_another_finds_the_same_warm_process(own):

@@ -1,15 +1,18 @@
 """Failovers, lost replies and wrong passwords, on real servers."""
 
-from contextlib import contextmanager
+import subprocess
+from contextlib import ExitStack, contextmanager
 from types import SimpleNamespace
 
 import pytest
+import redis
 
 from roadfront import InputError
 from roadfront.service.store.connections import connect
+from roadfront.service.store.errors import why_away
 from tests.support.failover import Relay, primary_and_replica, sentinel
 from tests.support.http import STOPS, TRIANGLE, let_finish, refusal, unending_job
-from tests.support.service import ROADFRONT, Service, until
+from tests.support.service import ROADFRONT, Service, free_port, until
 
 pytestmark = pytest.mark.slow
 
@@ -85,3 +88,36 @@ def test_a_bad_url_is_explained_without_its_password(url):
     with pytest.raises(InputError, match="HOST") as caught:
         connect(url, 1)
     assert "secret" not in str(caught.value)
+
+
+def test_a_certificate_that_is_refused_is_named_with_the_cure(program, tmp_path):
+    key, certificate, ports = tmp_path / "key", tmp_path / "crt", (free_port(), free_port())
+    making = "req -x509 -newkey rsa:2048 -nodes -subj /CN=r -addext subjectAltName=DNS:localhost"
+    command = [program("openssl"), *making.split(), "-keyout", key, "-out", certificate]
+    subprocess.run(command, check=True, capture_output=True)
+    tls = (
+        f"bind 127.0.0.1\nport 0\ndir {tmp_path}\ntls-cert-file {certificate}\ntls-key-file {key}\n"
+        f"tls-ca-cert-file {certificate}\ntls-auth-clients no\ntls-replication yes\n"
+    )
+    (tmp_path / "redis.conf").write_text(f"{tls}tls-port {ports[0]}\n")
+    (tmp_path / "sentinel.conf").write_text(
+        f"{tls}tls-port {ports[1]}\nsentinel monitor roads 127.0.0.1 {ports[0]} 1\n"
+    )
+
+    def trouble(query):
+        with connect(f"rediss+sentinel://localhost:{ports[1]}/roads?{query}", 5) as client:
+            try:
+                client.ping()
+            except redis.RedisError as error:
+                return why_away(error)
+        return None
+
+    with ExitStack() as stack:
+        for arguments in (["redis.conf"], ["sentinel.conf", "--sentinel"]):
+            command = [program("redis-server"), *arguments]
+            server = subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.DEVNULL)
+            stack.callback(stack.enter_context(server).kill)
+        trusting = f"ssl_ca_certs={certificate}"
+        until(lambda: not trouble(f"{trusting}&ssl_check_hostname=false"))
+        assert "announce-hostnames" in trouble(trusting)
+        assert "ssl_ca_certs" in trouble("")
