@@ -3,7 +3,7 @@
     python -m benchmarks.time_limits [CASE ...] [--limit 1] [--library]
 
 Each plan is on heidelberg-1000, from POST to `succeeded`, with one worker. It is then started
-again with a long limit and cancelled, and the time counts until that worker has begun another.
+again with a long limit and cancelled, and the time counts until that worker is idle.
 """
 
 import argparse
@@ -12,6 +12,8 @@ import sys
 import time
 from collections.abc import Callable
 from typing import NamedTuple
+
+import psutil
 
 from benchmarks.data import shared
 from benchmarks.jobs import forget, timed
@@ -117,24 +119,29 @@ def in_service(service: Service, case: Case, limit: float) -> tuple[float, dict,
     parts = [("files", (each.name, each.content)) for each in files]
     network = service.http.post("/v1/networks", params=options, files=parts).json()["id"]
     multigraph = timed(service, network=network, terminals=terminals)[1]
-    body = {"endpoint": "/v1/plans", "multigraph": multigraph["id"], **fields}
+    body = {"endpoint": f"{multigraph['result']}/plans", **fields}
     seconds, job = timed(service, **body, time_limit=limit)
 
-    def is_with_the_worker(job: dict) -> bool:
-        names = service.redis.hkeys(f"rf:job:{job['id']}:leases")
-        return any(not name.endswith(b"-spare") for name in names)
+    def is_at_work() -> bool:
+        def spent() -> float:
+            return sum(sum(each.cpu_times()[:2]) for each in processes)
 
-    first = service.submit(**body, time_limit=60)
-    until(lambda: is_with_the_worker(first) or service.job(first)["status"] == "succeeded")
-    second = service.submit(**body, time_limit=60)
-    time.sleep(0.5)
-    service.http.post(f"/v1/jobs/{first['id']}/cancel")
+        try:
+            processes = service.worker_processes()
+            before = spent()
+            time.sleep(0.1)
+            return spent() > before + 0.03
+        except psutil.NoSuchProcess:
+            return True
+
+    long = service.submit(**body, time_limit=60)
+    time.sleep(1)
+    service.http.post(f"/v1/jobs/{long['id']}/cancel")
     began = time.perf_counter()
-    until(lambda: is_with_the_worker(second) or service.job(second)["status"] == "succeeded")
+    until(lambda: not is_at_work())
     freed, plan = time.perf_counter() - began, service.get(job).json()
-    for each in second, first, job, multigraph:
+    for each in long, job, multigraph:
         forget(service, each)
-    time.sleep(FREED)
     return seconds, plan, freed
 
 

@@ -48,5 +48,6 @@ def most_penalties(data: pyvrp.ProblemData) -> Floats:
     goods = np.sum(amounts, axis=0, dtype=float) if clients else 0
     if shipments:  # which stay on board through every trip
         goods = goods + legs * np.sum([each.amount for each in shipments], axis=0, dtype=float)
-    worst: Floats = np.append(goods * data.num_load_dimensions, [float(ticks), float(strides)])
-    return SHARE / worst.clip(1)
+    worst = np.append(goods * data.num_load_dimensions, [float(ticks), float(strides)])
+    most: Floats = SHARE / worst.clip(1)
+    return most
