@@ -54,7 +54,7 @@ def create_app(settings: Settings) -> FastAPI:
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
-        app.state.background = Background(store, app.state.parent)
+        app.state.background = Background(store, app.state.parent, app.state.lanes.values())
         yield
         app.state.background.stop()
 

@@ -2,14 +2,17 @@
 
 import asyncio
 import logging
+import math
 import os
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 
 from redis.exceptions import RedisError
 
+from app.processes.lanes import Lane
 from app.processes.parent import Parent
 from roadfront.service.store.store import Store
 from roadfront.service.store.upkeep import ROUND_SECONDS
@@ -25,8 +28,9 @@ class Background:
         warm: Whether the kernels that downloads need are loaded.
     """
 
-    def __init__(self, store: Store, parent: Parent) -> None:
+    def __init__(self, store: Store, parent: Parent, lanes: Iterable[Lane]) -> None:
         self._store, self._parent, self._loop = store, parent, asyncio.get_running_loop()
+        self._lanes = list(lanes)
         self._waiting: dict[str, set[asyncio.Event]] = {}
         self._stop = threading.Event()
         self.warm = False
@@ -37,7 +41,6 @@ class Background:
         """Let the threads end, and end the request processes."""
         self._stop.set()
         self._parent.stop()
-        self._store.networks.files.sweep()
 
     @contextmanager
     def ending_of(self, job_id: str) -> Iterator[asyncio.Event]:
@@ -68,10 +71,14 @@ class Background:
             self._stop.wait(0.2)
 
     def _keep_up(self) -> None:
+        folders: set[Path] = set()
         while not self._stop.wait(ROUND_SECONDS):
-            self._store.networks.files.sweep()
             with suppress(RedisError):
                 self._store.upkeep.round()
+                before, folders = folders, self._store.networks.sweep()
+                if before - folders:  # a file takes disk for as long as any process has it mapped
+                    for lane in self._lanes:
+                        self._loop.call_soon_threadsafe(lane.dismiss_idle, math.inf)
 
     def _warm_up(self) -> None:
         compile_kernels()

@@ -15,7 +15,7 @@ from unittest import mock
 
 import numpy as np
 
-from roadfront.search.base.compiler import cache_entry, inline, kernel, step
+from roadfront.compiling.compiler import cache_entry, inline, kernel, step
 from roadfront.search.elementary import labelling, rounds
 from roadfront.search.elementary.labels import covers
 from roadfront.search.elementary.settling_order import count_unreachable

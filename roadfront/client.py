@@ -5,10 +5,11 @@ import os
 import time
 import uuid
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from functools import partial
 from itertools import chain, repeat
 from pathlib import Path
-from typing import Any, Literal, TypedDict, TypeVar, cast
+from typing import IO, Any, Literal, TypedDict, TypeVar, cast
 
 import httpx
 from isal import isal_zlib
@@ -102,22 +103,35 @@ class Client:
         self._reached = True
         self._call("GET", "/readyz", patience=timeout)
 
-    def upload(self, *network: str | os.PathLike[str] | Mapping[str, Any], **options: Any) -> Json:
+    def upload(
+        self,
+        *network: str | os.PathLike[str] | Mapping[str, Any],
+        progress: Callable[[int, int], object] | None = None,
+        **options: Any,
+    ) -> Json:
         """Store a network from files or a node-link object; return its `id` and `warnings`.
 
-        The options are those of `read_network`.
+        The options are those of `read_network`. Files are sent a piece at a time, and `progress` is
+        called with (bytes sent, all bytes).
         """
         paths = [Path(each) for each in network if not isinstance(each, Mapping)]
         sidecars = [each for path in paths for each in sidecar_paths(path) if each not in paths]
-        files = [
-            ("files", ("network.json", json.dumps(each).encode()))
-            if isinstance(each, Mapping)
-            else ("files", (Path(each).name, Path(each).read_bytes()))
-            for each in (*network, *sidecars)
-        ]
-        given = {name: value for name, value in options.items() if value is not None}
-        text = {name: _as_text(value) for name, value in given.items()}
-        return self._call("POST", "/v1/networks", files=files, params=text)
+        text = {name: _as_text(value) for name, value in options.items() if value is not None}
+        with ExitStack() as stack:
+            files = [("files", _part(each, stack)) for each in (*network, *sidecars)]
+            form = httpx.Request("POST", self._url, files=files)
+            headers = {name: form.headers[name] for name in ("content-type", "content-length")}
+
+            def pieces() -> Iterator[bytes]:
+                sent, size = 0, int(headers["content-length"])
+                for piece in cast(Iterable[bytes], form.stream):
+                    yield piece
+                    sent += len(piece)
+                    if progress:
+                        progress(sent, size)
+
+            send = partial(self._json, "POST", "/v1/networks", params=text, headers=headers)
+            return self._repeat(lambda: send(content=pieces()))
 
     def submit(self, route: str, body: Mapping[str, Any]) -> Job:
         """Start a job of any kind. `route` is its endpoint, such as ``/v1/pareto-paths``."""
@@ -268,6 +282,14 @@ def _body(response: httpx.Response) -> Iterator[bytes]:
         raise httpx.DecodingError(str(error)) from error
     if not unpacker.eof:
         raise httpx.DecodingError("its body ends early")
+
+
+def _part(source: Any, stack: ExitStack) -> tuple[str, bytes | IO[bytes]]:
+    """Return the name and the content of a network's file. A pipe can be read only once."""
+    if isinstance(source, Mapping):
+        return "network.json", json.dumps(source).encode()
+    path = Path(source)
+    return path.name, stack.enter_context(path.open("rb")) if path.is_file() else path.read_bytes()
 
 
 def _as_text(option: Any) -> str:

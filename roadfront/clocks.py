@@ -9,7 +9,7 @@ from roadfront.arrays import Floats, Int32s, Int64s, Records
 from roadfront.network.model import Network
 from roadfront.network.traffic import MINUTES, PER_KPH, USUAL, Curves, periods_at
 from roadfront.network.units import size_of
-from roadfront.network.weights import MAX_DECIMALS
+from roadfront.network.weights import MAX_DECIMALS, MAX_TOTAL
 from roadfront.search.base.clock import KNOWN_PERIODS, MINUTE, PIECE, SECOND, Clock
 
 _NO_PIECES = np.empty(0, PIECE)
@@ -33,17 +33,11 @@ def clock_of(network: Network, pieces: Records = _NO_PIECES, first: Int64s | Non
     )
 
 
-def turn_times(network: Network) -> Int64s:
-    """Return per arc the scaled time of its turn alone."""
-    return network.arc_costs("time").values - network.weights["time"].values[network.arcs.edge]
-
-
-def arc_pieces(network: Network) -> Records:
-    """Return a `PIECE` for each of the network's arcs."""
-    edges, usual = network.arcs.edge, network.weights["time"].values
-    return network.derived(
-        "pieces", lambda: pieces_of(network, edges, 1, usual[edges], turn_times(network))
-    )
+def arc_pieces(network: Network, arcs: Int32s) -> Records:
+    """Return a `PIECE` for each of some arcs."""
+    edges = network.arcs.edge[arcs]
+    usual = network.weights["time"].values[edges]
+    return pieces_of(network, edges, 1, usual, network.arc_costs("time").values[arcs] - usual)
 
 
 def pieces_of(
@@ -79,6 +73,19 @@ def least_times(network: Network, pieces: Records) -> Int64s:
         drive = np.fmin(at_speed, pieces["usual"] * least_factor[pieces["curve"]])
     least: Floats = pieces["pause"] * least_factor[USUAL] + drive
     return (least - 2).clip(0).astype(np.int64)
+
+
+def most_times(network: Network, pieces: Records) -> Int64s:
+    """Return per piece a time that it takes at most."""
+    assert network.traffic is not None
+    _, factors, speeds, *_ = network.traffic
+    top = np.iinfo(speeds.dtype).max
+    lowest = network.derived(
+        "worst of each curve", lambda: speeds.min(0, where=speeds > 0, initial=top)
+    )
+    drive = np.maximum(pieces["length"] / lowest[pieces["curve"]], pieces["usual"] * factors.max())
+    most: Floats = pieces["pause"] * factors.max() + drive
+    return (most * (1 + 1e-9) + 4).clip(max=MAX_TOTAL).astype(np.int64)
 
 
 def _nanoseconds(network: Network) -> int:

@@ -1,23 +1,30 @@
 """The hierarchies of a network, one per pair of objectives."""
 
-from collections.abc import Callable, Sequence
+import zlib
+from collections.abc import Callable, Hashable, Sequence
 from functools import partial
 
+from roadfront.areas import Area, whole_area
 from roadfront.errors import InputError
+from roadfront.limits import check_memory
 from roadfront.network.model import Network
 from roadfront.search.base.budget import Budget
-from roadfront.search.base.graph import CostGraph, cost_graph
+from roadfront.search.base.graph import CostGraph
 from roadfront.search.base.interrupts import interruptibly
 from roadfront.search.hierarchy.contraction import contract
 from roadfront.search.hierarchy.model import Hierarchy
+from roadfront.search.hierarchy.summit import Summit, quickest_summit
 from roadfront.search.hierarchy.trimming import trim
 from roadfront.search.many_to_many.front_size import mean_front_size
+from roadfront.search.many_to_many.selection import Ends
 
 Pair = tuple[str, str]
 Progress = Callable[[int, int], object]
 
 _LEAST_ROWS = 300
 """A hierarchy is kept for later jobs, so it is built for at least this many rows."""
+_BYTES_PER_ARC = 220
+"""The peak of a contraction, as benchmarks/regions.py measures it."""
 
 
 def prepare(
@@ -75,27 +82,86 @@ def build_hierarchy(
     """Return the network's hierarchy. If it has none, contract it for a job of so many `rows`."""
     hierarchy = known_hierarchy(network, objectives)
     if hierarchy is None:
-        graph, measure = road_graph(network, objectives), partial(mean_front_size, budget=budget)
-        hierarchy = contract(graph, budget, max(rows, _LEAST_ROWS), measure, progress)
+        whole, rows = whole_area(network), max(rows, _LEAST_ROWS)
+        hierarchy = _contracted(network, objectives, whole, budget, rows, progress)
         keep_hierarchy(network, objectives, hierarchy)
     if progress:  # the core is never contracted, but counts as done
         progress(len(hierarchy.rank), len(hierarchy.rank))
     return hierarchy
 
 
-def trimmed(network: Network, objectives: Sequence[str], budget: Budget) -> Hierarchy:
-    """Return the network with only its dead ends and chains folded away."""
-    key = ("trimmed", search_order(objectives))
-    return network.derived(key, lambda: trim(road_graph(network, objectives), budget))
+def area_hierarchy(
+    network: Network,
+    objectives: Sequence[str],
+    area: Area,
+    budget: Budget,
+    rows: int,
+    progress: Progress | None = None,
+) -> Hierarchy:
+    """Return the hierarchy of a part of a network for so many `rows`. It is kept for a while."""
+    build = partial(_contracted, network, objectives, area, budget, rows, progress)
+    return network.recent(_area_key(objectives, area, rows), build)
 
 
-def road_graph(network: Network, objectives: Sequence[str]) -> CostGraph:
-    """Return the network's arcs with two objectives as their costs, in search order."""
-    arcs = network.arcs
-    distance, time = (
-        network.attribute(name, "objectives").values for name in search_order(objectives)
-    )
-    return cost_graph(len(arcs.junction), arcs.tail, arcs.head, distance, time)
+def has_area_hierarchy(network: Network, objectives: Sequence[str], area: Area, rows: int) -> bool:
+    """Return whether `area_hierarchy` has its answer ready."""
+    return network.has_recent(_area_key(objectives, area, rows))
+
+
+def trimmed(network: Network, objectives: Sequence[str], area: Area, budget: Budget) -> Hierarchy:
+    """Return an area with only its dead ends and chains folded away."""
+
+    def build() -> Hierarchy:
+        check_room_to_contract(len(area.graph.head))
+        return _numbered(trim(road_graph(network, objectives, area), budget), area)
+
+    return build() if area.key else network.derived(("trimmed", search_order(objectives)), build)
+
+
+def joined(area: Area, ends: Ends) -> Ends:
+    """Return some terminals' arcs as they meet the hierarchies of an area."""
+    return area.joined(ends) if area.key else ends
+
+
+def summit_of(network: Network, hierarchy: Hierarchy, budget: Budget) -> Summit:
+    """Return the `quickest_summit` of a network's hierarchy of distance and time."""
+    core = hierarchy.up.graph.first_out[hierarchy.core]
+    arrays = hierarchy.rank[:: len(hierarchy.rank) // 4096 + 1], hierarchy.up.graph.arc[core:]
+    key = "summit", len(hierarchy.before), *(zlib.crc32(each.tobytes()) for each in arrays)
+    return network.derived(key, lambda: quickest_summit(hierarchy, budget))
+
+
+def road_graph(network: Network, objectives: Sequence[str], area: Area | None = None) -> CostGraph:
+    """Return an area, by default the whole, with two objectives as its costs in search order."""
+    area = area or whole_area(network)
+    return CostGraph(area.graph, *(area.costs(network, name) for name in search_order(objectives)))
+
+
+def check_room_to_contract(arcs: int) -> None:
+    """Raise `LimitError` if the hierarchy of so many arcs could not be built on this machine."""
+    check_memory(_BYTES_PER_ARC * arcs, f"A hierarchy of {arcs:,} roads and turns")
+
+
+def _contracted(
+    network: Network,
+    objectives: Sequence[str],
+    area: Area,
+    budget: Budget,
+    rows: int,
+    progress: Progress | None,
+) -> Hierarchy:
+    check_room_to_contract(len(area.graph.head))
+    graph, measure = road_graph(network, objectives, area), partial(mean_front_size, budget=budget)
+    return _numbered(contract(graph, budget, rows, measure, progress), area)
+
+
+def _numbered(hierarchy: Hierarchy, area: Area) -> Hierarchy:
+    """The whole network's hierarchy is stored, so it ranks the network's own numbers."""
+    return hierarchy if area.key else hierarchy._replace(rank=hierarchy.rank[area.number])
+
+
+def _area_key(objectives: Sequence[str], area: Area, rows: int) -> Hashable:
+    return "hierarchy", search_order(objectives), area.key, rows
 
 
 def _hierarchies(network: Network) -> dict[Pair, Hierarchy | None]:

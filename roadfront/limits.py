@@ -3,6 +3,10 @@
 from dataclasses import dataclass
 
 from roadfront.errors import LimitError
+from roadfront.machine import usable_memory
+
+_CLIP = "Read only the part of the map that you need, with bbox=west,south,east,north."
+_LITTLE_MEMORY = 100e6
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -10,7 +14,8 @@ class Limits:
     """Bounds on input and work. Only the service and the command read ``ROADFRONT_<NAME>``.
 
     Attributes:
-        max_unpacked_bytes: The size of an upload after decompression.
+        max_unpacked_bytes: The size of an upload after decompression. Of an OSM PBF file, only
+            the roads count.
         max_json_depth: How deep JSON may nest.
         max_nodes: Nodes in a network.
         max_edges: Directed edges in a network.
@@ -51,3 +56,12 @@ def past_limit(name: str, limit: float, finding: str, limits: Limits | None = No
     return LimitError(
         f"{finding}, past the limit of {shown:,}. The setting is {setting_of(name, limits)}."
     )
+
+
+def check_memory(needed: float, what: str, advice: str = _CLIP) -> None:
+    """Raise `LimitError` if something would need more bytes than this machine has for it."""
+    if needed > _LITTLE_MEMORY and needed > (room := usable_memory()):
+        raise LimitError(
+            f"{what} needs about {needed / 1e9:.1f} GB of memory, and this machine has "
+            f"{room / 1e9:.1f} GB for it. {advice}"
+        )

@@ -3,6 +3,7 @@
 import ctypes
 import math
 import os
+import resource
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
@@ -24,6 +25,14 @@ def memory_bytes() -> int:
     """Return the machine's memory, or its container's if that is less."""
     machine = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
     return min(machine, memory_limit() or machine)
+
+
+@cache
+def usable_memory() -> float:
+    """Return the bytes that one piece of work may take, beside Redis and the other processes."""
+    limits = (resource.getrlimit(each)[0] for each in (resource.RLIMIT_AS, resource.RLIMIT_DATA))
+    most = min(memory_bytes(), *(each if each > 0 else math.inf for each in limits))
+    return max(most / 3, 0.85 * most - 600e6)
 
 
 def free_memory(root: Path = _ROOT) -> float:

@@ -8,8 +8,11 @@ from contextlib import suppress
 from redis.exceptions import RedisError
 
 from roadfront.hierarchies import Progress, build_hierarchy
+from roadfront.machine import give_memory_back
+from roadfront.network.model import Network
 from roadfront.search.base.budget import Budget
 from roadfront.service.store.jobs import Job
+from roadfront.service.store.shelves import let_go
 from roadfront.service.store.store import Store
 
 logger = logging.getLogger(__name__)
@@ -32,10 +35,12 @@ def contract(
         return
     try:
         if not networks.attach_hierarchy(ref, network, objectives):
-            start, progress = time.monotonic(), _reporter(store, job, objectives)
+            start, progress = time.monotonic(), _reporter(store, job, network, objectives)
             built = build_hierarchy(network, objectives, budget, rows, progress)
             networks.add_hierarchy(ref, network, objectives, built)
             seconds, core = round(time.monotonic() - start, 2), len(built.rank) - built.core
+            del built  # the network now has the one in its files
+            give_memory_back()
             about = {"job": job.id, "network": ref.id, "seconds": seconds, "core": core}
             logger.info("Hierarchy built.", extra=about)
     finally:
@@ -45,12 +50,13 @@ def contract(
                 store.tickets.issue(job_id, tickets)
 
 
-def _reporter(store: Store, job: Job, objectives: Sequence[str]) -> Progress:
+def _reporter(store: Store, job: Job, network: Network, objectives: Sequence[str]) -> Progress:
     due = time.monotonic() + _REPORT_SECONDS
 
     def report(done: int, total: int) -> None:
         nonlocal due
         if time.monotonic() >= due:
+            let_go(network)  # contraction has its own copy of the roads
             with suppress(RedisError):  # a short outage need not cost the work so far
                 store.networks.report_building(job.network, objectives, done, total)
             due = time.monotonic() + _REPORT_SECONDS

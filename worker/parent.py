@@ -66,7 +66,6 @@ class _Parent:
             spare = partial(self._fork, run_trials, SPARE_SUFFIX)
             supervisor.add("spare process", spare, planned_exit=OUT_OF_TIME)
             supervisor.run(self._keep_up)
-        self._store.networks.files.sweep()
         with suppress(RedisError):
             for process in self._processes:
                 self._store.upkeep.retire(process.name, died=False)
@@ -90,7 +89,6 @@ class _Parent:
         if time.monotonic() < self._next_round and not (ended and self._connected):
             return
         self._next_round = time.monotonic() + ROUND_SECONDS
-        self._store.networks.files.sweep()
         try:
             for process in ended:
                 died = process.poll() not in (LOST_REDIS, OUT_OF_TIME)
@@ -99,6 +97,7 @@ class _Parent:
             if self._connected is None:
                 self._store.database.warn_of_risks()
             self._store.upkeep.round()
+            self._store.networks.sweep()
         except RedisError as error:
             if self._connected is not False:
                 logger.warning("Waiting for Redis.", extra={"detail": str(error)})

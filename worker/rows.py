@@ -5,6 +5,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cached_property
 
 from roadfront.deadlines import Deadline
+from roadfront.multigraph.computing.job_graph import job_graph
 from roadfront.multigraph.computing.row_search import RowSearch
 from roadfront.multigraph.row import Row
 from roadfront.multigraph.spec import Spec
@@ -101,6 +102,8 @@ class StoredWork:
             self._store, self._worker, self._job, spec.objectives, self._budget, len(spec.sources)
         )
 
-    def new_search(self) -> RowSearch:
+    def new_search(self, *, contracts_area: bool) -> RowSearch:
         """Set up a search on what `find_hierarchy` found. All processes make the same selection."""
-        return RowSearch(self.network, self._spec, self._budget)
+        network, spec, budget = self.network, self._spec, self._budget
+        graph = job_graph(network, spec, budget, contracts_area=contracts_area)
+        return RowSearch(network, spec, budget, graph)

@@ -104,6 +104,7 @@ class TimeSlices:
                 current[1].abandon()
         elif time.monotonic() > self._idle_since + _IDLE_SECONDS:
             self._loops = {}
+            self._store.networks.forget_changed()
 
     def _work_on(self, job: Job, budget: SliceBudget) -> bool:
         """Do a time slice's work, and return whether that completed the job."""

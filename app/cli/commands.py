@@ -154,6 +154,7 @@ def _pipeline(
         max_snap_distance=max_snap_distance,
         side=side,
     )
+    settings = _settings(log_format="text")
     return Pipeline(
         network_files=network_files,
         network_options=reader_options(options),
@@ -161,7 +162,8 @@ def _pipeline(
         terminals_options=reader_options(own | shared),
         search_options=search,
         out=out,
-        limits=_settings(log_format="text").limits,
+        limits=settings.limits,
+        cache_bytes=settings.max_cache_bytes,
         url=url,
         api_key=api_key,
     )

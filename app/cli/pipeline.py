@@ -8,14 +8,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rich.console import Console
-from rich.progress import MofNCompleteColumn, Progress
+from rich.progress import DownloadColumn, MofNCompleteColumn, Progress
 
+from app.cli.network_cache import keeping_hierarchy, read_cached
 from roadfront.client import Client, Job
 from roadfront.errors import Fault, InputError, RoadfrontError
 from roadfront.limits import Limits
 from roadfront.multigraph.warnings import concerns_plans
 from roadfront.network.model import Network
-from roadfront.readers.read_network import read_network
 from roadfront.terminals.files.read_terminals import TerminalFile, read_terminals
 
 if TYPE_CHECKING:
@@ -36,6 +36,7 @@ class Pipeline:
     search_options: dict[str, Any]
     out: Path
     limits: Limits
+    cache_bytes: int
     url: str | None
     api_key: str | None
     is_for_plan: bool = False
@@ -57,13 +58,23 @@ class Pipeline:
 
     def read(self) -> Network:
         """Read the network in this process."""
-        network = read_network(*self.network_files, **self.network_options, limits=self.limits)
+        network = read_cached(
+            self.network_files, self.network_options, self.limits, self.cache_bytes
+        )
         warn(network.warnings)
         return network
 
     def upload(self, client: Client) -> dict[str, Any]:
         """Store the network in a service, and return its summary."""
-        network = client.upload(*self.network_files, **self.network_options)
+        columns = *Progress.get_default_columns(), DownloadColumn()
+        with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+            task = bar.add_task("Uploading", total=None)
+
+            def show(sent: int, size: int) -> None:
+                name = "Uploading" if sent < size else "Reading"
+                bar.update(task, completed=sent, total=size, description=name)
+
+            network = client.upload(*self.network_files, progress=show, **self.network_options)
         warn(network["warnings"])
         return network
 
@@ -73,7 +84,8 @@ class Pipeline:
         from roadfront.service.warm_up import compile_kernels
 
         compile_kernels()
-        with _searching(file) as bars:
+        objectives = self.search_options.get("objectives", ("distance", "time"))
+        with _searching(file) as bars, keeping_hierarchy(network, objectives):
             multigraph = compute_multigraph(
                 network,
                 file.terminals,

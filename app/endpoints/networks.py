@@ -1,6 +1,7 @@
 """/v1/networks."""
 
-from typing import Annotated, Any
+from contextlib import suppress
+from typing import Annotated, Any, cast
 
 from fastapi import APIRouter, Query, Request, Response
 
@@ -13,12 +14,15 @@ from app.lookup import SPARE, TINY_NETWORK, NetworkInPath, find_network, id_in_p
 from app.osrm.tokens import osrm_url
 from app.schemas import replies
 from app.schemas.requests import PlacesRequest
-from roadfront.errors import MAX_LISTED, InputError
+from roadfront.errors import MAX_LISTED, InputError, RoadfrontError
+from roadfront.machine import give_memory_back
 from roadfront.network.drawing import road_lines
-from roadfront.readers.archives import Upload
+from roadfront.readers.archives import Spooled, Upload
+from roadfront.readers.option_values import box
 from roadfront.readers.read_network import read_network
+from roadfront.service.indexes import build_indexes
 from roadfront.service.settings import Settings
-from roadfront.service.store.networks import Encoded
+from roadfront.service.store.networks import Encoded, NetworkRef
 from roadfront.terminals.files.read_terminals import TerminalFile, read_terminals
 from roadfront.terminals.model import given_fields
 from roadfront.terminals.placing import try_placing
@@ -64,11 +68,18 @@ async def upload_network(
     with files of traffic. In a multipart body, the options may be form fields.
     """
     uploads, limits = await read_uploads(request, options), caller.store.settings.limits
-    network = Encoded.of(read_network(*uploads, **reader_options(options), limits=limits))
-    if not caller.store.networks.add(caller.owner, network, kept=True):
+    files = cast(list[Upload], uploads)  # the readers take either, but only that one is public
+    network = Encoded.of(read_network(*files, **reader_options(options), limits=limits))
+    networks, summary = caller.store.networks, network.summary
+    if not networks.add(caller.owner, network, kept=True):
         response.status_code = 200
-    response.headers["Location"] = f"{caller.prefix}/v1/networks/{network.summary['id']}"
-    return _described(request, network.summary)
+    del network  # what follows needs the memory
+    give_memory_back()
+    if networks.is_large(ref := NetworkRef(caller.owner, summary["id"])):
+        with suppress(RoadfrontError):  # a job that needs what failed will say why
+            build_indexes(networks.load(ref))
+    response.headers["Location"] = f"{caller.prefix}/v1/networks/{ref.id}"
+    return _described(request, summary)
 
 
 @router.get("/v1/networks")
@@ -86,9 +97,17 @@ def get_network(request: Request, caller: Asker, network: NetworkInPath) -> repl
 
 @router.get("/v1/networks/{id}/roads", response_model=replies.Roads)
 @apart(network_lane)
-def get_roads(caller: Asker, network: NetworkInPath) -> Response:
-    """Return a network's roads as lines to draw; none if it has no coordinates."""
-    lines = road_lines(caller.store.networks.load(network))
+def get_roads(
+    caller: Asker,
+    network: NetworkInPath,
+    bbox: Annotated[str | None, Query(description="west,south,east,north in degrees.")] = None,
+) -> Response:
+    """Return a network's roads as lines to draw; none if it has no coordinates.
+
+    With `bbox`, only those that reach into it. Where they are many, only the main ones come, and
+    without their finer bends, so that the reply stays within a few megabytes.
+    """
+    lines = road_lines(caller.store.networks.load(network), box(bbox or None))
     return replies.json_response({name: each.ravel() for name, each in lines._asdict().items()})
 
 
@@ -124,9 +143,9 @@ async def read_terminals_file(request: Request, caller: Asker, **options: Any) -
     return replies.Terminals.model_validate(vars(file) | {"terminals": as_json(file)})
 
 
-def terminals_in(upload: Upload, options: dict[str, Any], settings: Settings) -> TerminalFile:
+def terminals_in(file: Spooled, options: dict[str, Any], settings: Settings) -> TerminalFile:
     """Read an uploaded file of terminals."""
-    check_terminals_file(upload, settings)
+    check_terminals_file(upload := file.held(), settings)
     return read_terminals(upload, **reader_options(options), limits=settings.limits)
 
 

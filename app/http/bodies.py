@@ -2,6 +2,7 @@
 
 from collections.abc import Container
 from contextlib import suppress
+from io import SEEK_END
 from typing import IO, Any
 
 from fastapi import Request
@@ -12,11 +13,12 @@ from app.http.options import REPEATABLE
 from app.processes.role import BODY
 from roadfront.errors import InputError, input_error
 from roadfront.limits import Limits
-from roadfront.readers.archives import DAMAGE, File, unpack, unpacking
+from roadfront.readers.archives import DAMAGE, File, Spooled, unpack, unpacking
 from roadfront.readers.formats.node_link import parse_node_link
 from roadfront.readers.json_stream import CHUNK_BYTES, IrregularError, JsonStream
 from roadfront.readers.read_network import Upload
 from roadfront.readers.reading import Reading
+from roadfront.readers.room import check_room_for_file
 from roadfront.readers.text import read_json
 from roadfront.service.settings import Settings
 
@@ -27,6 +29,7 @@ def read_json_body(request: Request, fields: Container[str], is_required: bool) 
     with suppress(*DAMAGE, IrregularError):
         if len(unpacking(file).read(CHUNK_BYTES)) == CHUNK_BYTES:
             return _read_large(file, fields, settings)
+    check_room_for_file(file.seek(0, SEEK_END))
     file.seek(0)
     content = file.read()
     if content.strip():
@@ -71,26 +74,26 @@ def given_twice(name: str) -> InputError:
     return input_error(f"{name[:80]!r} has two different values. Give it once.", field=name[:80])
 
 
-async def read_form(request: Request) -> tuple[dict[str, list[Upload]], dict[str, str]]:
+async def read_form(request: Request) -> tuple[dict[str, list[Spooled]], dict[str, str]]:
     """Return a multipart body's files and its other fields, by name."""
-    files: dict[str, list[Upload]] = {}
+    files: dict[str, list[Spooled]] = {}
     fields: dict[str, str] = {}
-    limit = request.app.state.store.settings.max_body_bytes
-    async with request.form(max_part_size=limit) as form:
-        for name, value in form.multi_items():
-            if isinstance(value, UploadFile):
-                files.setdefault(name, []).append(Upload(value.filename or "", await value.read()))
-            elif value and name in REPEATABLE:
-                fields[name] = f"{fields[name]},{value}" if name in fields else value
-            elif value and fields.setdefault(name, value) != value:
-                raise given_twice(name)
+    form = await request.form(max_part_size=request.app.state.store.settings.max_body_bytes)
+    request.scope["fastapi_middleware_astack"].push_async_callback(form.close)
+    for name, value in form.multi_items():
+        if isinstance(value, UploadFile):
+            files.setdefault(name, []).append(Spooled(value.filename or "", value.file))
+        elif value and name in REPEATABLE:
+            fields[name] = f"{fields[name]},{value}" if name in fields else value
+        elif value and fields.setdefault(name, value) != value:
+            raise given_twice(name)
     return files, fields
 
 
-async def read_uploads(request: Request, options: dict[str, Any]) -> list[Upload]:
+async def read_uploads(request: Request, options: dict[str, Any]) -> list[Spooled]:
     """Return the body as one file, or its multipart files. Form fields go into `options`."""
     if not is_form(request):
-        return [Upload("", request.scope[BODY].read())]
+        return [Spooled("", request.scope[BODY])]
     files, fields = await read_form(request)
     for name, value in fields.items():
         if name not in options:

@@ -35,6 +35,7 @@ NETWORK_OPTIONS = {
     "decimal": Option("The decimal mark: point or comma."),
     "crs": Option("The coordinate system of a file that names none: EPSG:32632."),
     "layer": Option("The layer to read, where a GeoPackage or an archive has several."),
+    "bbox": Option("Keep only the roads that reach into west,south,east,north: 4.7,45.6,5,45.9."),
 }
 """The options of `read_network`."""
 

@@ -211,16 +211,18 @@ class Lane:
         seconds = self._rules.grown_seconds if process.has_grown else _IDLE_SECONDS
         if seconds and not (self._idle and self._is_short_of_memory()):
             self._idle[process] = time.monotonic() + seconds
-            self._later(_IDLE_TICK_SECONDS, self._dismiss_idle)
+            self._later(_IDLE_TICK_SECONDS, self.dismiss_idle)
         else:
             process.dismiss()
 
-    def _dismiss_idle(self) -> None:
-        for process in [each for each, until in self._idle.items() if time.monotonic() > until]:
+    def dismiss_idle(self, within: float = 0) -> None:
+        """End the idle processes whose time is up, or would be `within` some seconds."""
+        now = time.monotonic() + within
+        for process in [each for each, until in self._idle.items() if now > until]:
             del self._idle[process]
             process.dismiss()
         if self._idle:
-            self._later(_IDLE_TICK_SECONDS, self._dismiss_idle)
+            self._later(_IDLE_TICK_SECONDS, self.dismiss_idle)
 
 
 def lane_sizes(cores: int, memory: int) -> dict[LaneName, int]:

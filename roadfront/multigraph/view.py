@@ -121,7 +121,10 @@ class View:
 
     def edges_with_roads(self, budget: Budget) -> Iterator[Edges]:
         """Yield the edges with their roads, searching in this thread."""
-        finder = RowPaths(self.network(), self.whole or self.spec, self.spec, budget)
+        is_swept = "sweep" in self.info.get("searches", ())
+        finder = RowPaths(
+            self.network(), self.whole or self.spec, self.spec, budget, is_swept=is_swept
+        )
         for source, row in self.rows():
             columns, start = _columns(source, row), 0
             for paths, costs in finder.of_row(source, row):

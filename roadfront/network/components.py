@@ -4,10 +4,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from roadfront.arrays import Int32s
-from roadfront.network.connectivity import adjacency_matrix, component_of_node
+from roadfront.arrays import Bools, Int32s
+from roadfront.network.connectivity import adjacency_matrix, component_of_node, reached_from
+from roadfront.network.groups import Groups
 from roadfront.network.model import Network
 
 _MOST_SIZES = 5
@@ -19,11 +19,17 @@ class Components(NamedTuple):
 
     Attributes:
         of_node: Per node of `Network.arcs`, its component.
-        between: The arcs from one component to another, as an adjacency matrix.
+        between: Per component, those that its arcs enter.
+        main: The largest component.
+        to_main: Per component, whether a path leads from it to that.
+        from_main: Likewise, the other way.
     """
 
     of_node: Int32s
-    between: csr_array
+    between: Groups
+    main: int
+    to_main: Bools
+    from_main: Bools
 
 
 def components(network: Network) -> Components:
@@ -32,9 +38,14 @@ def components(network: Network) -> Components:
     def find() -> Components:
         arcs = network.arcs
         of_node = component_of_node(len(arcs.junction), arcs.tail, arcs.head, "strong")
-        tail, head = of_node[arcs.tail], of_node[arcs.head]
-        count = int(of_node.max()) + 1
-        return Components(of_node, adjacency_matrix(count, tail[tail != head], head[tail != head]))
+        is_across = of_node[arcs.tail] != of_node[arcs.head]
+        tail, head = of_node[arcs.tail[is_across]], of_node[arcs.head[is_across]]
+        sizes = np.bincount(of_node)
+        matrix, is_main = adjacency_matrix(len(sizes), tail, head), np.zeros(len(sizes), np.bool_)
+        is_main[main := int(sizes.argmax())] = True
+        between = Groups(matrix.indptr.astype(np.int64), matrix.indices.astype(np.int32))
+        ways = reached_from(is_main, head, tail), reached_from(is_main, tail, head)
+        return Components(of_node, between, main, *ways)
 
     return network.derived("components", find)
 

@@ -12,7 +12,7 @@ Connection = Literal["strong", "weak"]
 
 def adjacency_matrix(size: int, tail: Int32s, head: Int32s) -> csr_array:
     """Return the graph as scipy takes it."""
-    return csr_array((np.ones(len(tail)), (tail, head)), shape=(size, size))
+    return csr_array((np.ones(len(tail), np.bool_), (tail, head)), shape=(size, size))
 
 
 def component_of_node(size: int, tail: Int32s, head: Int32s, connection: Connection) -> Int32s:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadfront.arrays import Int32s, Int64s, offsets
+from roadfront.arrays import Int32s, Int64s, in_parts, offsets
 
 
 class Groups(NamedTuple):
@@ -17,7 +17,11 @@ class Groups(NamedTuple):
     def of(cls, keys: Int32s, key_count: int) -> "Groups":
         """Group the positions of `keys`, each of which is below `key_count`."""
         first = offsets(np.bincount(keys, minlength=key_count))
-        return cls(first, np.argsort(keys, kind="stable").astype(np.int32))
+        numbered = keys.astype(np.int64)  # sorting these is several times as quick as `argsort`
+        for part in in_parts(len(keys)):
+            numbered[part] = numbered[part] << 32 | np.arange(part.start, part.stop)
+        numbered.sort()
+        return cls(first, numbered.astype(np.int32))
 
     def having(self, key: int) -> Int32s:
         """Return the positions that have a key."""

@@ -51,10 +51,11 @@ class Ids:
             return None
         return int(self._order[at])
 
-    def index(self) -> None:
+    def indexed(self) -> "Ids":
         """Sort whole numbers for `find` now, so that processes which share these ids need not."""
         if self.values.dtype != object:
             _ = self._order
+        return self
 
     @cached_property
     def _order(self) -> NDArray[np.intp]:

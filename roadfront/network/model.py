@@ -3,12 +3,12 @@
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from roadfront.arrays import Bools, Floats, Int32s, Int64s
+from roadfront.arrays import Bools, Floats, Int32s, Int64s, in_parts
 from roadfront.errors import input_error
 from roadfront.network.groups import Groups
 from roadfront.network.ids import Id, Ids
@@ -20,8 +20,19 @@ from roadfront.network.turn_graph import Arcs, split_junctions
 from roadfront.network.weights import Weights
 
 T = TypeVar("T")
-SHARE = "share"
-"""Names a function in `Network.attached` that takes the place of building an index anew."""
+SHELF = "shelf"
+"""Names the `Shelf` in `Network.attached`, if it has one."""
+_RECENT = 6
+
+
+class Shelf(Protocol):
+    """Where a network's indexes outlast a process, and are shared with others."""
+
+    def share(self, key: Hashable, build: Callable[[], T], *, is_passing: bool = False) -> T:
+        """Return the value of a key, and `build` it if need be. Few passing ones are kept."""
+
+    def has(self, key: Hashable) -> bool:
+        """Return whether a value has been built."""
 
 
 class Shapes(NamedTuple):
@@ -161,13 +172,27 @@ class Network:
     def derived(self, key: Hashable, build: Callable[[], T]) -> T:
         """Return an index that depends on the network alone, building it on first use.
 
-        It must never be changed, since the service has its processes share it: see `SHARE`.
+        It must never be changed, since the service has its processes share it: see `Shelf`.
         """
         if key not in self._derived:
-            share = self.attached.get(SHARE)
-            self._derived[key] = share(key, build) if share else build()
+            shelf = self.attached.get(SHELF)
+            self._derived[key] = shelf.share(key, build) if shelf else build()
         found: T = self._derived[key]
         return found
+
+    def recent(self, key: Hashable, build: Callable[[], T]) -> T:
+        """Do as `derived` does for what depends on a job too. Only the last few are kept."""
+        kept, shelf = dict(self.attached.get("recent", {})), self.attached.get(SHELF)
+        if key not in kept:
+            kept[key] = shelf.share(key, build, is_passing=True) if shelf else build()
+        found: T = kept.pop(key)
+        self.attached["recent"] = dict([*kept.items(), (key, found)][-_RECENT:])
+        return found
+
+    def has_recent(self, key: Hashable) -> bool:
+        """Return whether `recent` has a value ready."""
+        shelf = self.attached.get(SHELF)
+        return key in self.attached.get("recent", {}) or bool(shelf and shelf.has(key))
 
     def forget(self, key: Hashable) -> None:
         """Drop an index that is no longer needed."""
@@ -191,12 +216,14 @@ class Network:
             return own
 
         def build() -> Weights:
-            values = own.values[arcs.edge]
-            if turns is not None and name in turns.costs:
-                values += turns.of_turns(name, arcs.turn)
+            values, total = own.values[arcs.edge], 0.0
+            for part in in_parts(len(values)):
+                if turns is not None and name in turns.costs:
+                    values[part] += turns.of_turns(name, arcs.turn[part])
+                total += np.abs(values[part]).sum(dtype=np.float64)
             if turns is not None or self.banned_sequences or self.access_only is not None:
-                check_total(name, np.abs(values).sum(dtype=np.float64))
-            return Weights(values, own.decimals)
+                check_total(name, total)
+            return Weights(values, own.decimals).summed()
 
         return self.derived(("arc costs", name), build)
 

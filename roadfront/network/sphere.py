@@ -3,8 +3,9 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from roadfront.arrays import Bools, Floats
+from roadfront.arrays import Bools, Floats, Int32s, Int64s, by_parts
 
 EARTH_RADIUS = 6_371_008.8
 """The mean radius, in metres."""
@@ -61,3 +62,17 @@ def bearings_of(steps: Floats) -> Floats:
 def angle_between(before: Any, after: Any) -> Any:
     """Return the turn from one bearing to another, from -180 to 180 and positive to the right."""
     return (after - before + 180) % 360 - 180
+
+
+def curve_order(points: NDArray[Any]) -> Int32s:
+    """Return the order of some (lon, lat) along Morton's curve, which keeps near ones together."""
+
+    def keys(part: slice) -> Int64s:
+        degrees = wrapped(np.nan_to_num(points[part].astype(np.float64)))
+        cells = ((degrees + 180) * (2**31 / 361)).astype(np.int64)
+        for shift in (16, 8, 4, 2, 1):  # leaves a free bit after each
+            cells = (cells | cells << shift) & (2**64 - 1) // (2**shift + 1)
+        found: Int64s = cells[:, 0] << 1 | cells[:, 1]
+        return found
+
+    return np.argsort(by_parts(len(points), keys), kind="stable").astype(np.int32)

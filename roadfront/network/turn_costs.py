@@ -27,7 +27,8 @@ class TurnCosts(NamedTuple):
 
     def of_turns(self, name: str, turns: Int32s) -> Int64s:
         """Return an attribute's scaled cost for some positions, of which any may be `FREE`."""
-        return np.append(self.costs[name].values, 0)[turns]
+        values = self.costs[name].values
+        return values[turns] * (turns != FREE) if len(values) else np.zeros(len(turns), np.int64)
 
 
 def in_same_decimals(

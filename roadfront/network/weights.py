@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from roadfront.arrays import Int64s
+from roadfront.arrays import Int64s, by_parts, in_parts
 from roadfront.errors import InputError
 
 MAX_DECIMALS = 6
@@ -32,33 +32,51 @@ class Weights:
         Raises:
             InputError: If sums of the values could overflow.
         """
+        parts = [numbers[part] for part in in_parts(len(numbers))]
         with np.errstate(over="ignore"):
-            total = float(np.abs(numbers.astype(np.float64)).sum())
+            total = sum(float(np.abs(each.astype(np.float64)).sum()) for each in parts)
         if total <= MAX_TOTAL:
             if numbers.dtype.kind != "f":
                 return cls(numbers.astype(np.int64), 0)
-            whole = np.trunc(numbers)
-            fraction = np.rint((numbers - whole) * 10**MAX_DECIMALS).astype(np.int64)
-            decimals = MAX_DECIMALS
-            while decimals and not (fraction % 10).any():
-                fraction //= 10
-                decimals -= 1
+            decimals = max(_decimals_of(_millionths(each)) for each in parts)
+
+            def values(part: slice) -> Int64s:
+                fraction = _millionths(numbers[part]) // 10 ** (MAX_DECIMALS - decimals)
+                found: Int64s = numbers[part].astype(np.int64) * 10**decimals + fraction
+                return found
+
             if total * 10**decimals <= MAX_TOTAL:
-                return cls(whole.astype(np.int64) * 10**decimals + fraction, decimals)
+                return cls(by_parts(len(numbers), values), decimals)
         raise InputError(
             f"The values of {name!r} are too large to be added exactly: their total is "
             f"{total:.3g}. Use a larger unit or fewer decimals."
         )
 
+    def summed(self) -> "Weights":
+        """Return it with `total` and `has_negative` known, so that no sharer need read it all."""
+        _ = self.total, self.has_negative
+        return self
+
     @cached_property
     def total(self) -> int:
         """The sum of the scaled values' sizes, which no path without a repeated edge exceeds."""
-        return int(np.abs(self.values).sum())
+        return sum(int(np.abs(self.values[part]).sum()) for part in in_parts(len(self.values)))
 
     @cached_property
     def has_negative(self) -> bool:
         """Whether any value is below zero."""
-        return bool((self.values < 0).any())
+        return bool(self.values.min(initial=0) < 0)
+
+
+def _millionths(numbers: NDArray[Any]) -> Int64s:
+    """Return what some floats have beyond their whole parts."""
+    found: Int64s = np.rint((numbers - np.trunc(numbers)) * 10**MAX_DECIMALS).astype(np.int64)
+    return found
+
+
+def _decimals_of(millionths: Int64s) -> int:
+    needed = range(MAX_DECIMALS + 1)
+    return next(each for each in needed if not (millionths % 10 ** (MAX_DECIMALS - each)).any())
 
 
 def scaled(number: float, decimals: int = MAX_DECIMALS) -> int:

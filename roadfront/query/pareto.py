@@ -1,13 +1,15 @@
 """Every efficient trade-off between two nodes, over two or more objectives."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
 import numpy as np
 
-from roadfront.arrays import Int32s
+from roadfront.areas import area_between, whole_area
+from roadfront.arrays import Int32s, offsets
 from roadfront.hierarchies import known_hierarchy, search_order
 from roadfront.limits import DEFAULT_LIMITS, Limits
 from roadfront.network.ids import Id
@@ -15,17 +17,18 @@ from roadfront.network.model import Network
 from roadfront.network.weights import MAX_TOTAL
 from roadfront.query.checks import NetworkChecker
 from roadfront.query.departure import NO_DEPARTURE
+from roadfront.query.graphs import area_graphs
 from roadfront.query.paths import build_paths, end_to_end, limit_stats
 from roadfront.query.result import PathResult, Status
 from roadfront.query.timed import timed_graphs, timed_paths
 from roadfront.query.toy import toy_network
-from roadfront.search.base.budget import DONE, Budget
+from roadfront.search.base.budget import DONE, Budget, HaltedError
 from roadfront.search.base.interrupts import interruptibly
 from roadfront.search.base.paths import simple_path, trace
-from roadfront.search.base.vector_graph import BothWays, both_ways
+from roadfront.search.base.vector_graph import BothWays, VectorGraph
 from roadfront.search.hierarchy.model import Hierarchy, uncontracted, unpack
+from roadfront.search.many_to_many.selection import NO_ARC, ArcList, Ends, select
 from roadfront.search.pareto.astar import astar_front
-from roadfront.search.pareto.corridor import corridor
 from roadfront.search.pareto.martins import joined_walks, martins_front
 
 ALGORITHMS = ("auto", "martins", "bidirectional")
@@ -132,7 +135,7 @@ def solve_pareto(
 
     `hierarchy`, if there is one, is that of `Network.arcs` for the query's two objectives.
     """
-    traffic, clock, warnings = network.traffic, None, pareto_warnings(network, query)
+    traffic, warnings = network.traffic, pareto_warnings(network, query)
     follows_clock = query.departure is not None and traffic is not None and not traffic.is_uniform
     if follows_clock:
         query = replace(query, algorithm="auto")
@@ -145,14 +148,24 @@ def solve_pareto(
     if query.time_limit is not None:
         warm_up()  # compiling is not searching
     with budget.within(query.time_limit):
-        source, targets = query.source, network.nodes_at(query.target)
-        if follows_clock:
-            graphs, clock = timed_graphs(network, query.objectives, query.departure or 0)
-        elif hierarchy is None:
-            graphs = _graphs(network, query.objectives)
+        source, targets, clock = query.source, network.nodes_at(query.target), None
+        if hierarchy is not None:
+            graphs, source, targets = _selected(hierarchy, query, _ends(source, targets))
         else:
-            graphs, links = _corridor(hierarchy, query, targets)
-            source, targets = 0, np.arange(1, len(targets) + 1, dtype=np.int32)
+            area = whole_area(network)
+            if query.algorithm == "auto":
+                between = query.objectives, _ends(source, targets), (1, 1)
+                with suppress(HaltedError):  # the search then ends at once, with its usual answer
+                    area = area_between(network, *between, budget, is_timed=follows_clock)
+            if follows_clock:
+                graphs, clock = timed_graphs(network, area, query.objectives, query.departure or 0)
+            else:
+                graphs = area_graphs(network, area, query.objectives)
+            (source,), targets = area.local(np.array([source])).tolist(), area.local(targets)
+            if source < 0 or not len(targets := targets[targets >= 0]):  # no path joins them
+                return PathResult(
+                    "infeasible", [], {**stats, "found": 0, "labels": 0}, warnings=warnings
+                )
         if query.algorithm == "auto":
             searched = astar_front(graphs, source, targets, budget, clock)
         else:
@@ -169,10 +182,11 @@ def solve_pareto(
     if query.algorithm == "auto":
         first, arcs = trace(pool.labels, ends)
     else:  # a join may close a loop of zero cost
-        walks = joined_walks(pool, ends)
-        first, arcs = end_to_end([simple_path(walk, tail, head, targets) for walk in walks])
+        walks, nodes = joined_walks(pool, ends), network.nodes_at(query.target)
+        first, arcs = end_to_end([simple_path(walk, tail, head, nodes) for walk in walks])
     if hierarchy is not None:
-        first, arcs = unpack(hierarchy, first, links[arcs], tail, head)
+        is_link = arcs != NO_ARC
+        first, arcs = unpack(hierarchy, offsets(is_link)[first], arcs[is_link], tail, head)
     paths = build_paths(network, query.source, first, arcs)
     if query.departure is not None:
         paths = timed_paths(network, paths, (first, arcs), query.objectives, query.departure)
@@ -185,21 +199,23 @@ def pareto_warnings(network: Network, query: ParetoQuery) -> tuple[str, ...]:
     return (NO_DEPARTURE,) * (network.traffic is not None and query.departure is None)
 
 
-def _graphs(network: Network, objectives: tuple[str, ...]) -> BothWays:
-    def build() -> BothWays:
-        arcs = network.arcs
-        weights = np.stack([network.arc_costs(name).values for name in objectives])
-        return both_ways(len(arcs.junction), arcs.tail, arcs.head, weights)
+def _ends(source: int, targets: Int32s) -> Ends:
+    """Return one source and one target, which free arcs join to some nodes."""
 
-    return network.derived(("pareto graphs", objectives), build)
+    def free(tails: Int32s, heads: Int32s) -> ArcList:
+        costs = np.zeros(len(tails), np.int64)
+        return ArcList(tails, heads, costs, costs, np.full(len(tails), NO_ARC, np.int32))
+
+    start, none = np.array([source], np.int32), targets[:0]
+    return Ends(1, 1, free(start * 0, start), free(targets, targets * 0), free(none, none))
 
 
-def _corridor(hierarchy: Hierarchy, query: ParetoQuery, targets: Int32s) -> tuple[BothWays, Int32s]:
-    """Return the query's part of a hierarchy, and the link of each of its arcs."""
-    selected = corridor(hierarchy, np.array([query.source, *targets], np.int32))
-    in_order = search_order(query.objectives) == query.objectives
-    weights = selected.weights if in_order else selected.weights[::-1]
-    return both_ways(selected.node_count, selected.tail, selected.head, weights), selected.link
+def _selected(hierarchy: Hierarchy, query: ParetoQuery, ends: Ends) -> tuple[BothWays, int, Int32s]:
+    """Return the query's part of a hierarchy, whose arcs are links, and its ends in that."""
+    selection = select(hierarchy, ends, (1, 1))
+    step = 1 if search_order(query.objectives) == query.objectives else -1
+    sides = (VectorGraph(each.graph, np.array(each[1:][::step])) for each in selection[:2])
+    return BothWays(*sides), 0, np.array([selection.first_target], np.int32)
 
 
 @cache

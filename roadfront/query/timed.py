@@ -4,30 +4,30 @@ from dataclasses import replace
 
 import numpy as np
 
+from roadfront.areas import Area
 from roadfront.arrays import Int32s, Int64s, Records
 from roadfront.clocks import arc_pieces, clock_of, least_times
 from roadfront.network.model import Network
 from roadfront.network.weights import MAX_DECIMALS, scaled, unscaled
+from roadfront.query.graphs import kept_if_whole, weighted
 from roadfront.query.result import Path
 from roadfront.search.base.clock import Clock, path_times
 from roadfront.search.base.near_ties import clear_of_ties
-from roadfront.search.base.vector_graph import BothWays, both_ways
+from roadfront.search.base.vector_graph import BothWays
 
 
 def timed_graphs(
-    network: Network, objectives: tuple[str, ...], departure: float
+    network: Network, area: Area, objectives: tuple[str, ...], departure: float
 ) -> tuple[BothWays, Clock]:
-    """Return the graphs whose second objective is the least time, and their clock."""
+    """Return an area's graphs whose second objective is the least time, and their clock."""
     first, *others = (name for name in objectives if name != "time")
 
     def build() -> tuple[BothWays, Records]:
-        arcs, pieces = network.arcs, arc_pieces(network)
-        weights = [network.arc_costs(name).values for name in (first, *others)]
-        weights.insert(1, least_times(network, pieces))
-        graphs = both_ways(len(arcs.junction), arcs.tail, arcs.head, np.stack(weights))
-        return graphs, pieces[graphs.forward.graph.arc]
+        pieces = arc_pieces(network, area.graph.arc)
+        weights = [area.costs(network, name) for name in (first, *others)]
+        return weighted(area, [weights[0], least_times(network, pieces), *weights[1:]]), pieces
 
-    graphs, pieces = network.derived(("timed graphs", first, *others), build)
+    graphs, pieces = kept_if_whole(network, area, ("timed graphs", first, *others), build)
     return graphs, clock_of(network, pieces).leaving_at(scaled(departure))
 
 
@@ -44,8 +44,9 @@ def timed_paths(
     """
     if not paths:
         return []
-    clock = clock_of(network, arc_pieces(network)).leaving_at(scaled(departure))
-    elapsed = path_times(clock, *arcs)
+    used, slots = np.unique(arcs[1], return_inverse=True)
+    clock = clock_of(network, arc_pieces(network, used)).leaving_at(scaled(departure))
+    elapsed = path_times(clock, arcs[0], slots.astype(np.int32))
     others = np.array([[p.totals[name] for name in objectives if name != "time"] for p in paths])
     ranks = [np.unique(column, return_inverse=True)[1] for column in others.T]
     order = np.lexsort((*ranks, -elapsed))

@@ -14,8 +14,9 @@ from functools import partial
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
-from roadfront.errors import InputError
+from roadfront.errors import InputError, RoadfrontError
 from roadfront.limits import Limits
+from roadfront.readers.room import check_room_for_file
 
 OPENING_BYTES = 2**16
 """How much of a file tells its format."""
@@ -46,6 +47,32 @@ class Upload(NamedTuple):
     content: bytes
 
 
+class Spooled(NamedTuple):
+    """Like an `Upload`, but in an open file, which may be too large to hold."""
+
+    name: str
+    file: IO[bytes]
+
+    def open(self) -> IO[bytes]:
+        """Return a stream from its start, whose closing leaves the file open."""
+        if isinstance(self.file, io.BytesIO):
+            return io.BytesIO(self.file.getvalue())
+        self.file.flush()
+        stream = os.fdopen(os.dup(self.file.fileno()), "rb")
+        stream.seek(0)
+        return stream
+
+    def held(self) -> Upload:
+        """Return all of it in memory, if that has room."""
+        with self.open() as stream:
+            check_room_for_file(stream.seek(0, io.SEEK_END))
+            stream.seek(0)
+            return Upload(self.name, stream.read())
+
+
+Source = str | os.PathLike[str] | Upload | Spooled
+
+
 class File(NamedTuple):
     """An unpacked file.
 
@@ -65,6 +92,10 @@ class File(NamedTuple):
     sidecars: dict[str, bytes] | None = None
     stream: Callable[[], IO[bytes]] | None = None
 
+    def open(self) -> IO[bytes]:
+        """Return its `stream`, or else one of its content."""
+        return self.stream() if self.stream else io.BytesIO(self.content)
+
     def error(self, finding: str, line: int | None = None) -> InputError:
         """Return the error that says `finding` of this file, or of one line of it."""
         subject = f"Line {line} of {self.name or 'the file'}" if line else self.name or "The file"
@@ -74,7 +105,7 @@ class File(NamedTuple):
 
 
 def unpack(
-    sources: Iterable[str | os.PathLike[str] | Upload],
+    sources: Iterable[Source],
     limits: Limits,
     is_streamed: Callable[[File], bool] | None = None,
 ) -> list[File]:
@@ -97,9 +128,12 @@ def unpacking(file: IO[bytes]) -> IO[bytes]:
     return opener(file) if opener else file
 
 
-def _load(source: str | os.PathLike[str] | Upload, unpacker: "_Unpacker") -> Iterator[File]:
+def _load(source: Source, unpacker: "_Unpacker") -> Iterator[File]:
     if isinstance(source, Upload):
         yield File(source.name, bytes(source.content))
+        return
+    if isinstance(source, Spooled):
+        yield unpacker.load(File(source.name, b""), source.open)
         return
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"Give a file's path or an Upload, not a {type(source).__name__}.")
@@ -107,8 +141,9 @@ def _load(source: str | os.PathLike[str] | Upload, unpacker: "_Unpacker") -> Ite
 
     def loaded(own: Path, *, bundled: bool) -> File:
         file = File(own.name, b"", bundled)
-        streamed = own.is_file() and unpacker.streamed(file, lambda: own.open("rb"))
-        return streamed or file._replace(content=own.read_bytes())
+        if not own.is_file():  # a pipe can be read only once
+            return file._replace(content=own.read_bytes())
+        return unpacker.load(file, lambda: own.open("rb"))
 
     try:
         if not path.is_dir():
@@ -118,6 +153,8 @@ def _load(source: str | os.PathLike[str] | Upload, unpacker: "_Unpacker") -> Ite
         for member in sorted(path.iterdir()):
             if member.is_file() and not member.name.startswith("."):
                 yield loaded(member, bundled=True)
+    except RoadfrontError:
+        raise
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"{str(path)[:300]} cannot be read: {cause}.") from error
@@ -160,6 +197,15 @@ class _Unpacker:
         self._limits, self._is_streamed = limits, is_streamed
         self._total = 0
 
+    def load(self, file: File, opener: Callable[[], IO[bytes]]) -> File:
+        """Return a file with its content, unless it is streamed."""
+        if streamed := self.streamed(file, opener):
+            return streamed
+        with opener() as stream:
+            self._check(stream.seek(0, io.SEEK_END))
+            stream.seek(0)
+            return file._replace(content=stream.read())
+
     def streamed(self, file: File, opener: Callable[[], IO[bytes]]) -> File | None:
         """Return a file with its start and its `stream`, if it is of the kind that has one."""
         if self._is_streamed is None:
@@ -179,7 +225,7 @@ class _Unpacker:
         try:
             inner = self._inside(file)
         except (*DAMAGE, *_ODD_ARCHIVE) as error:
-            if isinstance(error, InputError):
+            if isinstance(error, RoadfrontError):
                 raise
             raise file.error(
                 f"cannot be unpacked: it is cut short, damaged or encrypted ({error}). "
@@ -243,6 +289,7 @@ class _Unpacker:
 
     def _check(self, more: int) -> None:
         self._limits.check("max_unpacked_bytes", self._total + more, "bytes or more once unpacked")
+        check_room_for_file(self._total + more)
 
 
 def _open_member(archive: bytes, member: zipfile.ZipInfo) -> IO[bytes]:

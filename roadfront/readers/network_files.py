@@ -1,12 +1,11 @@
 """Which of the given files make up the network."""
 
-import os
 import re
 from collections.abc import Sequence
 
 from roadfront.errors import InputError
 from roadfront.network.values import listed
-from roadfront.readers.archives import File, Upload, unpack
+from roadfront.readers.archives import File, Source, unpack
 from roadfront.readers.detection import Format, format_of
 from roadfront.readers.edges.geometry.node_columns import ENDS
 from roadfront.readers.reading import Reading
@@ -26,19 +25,21 @@ _SYSTEM_FILE = re.compile(r"(^|/)crs\.(info|txt)$|\.prj$", re.IGNORECASE)
 _NOTES = re.compile(r"(^|/)(readme|licen[cs]e)(\.\w+)?$", re.IGNORECASE)
 
 
-def without_traffic(
-    sources: Sequence[str | os.PathLike[str] | Upload], reading: Reading, *, has_object: bool
-) -> list[File]:
+def without_traffic(sources: Sequence[Source], reading: Reading, *, has_object: bool) -> list[File]:
     """Unpack some sources, and put the files of traffic in `reading`. A lone one is a network."""
-    files = unpack(sources, reading.limits, lambda file: layout_of(file) is not None)
-    is_lone = len(files) == 1 and not has_object
-    if is_lone and files[0].stream:
+    files = unpack(sources, reading.limits, lambda file: _is_pbf(file) or bool(layout_of(file)))
+    is_lone, others = len(files) == 1 and not has_object, [f for f in files if not _is_pbf(f)]
+    if is_lone and others and others[0].stream:
         reading.warn("This looks like a file of traffic. Give it together with its network.")
         return unpack(sources, reading.limits)
     reading.traffic_files = [
-        file for file in files if file.stream or (file.sheets and not is_lone and layout_of(file))
+        file for file in others if file.stream or (file.sheets and not is_lone and layout_of(file))
     ]
     return [file for file in files if file not in reading.traffic_files]
+
+
+def _is_pbf(file: File) -> bool:
+    return format_of(file) == "pbf"
 
 
 def choose_files(files: list[File], reading: Reading) -> tuple[Format, list[File]]:

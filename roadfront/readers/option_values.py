@@ -8,6 +8,7 @@ from typing import Any
 import orjson
 
 from roadfront.errors import InputError, input_error
+from roadfront.network.boxes import Box
 from roadfront.network.values import as_number, listed, quoted
 
 MEANINGS = ("forward", "backward", "both", "closed", "access_only")
@@ -123,3 +124,25 @@ def _mapping(option: str, given: Any, example: str) -> dict[Any, Any]:
             return {name.strip(): value.strip() for name, _, value in pairs}
     finding = f"must map names to values, as name:value,name:value or JSON, such as {example}"
     raise option_error(option, f"{finding}; it is {quoted(given)}")
+
+
+def box(given: Any) -> Box | None:
+    """Return the box of ``west,south,east,north``, given as that text or as a list."""
+    if given is None:
+        return None
+    parts = given.strip("[]() ").split(",") if isinstance(given, str) else given
+    bounds = list(map(as_number, parts)) if isinstance(parts, Iterable) else []
+    if len(bounds) == len(Box._fields):
+        found = Box(*bounds)
+        is_on_globe = abs(found.west) <= 180 and abs(found.east) <= 180
+        if is_on_globe and -90 <= found.south <= found.north <= 90:
+            return found
+    form = "west,south,east,north in degrees, such as 4.7,45.6,5.0,45.9"
+    raise option_error("bbox", f"must be {form}, not {quoted(given)}")
+
+
+def empty_box() -> InputError:
+    """Return the error for a box that leaves no network."""
+    return option_error(
+        "bbox", "holds no road. Its order is west,south,east,north: longitude first"
+    )

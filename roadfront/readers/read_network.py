@@ -1,19 +1,22 @@
 """Read a road network from files, uploads or a node-link object."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from roadfront.errors import InputError
 from roadfront.limits import DEFAULT_LIMITS, Limits
+from roadfront.network.clipping import edges_reaching, with_only
 from roadfront.network.model import Network
 from roadfront.readers.archives import File, Upload
 from roadfront.readers.edges.build import Tables, build_network
 from roadfront.readers.formats.geojson import is_geojson, read_geojson
 from roadfront.readers.formats.node_link import parse_network_json, read_node_link
 from roadfront.readers.network_files import choose_files, without_traffic
+from roadfront.readers.option_values import empty_box, option_error
 from roadfront.readers.prices import with_cost
 from roadfront.readers.reading import Reading
+from roadfront.readers.room import check_room_for_edges
 from roadfront.readers.traffic.build import with_traffic
 
 if TYPE_CHECKING:
@@ -40,6 +43,7 @@ def read_network(
     decimal: str | None = None,
     crs: str | None = None,
     layer: str | None = None,
+    bbox: Sequence[float] | str | None = None,
     limits: Limits = DEFAULT_LIMITS,
 ) -> Network:
     """Read a network from OSM, a GIS layer, GraphML, node-link JSON, DIMACS, TNTP, CSV or xlsx.
@@ -78,6 +82,7 @@ def read_network(
         decimal: The decimal mark in tables, ``point`` or ``comma``, where they do not show it.
         crs: The coordinate system of a file that names none, such as ``EPSG:32632``.
         layer: The layer of roads, where a GeoPackage or an archive has several.
+        bbox: ``west,south,east,north`` in degrees. Only the roads that reach into it are kept.
         limits: The bounds on unpacked size, JSON nesting, nodes and edges.
 
     Raises:
@@ -102,6 +107,7 @@ def read_network(
         decimal=decimal,
         crs=crs,
         layer=layer,
+        bbox=bbox,
     )
     paths = [source for source in sources if not isinstance(source, Mapping)]
     objects = [source for source in sources if isinstance(source, Mapping)]
@@ -120,8 +126,7 @@ def read_network(
     if kind in {"pbf", "osm"}:
         from roadfront.readers.osm.extract import read_extract
 
-        extract = read_extract(files[0], kind == "pbf", reading.profile, reading)
-        return _from_osm(files[0], extract, reading)
+        return _from_osm(files[0], lambda: read_extract(files[0], kind == "pbf", reading), reading)
     if kind == "graphml":
         from roadfront.readers.formats.graphml import read_graphml
 
@@ -150,8 +155,19 @@ def _build(tables: Tables, reading: Reading) -> Network:
         from roadfront.readers.overture.segments import read_overture
 
         return _priced(with_traffic(read_overture(tables.edges, reading), reading), reading)
-    network = with_traffic(build_network(tables, reading), reading)
+    network = _clipped(with_traffic(build_network(tables, reading), reading), reading)
     return with_cost(_say_pieces(network), reading.prices)
+
+
+def _clipped(network: Network, reading: Reading) -> Network:
+    if reading.bbox is not None:
+        if network.coordinates is None:
+            raise option_error("bbox", "needs a network with coordinates, and this has none")
+        if not (is_kept := edges_reaching(network, reading.bbox)).any():
+            raise empty_box()
+        network = with_only(network, is_kept)
+    check_room_for_edges(network.edge_count, 0)
+    return network
 
 
 def _say_pieces(network: Network) -> Network:
@@ -164,14 +180,14 @@ def _from_json(file: File, data: Any, reading: Reading) -> Network:
     if isinstance(data, Mapping) and isinstance(data.get("elements"), list) and "edges" not in data:
         from roadfront.readers.osm.extract import overpass_extract
 
-        return _from_osm(file, overpass_extract(file, data, reading), reading)
+        return _from_osm(file, lambda: overpass_extract(file, data, reading), reading)
     if reading.speed_files:
         raise file.error("is not from Overpass, so it cannot come with measured speeds.")
     read = read_geojson if is_geojson(data) else read_node_link
     return _build(read(file, data, reading), reading)
 
 
-def _from_osm(file: File, extract: "Extract", reading: Reading) -> Network:
+def _from_osm(file: File, extract: Callable[[], "Extract"], reading: Reading) -> Network:
     from roadfront.readers.osm.build import read_osm
 
     speeds = None

@@ -12,6 +12,7 @@ from roadfront.network.values import listed, quoted
 from roadfront.readers.archives import File
 from roadfront.readers.coordinate_systems import is_known, system_name
 from roadfront.readers.option_values import (
+    box,
     choice,
     choices,
     codes,
@@ -61,6 +62,7 @@ class Reading:
         self.decimal = _decimal(given.get("decimal"))
         self.crs = _crs(given.get("crs"))
         self.layer = None if "layer" not in given else str(given["layer"])
+        self.bbox = box(given.get("bbox"))
         time_format = given.get("time_format")
         self.time_format = (
             None if time_format is None else choice("time_format", time_format, TIME_FORMATS)

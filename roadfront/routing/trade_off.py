@@ -5,14 +5,17 @@ Each answer is the edge that `matrix` would pick from the multigraph of the same
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import cached_property
 from itertools import accumulate, product
 from typing import NamedTuple
 
 import numpy as np
 
 from roadfront import example
+from roadfront.areas import Area, area_between
 from roadfront.arrays import Int32s, Int64s
-from roadfront.hierarchies import known_hierarchy, trimmed
+from roadfront.compiling.compiler import kernel
+from roadfront.hierarchies import known_hierarchy, summit_of, trimmed
 from roadfront.multigraph.computing.row_paths import ArcEnds, Paths, arc_ends, expand, road_edges
 from roadfront.multigraph.computing.terminal_arcs import Roads, cost_scales, join
 from roadfront.multigraph.spec import make_spec, plain_spec
@@ -20,11 +23,11 @@ from roadfront.network.model import Network
 from roadfront.network.weights import INFINITE, MAX_TOTAL
 from roadfront.readers.read_network import read_network
 from roadfront.search.base.budget import DONE, HALTED, Budget
-from roadfront.search.base.compiler import kernel
 from roadfront.search.hierarchy.model import Hierarchy
+from roadfront.search.hierarchy.summit import Summit, plain_summit
 from roadfront.search.many_to_many.mda import Mda
-from roadfront.search.many_to_many.one_pair import best_path
-from roadfront.search.many_to_many.selection import Selection, select
+from roadfront.search.many_to_many.one_pair import PairSpace, best_path
+from roadfront.search.many_to_many.selection import Ends, Selection, select
 from roadfront.search.many_to_many.weighted import NO_PATH, Factors, best_costs
 from roadfront.terminals.model import Stop
 from roadfront.terminals.positions import Positions
@@ -61,6 +64,15 @@ class _Chain(NamedTuple):
     before: "_Chain | None"
 
 
+class _Graph(NamedTuple):
+    """What is searched. If the network has no hierarchy yet, that may be of an `area` alone."""
+
+    hierarchy: Hierarchy
+    summit: Summit
+    space: PairSpace
+    area: Area | None = None
+
+
 class TradeOff:
     """Searches between some stops, on the network's hierarchy if it has one.
 
@@ -88,9 +100,28 @@ class TradeOff:
         self._scales = cost_scales(network, self.spec)
         self._factors = Factors(0, 1) if time_weight is None else self._as_factors(time_weight)
 
-    def _hierarchy(self) -> Hierarchy:
-        network = self._network
-        return known_hierarchy(network, OBJECTIVES) or trimmed(network, OBJECTIVES, self._budget)
+    @cached_property
+    def _graph(self) -> _Graph:
+        network, budget = self._network, self._budget
+        if hierarchy := known_hierarchy(network, OBJECTIVES):
+            key = "graph of trade-offs", not self._factors.distance
+            if key not in network.attached or network.attached[key].hierarchy is not hierarchy:
+                is_quickest = key[1]
+                summit = (
+                    summit_of(network, hierarchy, budget)
+                    if is_quickest
+                    else plain_summit(hierarchy)
+                )
+                network.attached[key] = _Graph(hierarchy, summit, PairSpace.of(hierarchy, summit))
+            found: _Graph = network.attached[key]
+            return found
+        everyone = Positions.of(self.spec.stops)
+        ends = join(self._arcs()[0], self._scales, everyone, everyone)
+        area = area_between(network, OBJECTIVES, ends, self._scales, budget)
+        summit = plain_summit(hierarchy := trimmed(network, OBJECTIVES, area, budget))
+        return _Graph(
+            hierarchy, summit, PairSpace.of(hierarchy, summit), area if area.key else None
+        )
 
     def _arcs(self) -> tuple[Roads, ArcEnds]:
         network = self._network
@@ -108,7 +139,8 @@ class TradeOff:
             yield self._block(some, targets)
 
     def _block(self, sources: Sequence[int], targets: Sequence[int]) -> Int64s:
-        return best_costs(self._select(sources, targets), self._factors, len(sources), self._budget)
+        selection = self._select(sources, targets, self._graph.summit)
+        return best_costs(selection, self._factors, len(sources), self._budget)
 
     def legs(self) -> Legs | None:
         """Return the best way through all stops in order, or None if there is none.
@@ -153,26 +185,35 @@ class TradeOff:
         return Legs(sources, sources + 1, front[chosen], roads)
 
     def _front(self) -> tuple[Int64s, Paths]:
-        search = Mda(self._select([0], [1]), self._budget.limits.max_labels)
+        search = Mda(self._select([0], [1], None), self._budget.limits.max_labels)
         front = search.fronts(0, np.array([INFINITE]), self._budget, trace=True).costs
         return front, Paths(*search.paths())
 
-    def _select(self, sources: Sequence[int], targets: Sequence[int]) -> Selection:
-        ends = (Positions.of(self.spec.stops[at] for at in each) for each in (sources, targets))
-        return select(self._hierarchy(), join(self._arcs()[0], self._scales, *ends), self._scales)
+    def _select(
+        self, sources: Sequence[int], targets: Sequence[int], summit: Summit | None
+    ) -> Selection:
+        stops = (Positions.of(self.spec.stops[at] for at in each) for each in (sources, targets))
+        return select(self._graph.hierarchy, self._ends(*stops), self._scales, summit)
+
+    def _ends(self, sources: Positions, targets: Positions) -> Ends:
+        ends, area = join(self._arcs()[0], self._scales, sources, targets), self._graph.area
+        return area.joined(ends) if area else ends
 
     def _path(self, source: int, target: int, elapsed: int) -> CostedPath | None:
         """Return the best path between two ports, for a leg that starts after some time."""
         stops = self.spec.ports.stops if self.spec.has_sides else self.spec.stops
-        pair, budget = Positions.of((stops[source], stops[target])), self._budget
+        ends, budget = (
+            self._ends(Positions.of([stops[source]]), Positions.of([stops[target]])),
+            self._budget,
+        )
         distance, time, edges = _best_roads(
-            self._hierarchy(), *self._arcs(), self._scales, self._factors, pair, budget.control
+            *self._graph[:3], ends, self._arcs()[1], self._scales, self._factors, budget.control
         )
         budget.check(HALTED if budget.halted else DONE)
         return None if distance == NO_PATH else ((distance, time), edges)
 
     def _roads(self, paths: Paths) -> Paths:
-        return road_edges(self._network, OBJECTIVES, self._hierarchy(), paths)
+        return road_edges(self._network, OBJECTIVES, self._graph.hierarchy, paths)
 
     def _as_factors(self, time_weight: Fraction) -> Factors:
         """Return whole numbers in that ratio, or in the nearest with which no sum overflows."""
@@ -190,19 +231,16 @@ class TradeOff:
 @kernel
 def _best_roads(
     hierarchy: Hierarchy,
-    roads: Roads,
+    summit: Summit,
+    space: PairSpace,
+    ends: Ends,
     arcs: ArcEnds,
     scales: tuple[int, int],
     factors: Factors,
-    pair: Positions,
     control: Int64s,
 ) -> tuple[int, int, Int32s]:
-    """Return the costs and the edges of the `best_path` from one of two stops to the other."""
-    (first, place, share), half = pair, pair.first[1]
-    source = Positions(first[:2], place[:half], share[:half])
-    target = Positions(first[1:] - half, place[half:], share[half:])
-    ends = join(roads, scales, source, target)
-    distance, time, ids = best_path(hierarchy, ends, scales, factors, control)
+    """Return the costs and the edges of the `best_path`."""
+    distance, time, ids = best_path(hierarchy, summit, space, ends, scales, factors, control)
     return distance, time, expand(hierarchy, arcs, np.array([0, len(ids)]), ids)[1]
 
 

@@ -10,7 +10,13 @@ from typing import Any, NamedTuple
 
 import orjson
 
-from roadfront.hierarchies import check_objectives, known_hierarchy
+from roadfront.hierarchies import (
+    check_objectives,
+    check_room_to_contract,
+    known_hierarchy,
+    search_order,
+    summit_of,
+)
 from roadfront.multigraph.spec import make_spec
 from roadfront.multigraph.warnings import request_warnings
 from roadfront.network.model import Network
@@ -23,11 +29,13 @@ from roadfront.routing.plans.plan import run_plan
 from roadfront.routing.plans.request import check_plan
 from roadfront.routing.pricing import Pricer, check_pricing
 from roadfront.routing.pricing_checks import pricing_warnings
+from roadfront.routing.trade_off import OBJECTIVES
 from roadfront.search.base.budget import Budget
 from roadfront.service.store.encoding import decode_spec, encode_spec, spec_format
 from roadfront.service.store.errors import ConflictError, NotFoundError
 from roadfront.service.store.formats import PLAIN_FORMAT, RULES_FORMAT
 from roadfront.service.store.jobs import Job
+from roadfront.service.store.shelves import files_of
 from roadfront.service.store.store import Store
 from roadfront.terminals.placing import place_terminals
 
@@ -80,12 +88,16 @@ def _format_on(network: Network) -> int:
 
 def _check_prepare(_: Store, network: Network, fields: Json) -> Checked:
     check_objectives(network, **fields)
+    check_room_to_contract(len(network.arcs.tail))
     return Checked(fields)
 
 
-def _answer_prepare(store: Store, job: Job, spec: Json, _: Budget) -> Json:
-    hierarchy = known_hierarchy(store.networks.load(job.network), spec["objectives"])
+def _answer_prepare(store: Store, job: Job, spec: Json, budget: Budget) -> Json:
+    network = store.networks.load(job.network)
+    hierarchy = known_hierarchy(network, spec["objectives"])
     assert hierarchy is not None
+    if search_order(spec["objectives"]) == OBJECTIVES and files_of(network):
+        summit_of(network, hierarchy, budget)  # for tables and routes
     nodes = len(hierarchy.rank)
     return {"network": job.network.id, **spec, "nodes": nodes, "core": nodes - hierarchy.core}
 

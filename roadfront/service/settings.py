@@ -42,7 +42,7 @@ class Settings(BaseSettings):
         port: Its port.
         path_prefix: The path under which a proxy serves the API, such as ``/roads``.
         workers: How many worker processes to run.
-        data_dir: Where the embedded Valkey keeps its files.
+        data_dir: Where the embedded Valkey keeps its files, and each machine its networks' indexes.
         redis_url: A Redis to use in place of the embedded Valkey.
         api_keys: The bearer tokens that are let in, separated by commas. None lets everybody in.
         osrm_origins: The sites whose pages may use OSRM's protocol, separated by commas.
@@ -51,6 +51,7 @@ class Settings(BaseSettings):
         max_attempts: How many workers may die on the same work before its job fails.
         repair: Whether to cut the embedded Valkey's data off where it is damaged.
         max_body_bytes: The size of a request's body.
+        max_cache_bytes: The networks that the commands keep in the cache folder.
         max_route_stops: The stops in all the routes of one request.
         max_osrm_places: The coordinates in one request of OSRM's protocol.
         max_read_seconds: How long reading an uploaded network may take.
@@ -75,7 +76,8 @@ class Settings(BaseSettings):
     max_attempts: Positive = 5
     repair: bool = False
 
-    max_body_bytes: Positive = 2**30
+    max_body_bytes: Positive = 8 * 2**30
+    max_cache_bytes: int = Field(default=10 * 2**30, ge=0)
     max_route_stops: Positive = 5_000_000
     max_osrm_places: Positive = 5_000
     max_read_seconds: Seconds = 900

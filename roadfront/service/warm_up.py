@@ -7,11 +7,15 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from roadfront import example
+from roadfront.compiling import cache_folder
+from roadfront.compiling.compiler import cache_entry
+from roadfront.errors import InputError
 from roadfront.hierarchies import road_graph
 from roadfront.machine import core_count
 from roadfront.multigraph.computing.compute import compute_multigraph
@@ -24,25 +28,32 @@ from roadfront.multigraph.exports.geometry import PathLines
 from roadfront.query.constrained import warm_up as load_constrained_kernels
 from roadfront.query.elementary import warm_up as load_elementary_kernels
 from roadfront.query.pareto import warm_up as load_pareto_kernels
-from roadfront.readers.read_network import read_network
+from roadfront.readers.read_network import Upload, read_network
 from roadfront.routing.trade_off import warm_up as load_trade_off_kernels
 from roadfront.routing.traffic.trade_off import TimedTradeOff
-from roadfront.search.base import cache_folder
+from roadfront.search.base.area import spanned
 from roadfront.search.base.budget import Budget
-from roadfront.search.base.compiler import cache_entry
+from roadfront.search.base.graph import tails_of
+from roadfront.search.hierarchy.model import uncontracted
+from roadfront.search.many_to_many.cutting import cut
 from roadfront.search.many_to_many.front_size import mean_front_size
+from roadfront.search.many_to_many.selection import ArcList, Ends, select
 from roadfront.service.processes import die_with_parent, python_command
 from roadfront.service.store.row_encoding import decode_row, encode_row
-from roadfront.terminals.point_tree import PointTree, least_gaps
+from roadfront.terminals.box_tree import PointTree, least_gaps
 from roadfront.terminals.snapping import road_index
 
 logger = logging.getLogger(__name__)
+
+_EMPTY_PBF = b"\0\0\0\r\n\tOSMHeader\x18\x02\n\0\0\0\0\x0b\n\x07OSMData\x18\x06\n\x04\x12\x02\x12\0"
 
 
 def load_multigraph_kernels() -> None:
     """Run what multigraphs, their paths and their stored rows need, but no code of polars."""
     _load_static_kernels()
     _load_traffic_kernels()
+    _load_area_kernels()
+    _load_reader_kernels()
 
 
 def _load_traffic_kernels() -> None:
@@ -80,10 +91,27 @@ def _load_static_kernels() -> None:
     stops = compute_multigraph(network, [far], max_snap_distance=1e8).view.spec.stops
     line = np.zeros((2, 2))
     road_index(network).within(line[0], 0.0)
-    least_gaps(PointTree.of(line, np.arange(2)), line, np.zeros(2))
+    least_gaps(PointTree.of(line.astype(np.float32)), line, np.zeros(2))
     polyline.encode(polyline.simplified(line, np.arange(2), 1), 5)
     no_roads, first = Paths(np.zeros(2, np.int64), np.empty(0, np.int32)), np.zeros(1, np.int32)
     PathLines(network, stops).of(first, first, no_roads)
+
+
+def _load_area_kernels() -> None:
+    network = read_network(example.network())
+    graph = road_graph(network, ("distance", "time"))
+    joins = ArcList(*np.zeros((2, 1), np.int32), *np.zeros((2, 1), np.int64), np.zeros(1, np.int32))
+    hierarchy = uncontracted(
+        len(network.arcs.junction), tails_of(graph.graph), graph.graph.head, *graph[1:]
+    )
+    cut(select(hierarchy, Ends(1, 1, joins, joins, joins), (1, 1)), 1, Budget())
+    spanned(graph.graph, joins.tail)
+
+
+def _load_reader_kernels() -> None:
+    """Read the smallest PBF that has a block of nodes."""
+    with suppress(InputError):
+        read_network(Upload("", _EMPTY_PBF))
 
 
 def _load_multigraph_and_export_kernels() -> None:
@@ -97,6 +125,8 @@ _GROUPS: dict[str, Callable[[], None]] = {
     "pareto": load_pareto_kernels,
     "constrained": load_constrained_kernels,
     "traffic": _load_traffic_kernels,
+    "reader": _load_reader_kernels,
+    "area": _load_area_kernels,
 }
 
 

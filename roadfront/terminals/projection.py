@@ -8,23 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadfront.arrays import Bools, Floats, Int32s, Int64s
+from roadfront.arrays import Bools, Bytes, Floats, Int32s, Int64s
+from roadfront.compiling.compiler import inline, int64, kernel, step
 from roadfront.network.groups import Groups
 from roadfront.network.model import Network
 from roadfront.network.sphere import EARTH_RADIUS
-from roadfront.search.base.compiler import ZERO, inline, int64, kernel, step
-from roadfront.terminals.point_tree import (
-    PointTree,
-    centre_of,
-    least_gap,
-    new_stack,
-    next_leaf,
-    square_gap,
-)
 
 AT_JUNCTION = 0.02
 """Metres within which a place is the junction itself; OSM stores points to about 0.01 m."""
 _SAME_DEGREES = 1e-7
+_BACKWARD = False
 
 
 class Geometry(NamedTuple):
@@ -84,16 +77,14 @@ def _wrapped(lon: float) -> float:
 
 
 @step
-def _foot(
-    segments: Floats, segment: int, lon: float, lat: float
+def foot_on(
+    geometry: Geometry, edge: int, segment: int, lon: float, lat: float
 ) -> tuple[float, float, float, float]:
-    """Return the share and the (lon, lat) at which a segment is nearest, and the metres."""
-    start_lon, start_lat = segments[segment, 0], segments[segment, 1]
-    span_lon, north, flatten = (
-        segments[segment, 2],
-        segments[segment, 3],
-        math.cos(math.radians(lat)),
-    )
+    """Return a *foot*: the share and (lon, lat) at which a segment is nearest, and the metres."""
+    _, start_lon, start_lat = point_along(geometry, edge, segment)
+    _, end_lon, end_lat = point_along(geometry, edge, segment + 1)
+    span_lon, north = _wrapped(end_lon - start_lon), end_lat - start_lat
+    flatten = math.cos(math.radians(lat))
     east = span_lon * flatten
     toward = _wrapped(lon - start_lon) * flatten * east + (lat - start_lat) * north
     share = min(max(toward / max(east**2 + north**2, 1e-30), 0.0), 1.0)
@@ -102,42 +93,15 @@ def _foot(
 
 
 @kernel
-def feet_on(segments: Floats, chosen: Int64s, lon: float, lat: float) -> Floats:
-    """Drop a point onto some segments, which are rows of a start and a span in degrees.
-
-    Returns a *foot* for each: the share and the (lon, lat) at which it is nearest, and the metres.
-    """
-    feet = np.empty((len(chosen), 4))
-    for at, segment in enumerate(chosen):
-        feet[at, 0], feet[at, 1], feet[at, 2], feet[at, 3] = _foot(segments, segment, lon, lat)
+def feet_on(geometry: Geometry, segments: Int64s, lon: float, lat: float) -> Floats:
+    """Drop a point onto some rows of (edge, step). Each foot is followed by the segment's ends."""
+    feet = np.empty((len(segments), 8))
+    for at in range(len(segments)):
+        edge, segment, foot = segments[at, 0], segments[at, 1], feet[at]
+        foot[0], foot[1], foot[2], foot[3] = foot_on(geometry, edge, segment, lon, lat)
+        _, foot[4], foot[5] = point_along(geometry, edge, segment)
+        _, foot[6], foot[7] = point_along(geometry, edge, segment + 1)
     return feet
-
-
-@kernel
-def nearest_feet(
-    segments: Floats, samples: PointTree, beyond: float, points: Floats
-) -> tuple[Int64s, Floats]:
-    """Return for each point the nearest segment, and its foot there.
-
-    That segment must own a sample no more than so many metres `beyond` the nearest of all samples.
-    """
-    chosen, feet, stack = np.empty(len(points), np.int64), np.empty((len(points), 4)), new_stack()
-    for at in range(len(points)):
-        lon, lat = points[at, 0], points[at, 1]
-        centre, best, depth = centre_of(lon, lat), (math.inf, ZERO), ZERO - 1
-        reach = least_gap(samples, centre, math.inf, stack) + beyond
-        while depth:
-            start, end, depth = next_leaf(samples, centre, reach, stack, depth)
-            for sample in range(start, end):
-                if square_gap(samples, sample, centre) <= reach**2:
-                    # Rounding makes a road's two directions tie, so the first edge always wins.
-                    segment = samples.owners[sample]
-                    own = np.rint(1e6 * _foot(segments, segment, lon, lat)[3]), segment
-                    if own < best:
-                        best = own
-        chosen[at] = best[1]
-        feet[at, 0], feet[at, 1], feet[at, 2], feet[at, 3] = _foot(segments, best[1], lon, lat)
-    return chosen, feet
 
 
 @step
@@ -153,6 +117,21 @@ def _follows(geometry: Geometry, edge: int, other: int, is_forward: bool) -> boo
         if abs(lon - its_lon) >= _SAME_DEGREES or abs(lat - its_lat) >= _SAME_DEGREES:
             return False
     return True
+
+
+@kernel
+def opposites(geometry: Geometry, leaving: Groups, kind: Bytes) -> Int32s:
+    """Return per edge one of the same `kind` that has its line backward, or -1. They form pairs."""
+    opposite = np.full(len(geometry.tail), -1, np.int32)
+    for edge in range(len(opposite)):
+        head = geometry.head[edge]
+        for slot in range(leaving.first[head], leaving.first[head + 1]):
+            other = int64(leaving.members[slot])
+            is_free = edge < other and opposite[edge] == opposite[other]
+            if is_free and kind[edge] == kind[other] and _follows(geometry, edge, other, _BACKWARD):
+                opposite[edge], opposite[other] = other, edge
+                break
+    return opposite
 
 
 @kernel

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadfront.arrays import Bools, Floats, Int64s, offsets, ranges
+from roadfront.arrays import Bools, Floats, Int32s, Int64s, in_parts
+from roadfront.network.components import components
 from roadfront.network.connectivity import component_of_node
 from roadfront.network.ids import Id, Ids
 from roadfront.network.model import Network
@@ -15,25 +16,23 @@ from roadfront.network.sphere import (
     bearings_of,
     metres_between,
     metres_toward,
-    wrapped,
 )
-from roadfront.terminals.point_tree import PointTree, least_gaps, owners_within
+from roadfront.terminals.box_tree import PointTree, least_gaps
 from roadfront.terminals.projection import (
     AT_JUNCTION,
     feet_on,
     geometry_of,
     locate,
     metres_apart,
-    nearest_feet,
+    opposites,
 )
+from roadfront.terminals.segment_tree import SegmentTree, nearest_feet, segments_near
 
 _NEAR = 250.0
 """Metres by which a street may be farther than a road with no stopping, and still be chosen. It
 covers a house at the back of a large plot, beside a motorway or above a tunnel."""
 _MUCH_NEARER = 60.0
-_LEAST_SPACING = 50.0
-_SLACK = 2.0
-"""Metres that allow for the flat map on which a point is dropped onto a segment."""
+_FIRST_REACH = 50.0
 _SHARE_DECIMALS = 9
 
 
@@ -49,13 +48,16 @@ class RoadIndex:
     """The roads of a network's main part, and apart from them the rest, searchable by place."""
 
     def __init__(self, network: Network) -> None:
-        starts, ends, edge, step = _segments(network)
-        main = _main_part(network, np.bincount(edge, minlength=network.edge_count))
-        barred = np.zeros_like(main) if network.no_stopping is None else network.no_stopping
+        assert network.coordinates is not None
+        geometry, placed = geometry_of(network), ~np.isnan(network.coordinates[:, 0])
+        is_known = placed[network.tail] & placed[network.head]
+        main = _main_part(network, (np.diff(geometry.first_bend) + 1).astype(np.int32) * is_known)
+        kind = ~main * np.uint8(2) + (False if network.no_stopping is None else network.no_stopping)
+        opposite = opposites(geometry, network.leaving, kind)
+        is_first = is_known & ((opposite < 0) | (opposite > np.arange(len(kind), dtype=np.int32)))
         self._streets, self._others, *self._unconnected = (
-            _SegmentIndex(network, starts[kept], ends[kept], edge[kept], step[kept])
-            for part in (main, ~main)
-            for kept in ((part & ~barred)[edge], (part & barred)[edge])
+            _SegmentIndex(network, np.flatnonzero(is_first & (kind == each)), opposite)
+            for each in range(4)
         )
 
     def __len__(self) -> int:
@@ -125,81 +127,66 @@ class RoadIndex:
 
 
 class _SegmentIndex:
-    """Straight segments of roads, searchable by place.
+    """The segments of some edges, and through those of their `opposite` ones."""
 
-    A tree holds sample points, at most `spacing` apart along each segment. So the nearest segment
-    has a sample within half of `spacing` beyond the nearest sample of all.
-    """
-
-    def __init__(
-        self, network: Network, starts: Floats, ends: Floats, edge: Int64s, step: Int64s
-    ) -> None:
-        self._network = network
-        self._edge, self._step, spans = edge, step, wrapped(ends - starts)
-        self._segments = np.column_stack([starts, spans])
-        if not len(self):
-            return
-        lengths = metres_between(starts, ends)
-        self._spacing = max(_LEAST_SPACING, float(lengths.mean()))
-        counts = (lengths // self._spacing).astype(np.int64) + 1
-        segment = np.repeat(np.arange(len(counts)), counts)
-        shares = (ranges(np.zeros_like(counts), counts) + 0.5) / counts[segment]
-        self._samples = PointTree.of(starts[segment] + shares[:, None] * spans[segment], segment)
+    def __init__(self, network: Network, edges: Int64s, opposite: Int32s) -> None:
+        self._network, self._opposite = network, opposite
+        self._tree = SegmentTree.of(geometry_of(network), edges)
 
     def __len__(self) -> int:
-        return len(self._edge)
+        return len(self._tree.pieces)
 
     def nearest(self, points: Floats) -> list[tuple[Place, float]]:
         """Return for each point the nearest place on a road, and how many metres away it is."""
-        places = self._places(*self._feet(points))
+        places = _places(self._network, *self._feet(points, np.full(len(points), np.inf)))
         pairs = zip(places, points.tolist(), strict=True)
         return [(place, metres_apart(lon, lat, *place.point)) for place, (lon, lat) in pairs]
 
     def metres(self, points: Floats, most: Floats) -> Floats:
-        """Return how far each point is from a road, or infinity where that is well past `most`."""
-        metres = least_gaps(self._samples, points, most + self._spacing)
-        is_near = np.isfinite(metres)
-        metres[is_near] = self._feet(points[is_near])[1][:, 3]
-        return metres
+        """Return how far each point is from a road. Past `most`, that may be infinity."""
+        return self._feet(points, most)[2][:, 3]
 
     def _near(
         self, point: Floats, reach: float, bearing: tuple[float, float] | None
     ) -> tuple[Int64s, Floats]:
         """Return with their feet the segments that may be within `reach`, along any `bearing`."""
-        lon, lat = point.tolist()
-        near = np.unique(owners_within(self._samples, lon, lat, reach + self._spacing))
+        geometry, (lon, lat) = geometry_of(self._network), point.tolist()
+        near = segments_near(geometry, self._tree, lon, lat, float(reach))
+        edges, steps = near[self._opposite[near[:, 0]] >= 0].T
+        last = geometry.first_bend[edges + 1] - geometry.first_bend[edges]
+        near = np.concatenate([near, np.column_stack([self._opposite[edges], last - steps])])
+        near = near[np.lexsort(near.T[::-1])]
+        feet = feet_on(geometry, near, lon, lat)
         if bearing is not None:
-            starts, spans = np.hsplit(self._segments[near], 2)
-            bearings = bearings_of(metres_toward(starts, starts + spans)).round()
-            near = near[np.abs(angle_between(bearing[0], bearings)) <= bearing[1]]
-        return near, feet_on(self._segments, near, lon, lat)
+            bearings = bearings_of(metres_toward(feet[:, 4:6], feet[:, 6:])).round()
+            is_along = np.abs(angle_between(bearing[0], bearings)) <= bearing[1]
+            near, feet = near[is_along], feet[is_along]
+        return near, feet[:, :4]
 
     def within(
         self, point: Floats, reach: float, bearing: tuple[int, int] | None
     ) -> tuple[Int64s, Floats]:
         """Return the edge and the nearest point of each segment that is `_near`."""
         near, feet = self._near(point, reach, bearing)
-        return self._edge[near], feet[:, 1:3]
+        return near[:, 0], feet[:, 1:3]
 
     def facing(
         self, point: Floats, bearing: float, spread: float
     ) -> tuple[Place, float, int] | None:
         """Return `RoadIndex.facing` among these segments."""
-        reach = self._spacing
+        reach = _FIRST_REACH
         while reach < 16 * EARTH_RADIUS:
             near, feet = self._near(point, reach, (bearing, spread))
             if len(near) and (metres := float(feet[:, 3].min())) <= reach:
                 at = int(feet[:, 3].argmin())
-                return self._places(near[[at]], feet[[at]])[0], metres, int(self._edge[near[at]])
+                [place] = _places(self._network, near[[at], 0], near[[at], 1], feet[[at]])
+                return place, metres, int(near[at, 0])
             reach *= 4
         return None
 
-    def _feet(self, points: Floats) -> tuple[Int64s, Floats]:
+    def _feet(self, points: Floats, most: Floats) -> tuple[Int64s, Int64s, Floats]:
         points = np.array(points, np.float64, order="C")
-        return nearest_feet(self._segments, self._samples, self._spacing / 2 + _SLACK, points)
-
-    def _places(self, segments: Int64s, feet: Floats) -> list[Place]:
-        return _places(self._network, self._edge[segments], self._step[segments], feet)
+        return nearest_feet(geometry_of(self._network), self._tree, points, most)
 
 
 def road_index(network: Network) -> RoadIndex:
@@ -207,13 +194,17 @@ def road_index(network: Network) -> RoadIndex:
     return network.derived("road index", lambda: RoadIndex(network))
 
 
+def closed_roads(network: Network) -> PointTree | None:
+    """Return the points along the roads that were left out, if any."""
+    if (left_out := network.left_out) is None or not len(left_out):
+        return None
+    return network.derived("left out", lambda: PointTree.of(left_out))
+
+
 def closed_roads_passed(network: Network, points: Floats, snapped: Floats) -> list[float | None]:
     """Return per point about the metres to a road that was left out, if that is much nearer."""
-    metres, left_out = np.full(len(points), np.inf), network.left_out
-    if left_out is not None and len(left_out) and (is_far := snapped > _MUCH_NEARER).any():
-        tree = network.derived(
-            "left out", lambda: PointTree.of(left_out.astype(np.float64), np.arange(len(left_out)))
-        )
+    metres = np.full(len(points), np.inf)
+    if (is_far := snapped > _MUCH_NEARER).any() and (tree := closed_roads(network)):
         metres[is_far] = least_gaps(tree, points[is_far], snapped[is_far])
     is_passed = metres + _MUCH_NEARER < snapped
     return [
@@ -226,7 +217,7 @@ def place_of_bend(network: Network, node_id: Id) -> Place | None:
     shapes = network.shapes
     if shapes is None:
         return None
-    bend = network.derived("bend ids", lambda: Ids(shapes.node_ids)).find(node_id)
+    bend = network.derived("bend ids", lambda: Ids(shapes.node_ids).indexed()).find(node_id)
     if bend is None:
         return None
     edge = np.searchsorted(shapes.first, [bend], side="right") - 1
@@ -234,39 +225,28 @@ def place_of_bend(network: Network, node_id: Id) -> Place | None:
     return _places(network, edge, bend - shapes.first[edge], foot)[0]
 
 
-def _segments(network: Network) -> tuple[Floats, Floats, Int64s, Int64s]:
-    """Return each known segment's start, end, edge, and position among that edge's segments."""
-    assert network.coordinates is not None
-    shapes = network.shapes
-    bends = np.zeros(network.edge_count, np.int64) if shapes is None else np.diff(shapes.first)
-    first = offsets(bends + 1)
-    starts, ends = np.empty((2, first[-1], 2))
-    starts[first[:-1]] = network.coordinates[network.tail]
-    ends[first[1:] - 1] = network.coordinates[network.head]
-    if shapes is not None:
-        before_bend = ranges(first[:-1], bends)
-        ends[before_bend] = starts[before_bend + 1] = shapes.points
-    edge = np.repeat(np.arange(network.edge_count), bends + 1)
-    placed = ~np.isnan(network.coordinates[:, 0])
-    known = (placed[network.tail] & placed[network.head])[edge]
-    return starts[known], ends[known], edge[known], (np.arange(len(edge)) - first[edge])[known]
-
-
-def _main_part(network: Network, segments: Int64s) -> Bools:
+def _main_part(network: Network, segments: Int32s) -> Bools:
     """Return which edges lie in the strongly connected part that has the most segments.
 
     Where no road lies on a round trip at all, the largest weakly connected part serves. Roads for
     access only count like any others, since their rule takes no pair's last path away.
     """
-    arcs = network.arcs
-    tail, head = arcs.original[arcs.tail], arcs.original[arcs.head]
-    main = np.zeros(network.edge_count, bool)
+    arcs, main = network.arcs, np.zeros(network.edge_count, bool)
+    tail, head, has_pockets = arcs.tail, arcs.head, network.access_only is not None
+    if has_pockets:
+        tail, head = arcs.original[tail], arcs.original[head]
     for connection in ("strong", "weak"):
-        part = component_of_node(len(arcs.junction), tail, head, connection)
-        inner = (part[tail] == part[head]) & (segments[arcs.edge] > 0)
-        if inner.any():
-            parts, edges = part[tail[inner]], arcs.edge[inner]
-            main[edges[parts == np.bincount(parts, segments[edges]).argmax()]] = True
+        if connection == "strong" and not has_pockets:
+            part = components(network).of_node
+        else:
+            part = component_of_node(len(arcs.junction), tail, head, connection)
+        sizes = np.zeros(part.max() + 1, np.int64)
+        for own in in_parts(len(tail)):
+            inner = part[tail[own]] == part[head[own]]
+            np.add.at(sizes, part[tail[own]], (segments[arcs.edge[own]] * inner).astype(np.int64))
+        if sizes.any():
+            is_main = part == sizes.argmax()
+            main[arcs.edge[is_main[tail] & is_main[head]]] = True
             break
     return main
 

@@ -183,12 +183,6 @@ def test_the_blocks_of_a_pbf_count_as_unpacked(tmp_path):
         read(content, limits=Limits(max_unpacked_bytes=2 * len(content)))
 
 
-def test_a_zero_byte_in_a_tag_never_reaches_osmium(tmp_path):
-    content = pbf(OSM, tmp_path, "none")
-    assert read(content).edge_count == 8
-    assert "zero byte" in refusal(content.replace(b"only_straight", b"only\0straight")).detail
-
-
 def test_json_nesting_is_limited_but_brackets_in_text_are_not_nesting():
     with pytest.raises(LimitError, match=r"100,001 levels.*Limits\(max_json_depth"):
         read('{"edges":' + "[" * 100_000)

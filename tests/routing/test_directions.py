@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 from roadfront import compute_multigraph, plan_routes, read_network, save_plan
-from roadfront.service.store.encoding import decode_network, encode_network
+from tests.support.networks import stored_again
 from tests.support.samples import osm, upload, warned
 
 MAIN, MILL = {"name": "Main Street"}, {"name": "Mill Lane", "ref": "B 7"}
@@ -108,7 +108,7 @@ def test_names_stay_text_on_the_sheet(tmp_path):
 
 def test_a_network_keeps_its_names_and_its_driving_side():
     network = roads([([11, 12], MILL | {"driving_side": "left"})])
-    stored = decode_network(encode_network(network)[1])
+    stored = stored_again(network)
     assert (stored.street(0)[:2], stored.keeps_left) == (("Mill Lane", "B 7"), True)
     assert not warned(network, "drive on")
     assert not roads([([11, 12], {"driving_side": "left"})], driving_side="right").keeps_left

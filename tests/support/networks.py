@@ -1,5 +1,6 @@
 """Small networks, made from rows of (tail, head, *values)."""
 
+import io
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,7 @@ from roadfront.network.ids import Ids
 from roadfront.network.model import Network
 from roadfront.network.turn_costs import TurnCosts
 from roadfront.network.weights import Weights
+from roadfront.service.store.encoding import decode_network, encode_network, pack
 
 DISTANCE_AND_TIME = ("distance", "time")
 
@@ -124,3 +126,9 @@ def random_map(rng, names, *, negative=None):
     costs = {joint: values() for joint in joints if rng.random() < costly}
     network = network_of(nodes, edges, names, banned)
     return with_rules(network, costs=costs, sequences=sequences, access_only=private)
+
+
+def stored_again(network):
+    """Return a network after a trip through its stored form."""
+    pack(encode_network(network)[1], file := io.BytesIO())
+    return decode_network(io.BytesIO(file.getvalue()))

@@ -9,9 +9,10 @@ from typing import Any
 from roadfront.hierarchies import Progress, build_hierarchy, known_hierarchy
 from roadfront.limits import DEFAULT_LIMITS, Limits
 from roadfront.machine import core_count
-from roadfront.multigraph.computing.job_graph import JobGraph
+from roadfront.multigraph.computing.job_graph import JobGraph, job_graph
 from roadfront.multigraph.computing.row_loop import RowLoop
 from roadfront.multigraph.computing.row_search import RowSearch
+from roadfront.multigraph.computing.terminal_arcs import job_area
 from roadfront.multigraph.result import Multigraph, describe_search
 from roadfront.multigraph.row import Row
 from roadfront.multigraph.spec import Spec, make_spec
@@ -112,11 +113,18 @@ class _LocalWork:
         self._held: dict[int, list[int]] = {}  # by thread
         self._exchanging = threading.Lock()
         self._setting_up = threading.Lock()
-        self._graphs: dict[bool, JobGraph] = {}  # by whether it is of the hierarchy
+        self._graph: JobGraph | None = None
         self.rows: dict[int, Row] = {}
         self.searches: Counter[str] = Counter()
 
     def finish(self) -> None:
+        if not self.find_hierarchy():  # or each thread would look for the same area
+            job_area(
+                self.network,
+                self._spec,
+                self._budget,
+                is_timed=self._spec.follows_clock(self.network),
+            )
         threads = min(core_count(), 1 + len(self._pending) // _SOURCES_PER_THREAD)
         with ThreadPoolExecutor(threads) as pool:
             try:
@@ -165,9 +173,13 @@ class _LocalWork:
                 progress = self._contraction_progress
                 build_hierarchy(self.network, objectives, self._budget, rows, progress)
 
-    def new_search(self) -> RowSearch:
+    def new_search(self, *, contracts_area: bool) -> RowSearch:
+        network, spec, budget = self.network, self._spec, self._budget
         with self._setting_up:  # so that indexes and the selection are built only once
-            shared = self._graphs.get(self.find_hierarchy())
-            search = RowSearch(self.network, self._spec, self._budget, shared)
-            self._graphs = {search.on_hierarchy: search.graph}
-            return search
+            graph, progress = self._graph, self._contraction_progress
+            if not graph or (not graph.is_contracted and (contracts_area or self.find_hierarchy())):
+                graph = job_graph(
+                    network, spec, budget, contracts_area=contracts_area, progress=progress
+                )
+            self._graph = graph
+        return RowSearch(network, spec, budget, graph)

@@ -10,11 +10,11 @@ import numpy as np
 
 from roadfront.arrays import Floats, Int64s, offsets
 from roadfront.clocks import clock_of
+from roadfront.compiling.compiler import int64, kernel
 from roadfront.multigraph.spec import Spec
 from roadfront.network.model import Network
 from roadfront.network.weights import INFINITE, MAX_DECIMALS
 from roadfront.search.base.clock import NEVER, Clock
-from roadfront.search.base.compiler import int64, kernel
 from roadfront.search.base.near_ties import clear_of_ties
 from roadfront.search.many_to_many.selection import Fronts
 

@@ -2,14 +2,26 @@
 
 from typing import NamedTuple
 
-from roadfront.hierarchies import known_hierarchy, search_order, trimmed
-from roadfront.multigraph.computing.terminal_arcs import Reachability, cost_scales, join_terminals
+from roadfront.areas import is_large
+from roadfront.hierarchies import (
+    Progress,
+    area_hierarchy,
+    has_area_hierarchy,
+    joined,
+    known_hierarchy,
+    search_order,
+    trimmed,
+)
+from roadfront.multigraph.computing.reachability import Reachability
+from roadfront.multigraph.computing.terminal_arcs import cost_scales, job_area, join_terminals
 from roadfront.multigraph.computing.timed_selection import timed_selection
 from roadfront.multigraph.spec import Spec
+from roadfront.network.components import components
 from roadfront.network.model import Network
 from roadfront.search.base.budget import Budget
 from roadfront.search.base.clock import Clock
 from roadfront.search.hierarchy.model import Hierarchy
+from roadfront.search.many_to_many.cutting import cut
 from roadfront.search.many_to_many.earlier_thinning import thin_as_earlier
 from roadfront.search.many_to_many.selection import Selection, select, swap_costs
 from roadfront.search.many_to_many.thinning import thin
@@ -22,8 +34,8 @@ class JobGraph(NamedTuple):
     """What all searches for one spec share. Its second cost is the objective that plays time.
 
     Attributes:
-        hierarchy: The network's, or else the one that only folds dead ends and chains away.
-        is_contracted: Which of the two that is.
+        hierarchy: The network's or its area's, or else one that only folds dead ends and chains.
+        is_contracted: Whether it is more than that.
         selection: The part of it that is searched, between the spec's ports.
         reachability: Which of those any road joins.
         clock: That of the selection's forward slots, if the search must follow one.
@@ -36,20 +48,40 @@ class JobGraph(NamedTuple):
     clock: Clock | None = None
 
 
-def job_graph(network: Network, spec: Spec, budget: Budget) -> JobGraph:
-    """Return the best graph that the network has for a spec just now."""
+def job_graph(
+    network: Network,
+    spec: Spec,
+    budget: Budget,
+    *,
+    contracts_area: bool = False,
+    progress: Progress | None = None,
+) -> JobGraph:
+    """Return the best graph that is ready for a spec, unless it `contracts_area` for one."""
     usual = spec.by_port if spec.departure is None else spec.by_port.leaving(None, network)
-    ends = join_terminals(network, usual)
-    reachability = Reachability.of(network, ends)
+    ends, objectives = join_terminals(network, usual), spec.objectives
+    reachability, scales = Reachability.of(components(network), ends), cost_scales(network, usual)
     if spec.follows_clock(network):
-        hierarchy, selection, clock = timed_selection(network, spec.by_port)
+        hierarchy, selection, clock = timed_selection(network, spec.by_port, budget)
         return JobGraph(hierarchy, False, selection, reachability, clock)
-    known = known_hierarchy(network, spec.objectives)
-    hierarchy = known or trimmed(network, spec.objectives, budget)
-    selection = _with_time_second(select(hierarchy, ends, cost_scales(network, usual)), spec)
-    if known is not None:
-        selection = _thinned(selection, spec, budget)
-    return JobGraph(hierarchy, known is not None, selection, reachability)
+    if not contracts_area and (stored := known_hierarchy(network, objectives)):
+        hierarchy, selection = stored, select(stored, ends, scales)
+        selection = cut(selection, ends.source_count, budget) if is_large(network) else selection
+    else:
+        area = job_area(network, spec, budget)
+        if not contracts_area and not has_own_hierarchy(network, spec, budget):
+            hierarchy = trimmed(network, objectives, area, budget)
+            selection = _with_time_second(select(hierarchy, joined(area, ends), scales), spec)
+            return JobGraph(hierarchy, False, selection, reachability)
+        hierarchy = area_hierarchy(network, objectives, area, budget, len(spec.stops), progress)
+        selection = select(hierarchy, joined(area, ends), scales)
+    selection = _thinned(_with_time_second(selection, spec), spec, budget)
+    return JobGraph(hierarchy, True, selection, reachability)
+
+
+def has_own_hierarchy(network: Network, spec: Spec, budget: Budget) -> bool:
+    """Return whether a spec's area has its hierarchy ready."""
+    area = job_area(network, spec, budget)
+    return bool(area.key) and has_area_hierarchy(network, spec.objectives, area, len(spec.stops))
 
 
 def _with_time_second(selection: Selection, spec: Spec) -> Selection:

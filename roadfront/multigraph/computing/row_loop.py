@@ -14,7 +14,7 @@ import numpy as np
 from roadfront.deadlines import Deadline
 from roadfront.hierarchies import road_graph
 from roadfront.multigraph.computing.row_search import RowSearch
-from roadfront.multigraph.computing.terminal_arcs import join_terminals
+from roadfront.multigraph.computing.terminal_arcs import job_area, join_terminals
 from roadfront.multigraph.row import Row
 from roadfront.multigraph.spec import Spec
 from roadfront.network.model import Network
@@ -63,8 +63,8 @@ class Work(Protocol):
     def contract(self) -> None:
         """Build the hierarchy on all cores, unless another loop is building it."""
 
-    def new_search(self) -> RowSearch:
-        """Set up a search for the spec's rows."""
+    def new_search(self, *, contracts_area: bool) -> RowSearch:
+        """Set up a search for the spec's rows. If it `contracts_area`, loops share that work."""
 
 
 class RowLoop:
@@ -93,7 +93,7 @@ class RowLoop:
             return
         deadline = None
         while items:
-            search = self._best_search(work)
+            search = self._best_search(work, budget)
             if search is None:
                 work.exchange({}, "", 0)
                 work.contract()
@@ -109,22 +109,25 @@ class RowLoop:
         if pending:
             work.invite_others()
 
-    def _best_search(self, work: Work) -> RowSearch | None:
+    def _best_search(self, work: Work, budget: Budget) -> RowSearch | None:
         """Return the search to use now, changing over as soon as there is a hierarchy.
 
-        There is none while it needs a hierarchy.
+        There is none while it needs the hierarchy of the whole network.
         """
         if self._search is not None and self._search.is_final:
             return self._search
-        has_hierarchy = work.find_hierarchy()
-        if not has_hierarchy and self._search is None:
-            self.needs_hierarchy = self.needs_hierarchy or _is_plainly_large(
-                work.network, self.spec
-            )
-        if self.needs_hierarchy and not has_hierarchy:
-            return None
-        if has_hierarchy or self._search is None:
-            self._search, self._batch_size = work.new_search(), 1
+        network, spec = work.network, self.spec
+        if spec.follows_clock(network) or work.find_hierarchy():
+            self._search = None
+        elif self.needs_hierarchy or (
+            not self._search and _is_plainly_large(network, spec, budget)
+        ):
+            self.needs_hierarchy = True
+            if not job_area(network, spec, budget).key:
+                return None
+            self._search, self._batch_size = work.new_search(contracts_area=True), 1
+        if self._search is None:
+            self._search, self._batch_size = work.new_search(contracts_area=False), 1
         return self._search
 
     def _compute(
@@ -164,13 +167,19 @@ class RowLoop:
         return rows
 
 
-def _is_plainly_large(network: Network, spec: Spec) -> bool:
+def _is_plainly_large(network: Network, spec: Spec, budget: Budget) -> bool:
     """Return whether ``auto`` need not try MDA* at all, to judge by one source's shortest paths."""
     rows = len(spec.sources)
     is_plain = spec.algorithm == "auto" and spec.keep == "all" and not spec.has_deadlines
     if not is_plain or rows < _SEARCHES_TO_CONTRACT:
         return False
-    ends, graph = join_terminals(network, spec), road_graph(network, spec.objectives)
+    area = job_area(network, spec, budget)
+    ends, graph = (
+        area.joined(join_terminals(network, spec)),
+        road_graph(network, spec.objectives, area),
+    )
+    if not len(ends.entries.head) or not len(ends.exits.tail):
+        return False
     growth = Growth(ends.entries.head[[len(ends.entries.head) // 2]])
     costs = dijkstra(graph.graph, graph.distance, growth, Budget().control).cost
     nearer = np.count_nonzero(costs < np.median(costs[ends.exits.tail]))

@@ -13,22 +13,23 @@ from typing import NamedTuple
 import numpy as np
 
 from roadfront.arrays import Bools, Int32s, Int64s, offsets, ranges
+from roadfront.compiling.compiler import kernel
 from roadfront.errors import LimitError, RoadfrontError
 from roadfront.hierarchies import known_hierarchy
+from roadfront.multigraph.computing.job_graph import has_own_hierarchy, job_graph
 from roadfront.multigraph.computing.row_search import RowSearch, reversed_fronts
-from roadfront.multigraph.computing.terminal_arcs import only_links, with_stretches
+from roadfront.multigraph.computing.terminal_arcs import job_area, only_links, with_stretches
 from roadfront.multigraph.row import Row
 from roadfront.multigraph.spec import Spec
 from roadfront.network.model import Network
 from roadfront.search.base.budget import Budget
-from roadfront.search.base.compiler import kernel
 from roadfront.search.hierarchy.model import Hierarchy, unpack
 from roadfront.search.many_to_many.retracing import retrace
 from roadfront.search.many_to_many.selection import NO_ARC, Fronts
 from roadfront.search.many_to_many.thinning import expand_bypasses
 
-ArcEnds = tuple[Int32s, Int32s, Bools, Int32s]
-"""Per arc, its tail, its head, whether it costs nothing, and its edge."""
+ArcEnds = tuple[Int32s, Int32s, Bools, Int32s, int]
+"""Per arc, its tail, its head, whether it costs nothing, and its edge; and the number of nodes."""
 _KEPT = "selection of the last tolerant result"
 _EDGES_AT_ONCE = 1 << 19
 """About how many road edges a batch of paths holds."""
@@ -58,18 +59,29 @@ class Paths(NamedTuple):
 class RowPaths:
     """Finds the paths of one multigraph."""
 
-    def __init__(self, network: Network, whole: Spec, in_view: Spec, budget: Budget) -> None:
+    def __init__(
+        self,
+        network: Network,
+        whole: Spec,
+        in_view: Spec,
+        budget: Budget,
+        *,
+        is_swept: bool = False,
+    ) -> None:
         """Prepare for the pairs `in_view`, which are some of those of the `whole` multigraph."""
         self._network, self._budget = network, budget
-        spec = whole if whole.tolerance else replace(in_view, algorithm="mda")
         if not whole.tolerance:
-            self._search = RowSearch(network, spec, budget)
+            self._search = RowSearch(network, replace(in_view, algorithm="mda"), budget)
             return
         # A replay needs the selection of all terminals, which takes far longer than one sweep.
-        hierarchy, last = known_hierarchy(network, spec.objectives), network.attached.get(_KEPT)
-        is_kept = last is not None and last[0] is hierarchy and last[1] == spec
-        self._search = RowSearch(network, spec, budget, last[2] if last and is_kept else None)
-        network.attached[_KEPT] = hierarchy, spec, self._search.graph
+        hierarchy, last = known_hierarchy(network, whole.objectives), network.attached.get(_KEPT)
+        if last is None or last[0] is not hierarchy or last[1] != whole:
+            # An area's hierarchy is the one that was swept, unless the network had its own by then.
+            in_area = is_swept and bool(job_area(network, whole, budget).key)
+            in_area = in_area and (not hierarchy or has_own_hierarchy(network, whole, budget))
+            graph = job_graph(network, whole, budget, contracts_area=in_area)
+            last = network.attached[_KEPT] = hierarchy, whole, graph
+        self._search = RowSearch(network, whole, budget, last[2])
 
     def of_row(self, source: int, row: Row) -> Iterator[tuple[Paths, Int64s]]:
         """Yield in batches the network's edges along each edge of a row, and the paths' costs."""
@@ -174,8 +186,8 @@ def road_edges(
 def arc_ends(network: Network, objectives: tuple[str, str]) -> ArcEnds:
     """Return what `expand` needs of a network."""
     arcs, (one, other) = network.arcs, (network.arc_costs(name).values for name in objectives)
-    is_free = network.derived(("free arcs", objectives), lambda: (one | other) == 0)
-    return arcs.tail, arcs.head, is_free, arcs.edge
+    is_free = network.derived(("free arcs", objectives), lambda: (one == 0) & (other == 0))
+    return arcs.tail, arcs.head, is_free, arcs.edge, len(arcs.junction)
 
 
 @kernel
@@ -183,9 +195,9 @@ def expand(
     hierarchy: Hierarchy, arcs: ArcEnds, first: Int64s, ids: Int32s
 ) -> tuple[Int64s, Int32s]:
     """Do as `road_edges` does."""
-    tail, head, is_free, edge = arcs
+    tail, head, is_free, edge, node_count = arcs
     first_link, links = only_links(first, ids)
-    first_arc, used = unpack(hierarchy, first_link, links, tail, head, is_free)
+    first_arc, used = unpack(hierarchy, first_link, links, tail, head, is_free, node_count)
     for at in range(len(used)):
         used[at] = edge[used[at]]
     return with_stretches(first, ids, first_arc, used)

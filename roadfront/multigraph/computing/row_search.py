@@ -5,10 +5,11 @@ from functools import cached_property
 import numpy as np
 
 from roadfront.arrays import Bools, Int64s, offsets
+from roadfront.compiling.compiler import kernel
 from roadfront.multigraph.computing.departures import Departures, without_near_ties
 from roadfront.multigraph.computing.job_graph import JobGraph, job_graph
 from roadfront.multigraph.computing.race import Race
-from roadfront.multigraph.computing.terminal_arcs import (
+from roadfront.multigraph.computing.reachability import (
     Reachability,
     reached_targets,
 )
@@ -18,7 +19,6 @@ from roadfront.multigraph.spec import Spec
 from roadfront.network.model import Network
 from roadfront.search.base.budget import Budget
 from roadfront.search.base.clock import Clock
-from roadfront.search.base.compiler import kernel
 from roadfront.search.many_to_many.extremes import Extremes
 from roadfront.search.many_to_many.mda import Mda
 from roadfront.search.many_to_many.selection import Fronts

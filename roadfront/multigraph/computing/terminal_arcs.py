@@ -1,16 +1,18 @@
 """How a spec's terminals join the roads, and which of them can reach which at all."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from roadfront.arrays import Bools, Int32s, Int64s
+from roadfront.areas import Area, area_between, is_large, whole_area
+from roadfront.arrays import Int32s, Int64s
+from roadfront.compiling.compiler import ZERO, inline, int64, kernel, step
 from roadfront.hierarchies import search_order
 from roadfront.multigraph.spec import Spec
-from roadfront.network.components import components
 from roadfront.network.groups import Groups
 from roadfront.network.model import Network
-from roadfront.search.base.compiler import NONE, ZERO, inline, int64, kernel, step
+from roadfront.search.base.budget import Budget
 from roadfront.search.many_to_many.selection import NO_ARC, ArcList, Ends
 from roadfront.terminals.positions import ON_NODE, Positions
 
@@ -52,9 +54,18 @@ def join_terminals(network: Network, spec: Spec) -> Ends:
     return join(Roads.of(network, *costs), cost_scales(network, spec), *ends)
 
 
-def stretched_edges(ids: Int32s) -> Int32s:
-    """Return the edge of each arc that joins a terminal, or 0 where it follows none."""
-    return (NO_ARC - 1 - ids).clip(0)
+def job_area(network: Network, spec: Spec, budget: Budget, *, is_timed: bool = False) -> Area:
+    """Return the area of all a spec's terminals, which serves each search between any of them."""
+    if not is_large(network):
+        return whole_area(network)
+    everyone = tuple(range(len(spec.stops)))
+    spec = replace(spec, sources=everyone, targets=everyone).by_port.leaving(None, network)
+    between = (
+        search_order(spec.objectives),
+        join_terminals(network, spec),
+        cost_scales(network, spec),
+    )
+    return area_between(network, *between, budget, is_timed=is_timed, is_kept=True)
 
 
 @kernel
@@ -170,79 +181,3 @@ def with_stretches(
             size += 1
         new_first[path + 1] = size
     return new_first, roads[:size]
-
-
-class Reachability(NamedTuple):
-    """Which targets a source has any path to, read off the strongly connected components.
-
-    Nearly every source leads into the largest component, so what that reaches is found only once.
-
-    Attributes:
-        between: Per component, those that its arcs enter.
-        main: The largest component.
-        from_main: Per target, whether that reaches it.
-        entered: Per source, the components that it enters.
-        direct: Per source, the targets along its own road.
-        exits: Per component but the largest, the targets that it leads to at once.
-    """
-
-    between: Groups
-    main: int
-    from_main: Bools
-    entered: Groups
-    direct: Groups
-    exits: Groups
-
-    @classmethod
-    def of(cls, network: Network, ends: Ends) -> "Reachability":
-        """Prepare for some terminals."""
-        component, arcs = components(network)
-        between = Groups(arcs.indptr.astype(np.int64), arcs.indices.astype(np.int32))
-        main = network.derived("main component", lambda: int(np.bincount(component).argmax()))
-        exited, from_main = component[ends.exits.tail], np.zeros(ends.target_count, np.bool_)
-        is_reached = _reached(between, np.array([main], np.int32), NONE)[0]
-        from_main[ends.exits.head[is_reached[exited]]] = True
-
-        def grouped(keys: Int32s, count: int, values: Int32s) -> Groups:
-            first, members = Groups.of(keys, count)
-            return Groups(first, values[members].astype(np.int32))
-
-        entered = grouped(ends.entries.tail, ends.source_count, component[ends.entries.head])
-        direct = grouped(ends.direct.tail, ends.source_count, ends.direct.head)
-        exits = grouped(exited[exited != main], len(is_reached), ends.exits.head[exited != main])
-        return cls(between, main, from_main, entered, direct, exits)
-
-
-@kernel
-def reached_targets(known: Reachability, source: int) -> Bools:
-    """Return per target whether a path leads there from a source."""
-    is_reached, found = _reached(known.between, _group(known.entered, source), known.main)
-    reached: Bools = known.from_main & is_reached[known.main]
-    for component in found:
-        for target in _group(known.exits, int64(component)):
-            reached[target] = True
-    for target in _group(known.direct, source):
-        reached[target] = True
-    return reached
-
-
-@kernel
-def _group(groups: Groups, key: int) -> Int32s:
-    return groups.members[groups.first[key] : groups.first[key + 1]]
-
-
-@kernel
-def _reached(onward: Groups, starts: Int32s, barrier: int) -> tuple[Bools, Int32s]:
-    """Mark and list the nodes that `starts` reach, without going on from the `barrier`."""
-    is_found, size = np.zeros(len(onward.first) - 1, np.bool_), 0
-    found = np.empty(len(is_found), np.int32)
-    nodes, at = starts, 0
-    while True:
-        for node in nodes:
-            if not is_found[node]:
-                is_found[node], found[size] = True, node
-                size += 1
-        if at == size:
-            return is_found, found[:size]
-        nodes = starts[:0] if found[at] == barrier else _group(onward, int64(found[at]))
-        at += 1

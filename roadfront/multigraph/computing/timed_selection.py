@@ -1,4 +1,4 @@
-"""The graph to search under traffic: all of the roads, plus the terminals.
+"""The graph to search under traffic: all of a job's area, plus the terminals.
 
 Nothing is contracted, since which shortcuts are needed would depend on the time of day. Dead ends
 and chains are folded away, and a chain keeps its edges for the clock.
@@ -8,21 +8,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadfront.clocks import arc_pieces, clock_of, least_times, pieces_of, turn_times
+from roadfront.arrays import Int64s, Records
+from roadfront.clocks import arc_pieces, clock_of, least_times, pieces_of
 from roadfront.hierarchies import search_order
 from roadfront.multigraph.computing.terminal_arcs import (
     Roads,
     cost_scales,
+    job_area,
     join,
     join_terminals,
-    stretched_edges,
 )
 from roadfront.multigraph.spec import Spec
 from roadfront.network.model import Network
+from roadfront.search.base.budget import Budget
 from roadfront.search.base.clock import Clock
+from roadfront.search.base.graph import tails_of
 from roadfront.search.hierarchy.model import Hierarchy, uncontracted
 from roadfront.search.many_to_many.folding import fold
-from roadfront.search.many_to_many.selection import Ends, Selection, select
+from roadfront.search.many_to_many.selection import Ends, Selection, select, stretched_edges
 from roadfront.search.many_to_many.thinning import expand_bypasses
 from roadfront.terminals.positions import Positions
 
@@ -38,31 +41,34 @@ class TimedSelection(NamedTuple):
     clock: Clock
 
 
-def timed_selection(network: Network, spec: Spec) -> TimedSelection:
+def timed_selection(network: Network, spec: Spec, budget: Budget) -> TimedSelection:
     """Return the graph between a spec's terminals, whose times are the least of the day."""
-    (length, _), arcs, pieces = search_order(spec.objectives), network.arcs, arc_pieces(network)
+    (length, _), area = (
+        search_order(spec.objectives),
+        job_area(network, spec, budget, is_timed=True),
+    )
 
-    def all_core() -> Hierarchy:
-        costs = network.arc_costs(length).values, least_times(network, pieces)
-        return uncontracted(len(arcs.junction), arcs.tail, arcs.head, *costs)
+    def all_core() -> tuple[Hierarchy, Records]:
+        pieces, graph = arc_pieces(network, area.graph.arc), area.graph
+        costs = area.costs(network, length), least_times(network, pieces)
+        hierarchy = uncontracted(area.size, tails_of(graph), graph.head, *costs)
+        return hierarchy._replace(before=graph.arc), pieces
 
+    keep = network.recent if area.key else network.derived
+    hierarchy, pieces = keep(("all core", length, area.key), all_core)
     usual = spec.leaving(None, network)
     ends, scales = join_terminals(network, usual), cost_scales(network, usual)
     stops = (Positions.of(spec.stops[at] for at in each) for each in (spec.sources, spec.targets))
-    measures = np.full(len(arcs.edge), _WHOLE), turn_times(network)
-    shares = join(Roads.of(network, *measures), (1, 1), *stops)
     # Each arc of a terminal is numbered after the roads' for now, so as to find its slot.
     all_pieces, ids, joins = [pieces], [np.arange(len(pieces), dtype=np.int32)], []
-    for own, (_, _, share, turn, _) in zip(ends[2:], shares[2:], strict=True):
+    for own, (_, _, share, turn, _) in zip(ends[2:], _shares(network, *stops)[2:], strict=True):
         numbers = sum(map(len, ids)) + np.arange(len(share), dtype=np.int32)
         driven = stretched_edges(own.arc_id), share / _WHOLE, own.time / scales[1] - turn
         all_pieces.append(pieces_of(network, *driven, turn))
         ids.append(own.arc_id)
         joins.append(own._replace(time=least_times(network, all_pieces[-1]), arc_id=numbers))
-    hierarchy = network.derived(("all core", length), all_core)
-    selection = select(
-        hierarchy, Ends(ends.source_count, ends.target_count, *joins), (scales[0], 1)
-    )
+    ends = area.joined(Ends(ends.source_count, ends.target_count, *joins))
+    selection = select(hierarchy, ends, (scales[0], 1))
     all_ids = np.concatenate(ids)
     selection = fold(selection._replace(first_bypass=len(all_ids)))
     by_slot = selection.forward.graph.arc
@@ -72,3 +78,13 @@ def timed_selection(network: Network, spec: Spec) -> TimedSelection:
         is_plain = numbers < len(all_ids)
         numbers[is_plain] = all_ids[numbers[is_plain]]
     return TimedSelection(hierarchy, selection, clock)
+
+
+def _shares(network: Network, sources: Positions, targets: Positions) -> Ends:
+    """Return the terminals' arcs, whose costs are a share of `_WHOLE` and the time of a turn."""
+
+    def measures() -> tuple[Int64s, Int64s]:
+        usual = network.weights["time"].values[network.arcs.edge]
+        return np.full(len(usual), _WHOLE), network.arc_costs("time").values - usual
+
+    return join(Roads.of(network, *network.derived("shares", measures)), (1, 1), sources, targets)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadfront.arrays import Bytes, Int32s, Int64s, offsets
-from roadfront.search.base.compiler import inline, kernel
+from roadfront.compiling.compiler import inline, kernel
 
 _COMMA = ord(",")
 _WORD = 8

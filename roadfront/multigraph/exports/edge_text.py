@@ -12,10 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from roadfront.arrays import Bytes, Int64s, offsets
+from roadfront.compiling.compiler import ZERO, inline, kernel, step
 from roadfront.multigraph.ports import WAYS
 from roadfront.multigraph.row import Row
 from roadfront.multigraph.view import View
-from roadfront.search.base.compiler import ZERO, inline, kernel, step
 from roadfront.search.base.words import WORD, store_word
 from roadfront.threads import map_ahead
 

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from roadfront.arrays import Floats, Int32s, Int64s
+from roadfront.compiling.compiler import ZERO, inline, int64, kernel, step
 from roadfront.multigraph.computing.row_paths import Paths
 from roadfront.network.model import Network
-from roadfront.search.base.compiler import ZERO, inline, int64, kernel, step
 from roadfront.terminals.model import Stop
 from roadfront.terminals.positions import ON_NODE, Positions
 from roadfront.terminals.projection import Geometry, geometry_of, point_along, segment_count

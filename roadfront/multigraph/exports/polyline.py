@@ -7,7 +7,7 @@ lowest bit. It is written five bits to a letter, lowest first, and a sixth says 
 import numpy as np
 
 from roadfront.arrays import Bytes, Floats, Int64s, offsets, ranges
-from roadfront.search.base.compiler import inline, kernel
+from roadfront.compiling.compiler import inline, kernel
 
 _FIRST_LETTER, _MORE, _BITS = 63, 32, 5
 _MOST_LETTERS = 7

@@ -1,10 +1,11 @@
 """A road network from OpenStreetMap, as the vehicle of a profile meets it."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from roadfront.arrays import Bools, Floats, Int64s
+from roadfront.arrays import Bools, Floats, Int64s, distinct
 from roadfront.network import streets as named
 from roadfront.network.ids import Ids
 from roadfront.network.model import Network
@@ -30,7 +31,7 @@ _EXCEPTIONS = 0.01
 
 
 def read_osm(
-    file: File, extract: Extract, reading: Reading, traffic: "Speeds | None" = None
+    file: File, read: Callable[[], Extract], reading: Reading, traffic: "Speeds | None" = None
 ) -> tuple[Network, Matched | None]:
     """Return the network whose nodes are the junctions and ends of the roads, and its `traffic`."""
     of_traffic = {"speed": reading.units.get("speed")} if reading.traffic_files else {}
@@ -41,7 +42,7 @@ def read_osm(
     if reading.codes:
         reading.warn("codes does not apply to OSM or Overture, and was not used.")
     profile = reading.profile
-    extract = join_twin_nodes(extract, reading)
+    extract = join_twin_nodes(read(), reading)
     _warn(extract, reading)
     curves = None
     if traffic is not None:
@@ -191,8 +192,8 @@ def _keeps_left(extract: Extract, reading: Reading) -> bool:
 def _names(streets: Streets, extract: Extract) -> named.Streets | None:
     """Return what the edges are called. A destination holds only in its way's direction."""
     kinds = [named.kind_of(road.road_class, road.roundabout) for road in streets.roads]
-    codes = (streets.label * len(kinds) + streets.kind) * 2 + streets.backward
-    distinct, picks = np.unique(codes, return_inverse=True)
+    codes = (streets.label.astype(np.int64) * len(kinds) + streets.kind) * 2 + streets.backward
+    each = distinct(codes)
 
     def street(code: int) -> named.Street:
         label, kind = divmod(code // 2, len(kinds))
@@ -201,4 +202,4 @@ def _names(streets: Streets, extract: Extract) -> named.Streets | None:
         destination = "" if code % 2 else ": ".join(filter(None, signs))
         return named.Street(name, ref, destination, kinds[kind])
 
-    return named.Streets.of(map(street, distinct.tolist()), picks)
+    return named.Streets.of(map(street, each.tolist()), each.searchsorted(codes))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from roadfront.arrays import Floats, Int64s, ranges
+from roadfront.arrays import Floats, Int64s, by_parts, distinct, ranges
 from roadfront.network.sphere import EARTH_RADIUS
 from roadfront.readers.osm.profiles import Driving
 from roadfront.readers.osm.speeds import CROSSING_SPEEDS
@@ -31,14 +31,21 @@ def driving_seconds(streets: Streets, driving: Driving | None) -> Floats:
 
 def _built_up(streets: Streets) -> Floats:
     """Return per edge how built up its surroundings are, from 0 to 1. A motorway has none."""
-    edges = streets.edges
-    lon, lat = np.radians(edges.points[(edges.start + edges.end) // 2]).T
-    row = np.floor(lat * EARTH_RADIUS / _CELL)
-    # Columns are as wide as at the nearest whole degree, so that they line up from row to row.
-    narrowing = np.cos(np.radians(np.degrees(lat).round()))
-    columns = int(2 * np.pi * EARTH_RADIUS / _CELL) + 3
-    key = row * columns + np.floor(lon * narrowing * EARTH_RADIUS / _CELL)
-    cells, cell = np.unique(key.astype(np.int64), return_inverse=True)
+    edges, columns = streets.edges, int(2 * np.pi * EARTH_RADIUS / _CELL) + 3
+
+    def keys(own: slice) -> Int64s:
+        lon, lat = np.radians(edges.points[(edges.start[own] + edges.end[own]) // 2]).T
+        row = np.floor(lat * EARTH_RADIUS / _CELL)
+        # Columns are as wide as at the nearest whole degree, so that they line up from row to row.
+        narrowing = np.cos(np.radians(np.degrees(lat).round()))
+        found: Int64s = (row * columns + np.floor(lon * narrowing * EARTH_RADIUS / _CELL)).astype(
+            int
+        )
+        return found
+
+    cell = by_parts(len(edges.start), keys)
+    cells = distinct(cell)
+    cell = cells.searchsorted(cell)
 
     is_street = np.array([road.road_class not in _NOT_STREETS for road in streets.roads])
     # A long road lies mostly outside the square of its middle.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadfront.arrays import Floats, Int64s
+from roadfront.arrays import Floats, Int32s, Int64s
 
 
 class Wanted(NamedTuple):
@@ -30,7 +30,7 @@ class Tagged(NamedTuple):
     """Ways or nodes, which share few sets of tags: ``ids[i]`` has ``tag_sets[kind[i]]``."""
 
     ids: Int64s
-    kind: Int64s
+    kind: Int32s
     tag_sets: list[dict[str, str]]
 
 
@@ -82,4 +82,4 @@ def tagged(objects: list[tuple[int, dict[str, str]]], keys: Collection[str]) -> 
         for _, tags in objects
     ]
     ids = np.array([object_id for object_id, _ in objects], np.int64)
-    return Tagged(ids, np.array(kind, np.int64), list(map(dict, kinds)))
+    return Tagged(ids, np.array(kind, np.int32), list(map(dict, kinds)))

@@ -8,11 +8,11 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from roadfront.arrays import Floats, Int32s, Int64s, offsets, ranges
+from roadfront.arrays import Bools, Floats, Int32s, Int64s, offsets
 from roadfront.readers.archives import File
 from roadfront.readers.edges.geometry.lines import Stretches
+from roadfront.readers.option_values import empty_box
 from roadfront.readers.osm.elements import Elements, Relation, Tagged, Wanted
-from roadfront.readers.osm.opl import read_elements
 from roadfront.readers.osm.overpass import json_elements
 from roadfront.readers.osm.profiles import Profile
 from roadfront.readers.osm.restrictions import Restriction
@@ -63,15 +63,18 @@ class Extract:
     marks: list[Point]
     restrictions: list[Restriction]
     classes: set[str]
-    way_label: Int64s
+    way_label: Int32s
     labels: list[dict[str, str]]
     left_out: NDArray[np.float32] | None
 
 
-def read_extract(file: File, is_pbf: bool, profile: Profile, reading: Reading) -> Extract:
-    """Return what a PBF or XML file holds for a profile."""
-    elements = read_elements(file, is_pbf, wanted_by(profile), reading.limits)
-    return extract_of(elements, profile, reading)
+def read_extract(file: File, is_pbf: bool, reading: Reading) -> Extract:
+    """Return what a PBF or XML file holds for the reading's profile."""
+    if is_pbf:  # numba and osmium are slow to import
+        from roadfront.readers.osm.pbf import read_pbf as read
+    else:
+        from roadfront.readers.osm.xml_file import read_xml as read
+    return extract_of(read(file, wanted_by(reading.profile), reading), reading.profile, reading)
 
 
 def overpass_extract(file: File, data: Mapping[str, Any], reading: Reading) -> Extract:
@@ -89,7 +92,19 @@ def extract_of(elements: Elements, profile: Profile, reading: Reading) -> Extrac
         )
     ways, way_kind, roads = _meanings(elements.ways, lambda tags: read_way(tags, profile))
     marked, mark_kind, marks = _meanings(elements.nodes, lambda tags: read_node(tags, profile))
-    positions = ranges(offsets(elements.sizes)[ways], elements.sizes[ways])
+    is_inside = np.ones(len(elements.sizes), np.bool_)
+    if reading.bbox is not None:
+        is_inside = reading.bbox.reached_by(offsets(elements.sizes), elements.points)
+        if not is_inside[ways].any():
+            raise empty_box()
+        ways, way_kind = ways[is_inside[ways]], way_kind[is_inside[ways]]
+    is_kept = np.zeros_like(is_inside)
+    is_kept[ways] = True
+    positions = slice(None) if is_kept.all() else is_kept.repeat(elements.sizes)
+    restrictions = list(_restrictions(elements.relations, profile))
+    if reading.bbox is not None:
+        inside = set(elements.ways.ids[ways].tolist())
+        restrictions = [each for each in restrictions if each.from_ways | each.to_ways <= inside]
     is_open = np.array([bool(road.forward or road.backward) for road in roads], bool)
     return Extract(
         way_ids=elements.ways.ids[ways],
@@ -101,18 +116,20 @@ def extract_of(elements: Elements, profile: Profile, reading: Reading) -> Extrac
         marked=elements.nodes.ids[marked],
         mark_kind=mark_kind,
         marks=marks,
-        restrictions=list(_restrictions(elements.relations, profile)),
+        restrictions=restrictions,
         classes={tags["highway"] for tags in elements.ways.tag_sets if "highway" in tags},
         way_label=elements.labels.kind[ways],
         labels=elements.labels.tag_sets,
-        left_out=_left_out(elements, ways[is_open[way_kind]]),
+        left_out=_left_out(elements, ways[is_open[way_kind]], is_inside),
     )
 
 
-def _left_out(elements: Elements, open_ways: Int64s) -> NDArray[np.float32] | None:
+def _left_out(
+    elements: Elements, open_ways: Int64s, is_inside: Bools
+) -> NDArray[np.float32] | None:
     first, ways = offsets(elements.sizes), elements.ways
     is_road = np.array(["highway" in tags for tags in ways.tag_sets], bool)[ways.kind]
-    is_closed = is_road & (elements.sizes > 1) & ~np.isin(ways.ids, ways.ids[open_ways])
+    is_closed = is_road & is_inside & (elements.sizes > 1) & ~np.isin(ways.ids, ways.ids[open_ways])
     return Stretches(elements.points, first[:-1], first[1:] - 1).samples(np.flatnonzero(is_closed))
 
 

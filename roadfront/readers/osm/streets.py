@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from roadfront.arrays import Bools, Floats, Int32s, Int64s, ranges
+from roadfront.arrays import Bools, Floats, Int32s, Int64s, by_parts, distinct, in_parts, ranges
 from roadfront.network.sphere import metres_between, wrapped
 from roadfront.readers.edges.geometry.lines import Stretches, both_ways, cut_at_junctions
 from roadfront.readers.osm.extract import Extract
@@ -35,11 +35,11 @@ class Streets:
     edges: Stretches
     nodes: Int64s
     along: Floats
-    stretch: Int64s
+    stretch: Int32s
     way: Int64s
     kind: Int32s
     roads: list[Road]
-    label: Int64s
+    label: Int32s
 
     def only(self, kept: Bools) -> "Streets":
         """Return some of the edges, with the nodes numbered anew."""
@@ -55,9 +55,16 @@ class Streets:
 
     @cached_property
     def _numbering(self) -> tuple[Int64s, Int32s]:
-        ends = np.concatenate([self.edges.start, self.edges.end])
-        _, first, number = np.unique(self.nodes[ends], return_index=True, return_inverse=True)
-        return ends[first], number.astype(np.int32)
+        is_end = np.zeros(len(self.nodes), np.bool_)
+        is_end[self.edges.start] = is_end[self.edges.end] = True
+        ids = distinct(self.nodes[is_end])
+        count = len(self.way)
+        number, positions = np.empty(2 * count, np.int32), np.empty(len(ids), np.int64)
+        for ends, own in ((self.edges.end, number[count:]), (self.edges.start, number[:count])):
+            for part in reversed(list(in_parts(count))):  # so that a node's first position stays
+                own[part] = ids.searchsorted(self.nodes[ends[part]])
+                positions[own[part][::-1]] = ends[part][::-1]
+        return positions, number
 
     @property
     def node_positions(self) -> Int64s:
@@ -92,7 +99,7 @@ class Streets:
     @cached_property
     def two_way(self) -> Bools:
         """Per edge, whether it has an opposite."""
-        return np.bincount(self.stretch)[self.stretch] > 1
+        return (np.bincount(self.stretch) > 1)[self.stretch]
 
     @cached_property
     def is_junction(self) -> Bools:
@@ -101,7 +108,7 @@ class Streets:
 
     def arms(self, chosen: Bools) -> Int64s:
         """Return per node how many roads end there, of those with a `chosen` edge."""
-        counted = self.once & (np.bincount(self.stretch, chosen)[self.stretch] > 0)
+        counted = self.once & (np.bincount(self.stretch, chosen) > 0)[self.stretch]
         ends = np.concatenate([self.tail[counted], self.head[counted]])
         return np.bincount(ends, minlength=len(self.node_positions))
 
@@ -116,13 +123,19 @@ class Streets:
             The edge, the position, and the index in `node_ids`.
         """
         marked = np.flatnonzero(np.isin(self.nodes, node_ids))
-        start, end = self.edges.start, self.edges.end
-        first = np.searchsorted(marked, np.where(self.backward, end, start + 1))
-        counts = np.searchsorted(marked, np.where(self.backward, start, end + 1)) - first
-        position = marked[ranges(first, counts)]
+
+        def spans(own: slice) -> Int32s:
+            start, end, backward = self.edges.start[own], self.edges.end[own], self.backward[own]
+            ends = np.where(backward, end, start + 1), np.where(backward, start, end + 1)
+            return marked.searchsorted(np.column_stack(ends)).astype(np.int32)
+
+        first, last = by_parts(len(self.way), spans).T
+        edges = np.flatnonzero(last > first)
+        counts = last[edges] - first[edges]
+        position = marked[ranges(first[edges], counts)]
         order = np.argsort(node_ids)
         index = order[np.searchsorted(node_ids, self.nodes[position], sorter=order)]
-        return np.repeat(np.arange(len(counts)), counts), position, index
+        return edges.repeat(counts), position, index
 
 
 def cut_ways(extract: Extract, also_at: Int64s) -> Streets:
@@ -135,29 +148,31 @@ def cut_ways(extract: Extract, also_at: Int64s) -> Streets:
     # A way breaks in two at a node that the extract lacks.
     absent = np.isnan(points[:, 0])
     starts_way = np.diff(way, prepend=np.int32(-1)) != 0
-    line = np.cumsum(starts_way | absent)
+    line = np.cumsum(starts_way | absent, dtype=np.int32)
     kept = (
         ~absent & (starts_way | (nodes != np.roll(nodes, 1))) & (is_open[:, 0] | is_open[:, 1])[way]
     )
     if not kept.all():
         way, nodes, points, line = way[kept], nodes[kept], points[kept], line[kept]
-    vertex = np.searchsorted(np.sort(nodes), nodes)
-    start, end = cut_at_junctions(line, vertex, np.isin(nodes, also_at))
+    start, end = cut_at_junctions(
+        line, distinct(nodes).searchsorted(nodes), np.isin(nodes, also_at)
+    )
     stretch, backward = both_ways(*is_open[way[start]].T)
     edges = Stretches(points, start, end).directed(stretch, backward)
+    way = way[edges.start]
     return Streets(
         edges=edges,
         nodes=nodes,
         along=_metres_along(points, line),
-        stretch=stretch,
-        way=extract.way_ids[way[edges.start]],
-        kind=extract.way_kind[way[edges.start]],
+        stretch=stretch.astype(np.int32),
+        way=extract.way_ids[way],
+        kind=extract.way_kind[way],
         roads=extract.roads,
-        label=extract.way_label[way[edges.start]],
+        label=extract.way_label[way],
     )
 
 
-def _metres_along(points: Floats, line: Int64s) -> Floats:
+def _metres_along(points: Floats, line: Int32s) -> Floats:
     """Return the length of all lines up to each point, given the line that each belongs to."""
     along = np.zeros(len(points))
     for first in range(0, len(points), _POINTS_AT_ONCE):

@@ -1,11 +1,13 @@
 """The time that a driver loses at junctions, signals, signs and crossings."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from roadfront.arrays import Bools, Floats, Int64s, offsets, ranges
+from roadfront.arrays import Bools, Floats, Growing, Int32s, Int64s, by_parts, in_parts, ranges
 from roadfront.limits import Limits
+from roadfront.network.groups import Groups
 from roadfront.network.turn_costs import TurnCosts
 from roadfront.network.weights import Weights
 from roadfront.readers.osm.extract import Extract
@@ -31,6 +33,7 @@ _SIGHT = 10.0
 """The metres from a junction over which a road's direction is taken."""
 _JUNCTION_REACH = 30.0
 """The metres within which a sign or a signal belongs to a junction."""
+_EDGES_AT_ONCE = 50_000
 _CROWDED = 16
 """More roads than leave any real junction. Turns grow as the square of their number."""
 
@@ -78,43 +81,50 @@ def turn_costs(
     streets: Streets, at_junction: Floats, driving: Driving, keeps_left: bool, limits: Limits
 ) -> TurnCosts | None:
     """Return the turns that take time, to a tenth of a second; None if none does."""
-    before, after = _turns(streets, limits)
-    node = streets.head[before]
-    start, end = streets.edges.start, streets.edges.end
-    arriving, leaving = _bearings(streets, end, start) + np.pi, _bearings(streets, start, end)
-    degrees = np.degrees(deflections(arriving[before], leaving[after]))
-
-    rank = _ranks(streets)
+    start, end, rank = streets.edges.start, streets.edges.end, _ranks(streets)
+    arriving = by_parts(len(start), lambda own: _bearings(streets, end[own], start[own]) + np.pi)
+    leaving = by_parts(len(start), lambda own: _bearings(streets, start[own], end[own]))
     waits = _waits(streets, rank)
-    stays_on_main_road = (waits[before] == 0) & (rank[after] >= rank[before])
-    crosses = (degrees if keeps_left else -degrees) > _ACROSS
-    crosses &= (streets.two_way[before] | streets.two_way[after]) & ~stays_on_main_road
-    seconds = driving.turn * (np.abs(degrees) - _STRAIGHT).clip(0) / (90 - _STRAIGHT)
-    seconds[(rank[before] == _ROUNDABOUT_RANK) & stays_on_main_road] = 0
-    merges = rank[after] == _RANKS["motorway"]
-    seconds += driving.across * crosses + driving.give_way * waits[before] * ~merges
-    seconds *= streets.is_junction[node]
 
-    turns_back = (streets.stretch[before] == streets.stretch[after]) & (before != after)
-    seconds[turns_back] = driving.u_turn + driving.give_way * waits[before[turns_back]]
-    seconds = (seconds + at_junction[before]).round(1)
-    paid = seconds > 0
-    if not paid.any():
+    def seconds_of(before: Int64s, after: Int32s) -> Floats:
+        degrees = np.degrees(deflections(arriving[before], leaving[after]))
+        stays_on_main_road = (waits[before] == 0) & (rank[after] >= rank[before])
+        crosses = (degrees if keeps_left else -degrees) > _ACROSS
+        crosses &= (streets.two_way[before] | streets.two_way[after]) & ~stays_on_main_road
+        seconds = driving.turn * (np.abs(degrees) - _STRAIGHT).clip(0) / (90 - _STRAIGHT)
+        seconds[(rank[before] == _ROUNDABOUT_RANK) & stays_on_main_road] = 0
+        merges = rank[after] == _RANKS["motorway"]
+        seconds += driving.across * crosses + driving.give_way * waits[before] * ~merges
+        seconds *= streets.is_junction[streets.head[before]]
+
+        turns_back = (streets.stretch[before] == streets.stretch[after]) & (before != after)
+        seconds[turns_back] = driving.u_turn + driving.give_way * waits[before[turns_back]]
+        found: Floats = (seconds + at_junction[before]).round(1)
+        return found
+
+    columns = Growing(np.int32), Growing(np.int32), Growing(np.int64)
+    for before, after in _turns(streets, limits):
+        tenths = np.rint(10 * seconds_of(before, after))
+        paid = tenths > 0
+        columns[0].add(before[paid])
+        columns[1].add(after[paid])
+        columns[2].add(tenths[paid])
+    befores, afters, costs = (column.array() for column in columns)
+    if not len(costs):
         return None
-    return TurnCosts(
-        before[paid].astype(np.int32),
-        after[paid].astype(np.int32),
-        {"time": Weights.of("time", seconds[paid])},
-    )
+    has_tenths = any((costs[part] % 10).any() for part in in_parts(len(costs)))
+    weights = Weights(costs, 1) if has_tenths else Weights(costs // 10, 0)
+    return TurnCosts(befores, afters, {"time": weights})
 
 
-def _turns(streets: Streets, limits: Limits) -> tuple[Int64s, Int64s]:
-    """Return every pair of edges that meet head to tail."""
-    degree = np.bincount(streets.tail, minlength=len(streets.is_junction))
-    fan = degree[streets.head]
+def _turns(streets: Streets, limits: Limits) -> Iterator[tuple[Int64s, Int32s]]:
+    """Yield every pair of edges that meet head to tail, some at a time."""
+    first, leaving = Groups.of(streets.tail, len(streets.is_junction))
+    fan = np.diff(first).astype(np.int32)[streets.head]
     limits.check("max_edges", int(fan[fan > _CROWDED].sum()), "turns at crowded junctions")
-    after = np.argsort(streets.tail, kind="stable")[ranges(offsets(degree)[streets.head], fan)]
-    return np.repeat(np.arange(len(fan)), fan), after
+    for own in in_parts(len(fan), _EDGES_AT_ONCE):
+        after = leaving[ranges(first[streets.head[own]], fan[own])]
+        yield np.arange(own.start, own.stop).repeat(fan[own]), after
 
 
 def _bearings(streets: Streets, near: Int64s, far: Int64s) -> Floats:

@@ -75,7 +75,7 @@ def read_overture(table: Table, reading: Reading) -> Network:
         relations=relations,
         labels=tagged(objects, wanted.label_keys),
     )
-    network, _ = read_osm(table.file, extract_of(elements, profile, reading), reading)
+    network, _ = read_osm(table.file, lambda: extract_of(elements, profile, reading), reading)
     names = list(number)
     return replace(
         network,

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadfront.arrays import Floats
+from roadfront.arrays import Floats, Int32s, ranges
 from roadfront.network.lines import FlatLines
 from roadfront.network.model import Network
 from roadfront.network.sphere import angle_between, bearings_of, metres_toward
@@ -65,10 +65,10 @@ def steps_of(network: Network, track: Track) -> list[Step]:
     first_street, last_street = (network.street(edges[at]) if edges else Street() for at in (0, -1))
     ends = bearings_of(metres_toward(track.points[[0, -2]], track.points[[1, -1]]))
     start, end = (round(each) % 360 for each in np.nan_to_num(ends).tolist())
-    leaving, arriving = network.derived("bearings", lambda: _bearings(network))
+    leaving, arriving = _bearings(network, track.edges) if edges else ({}, {})
     steps, known = [Step("depart", "", 0, first_street, 0, start)], first_street
     for at, (one, other) in enumerate(pairwise(edges), 1):
-        before, after = float(arriving[one]), float(leaving[other])
+        before, after = arriving[one], leaving[other]
         onward = network.leaving.having(int(network.head[one])).tolist()
         choices = [  # a road that ends where this one does makes no difference
             each
@@ -77,8 +77,7 @@ def steps_of(network: Network, track: Track) -> list[Step]:
             and not _is_back(network, one, each, before, leaving)
         ]
         roads = [
-            _Road(angle_between(before, float(leaving[each])), network.street(each))
-            for each in choices
+            _Road(angle_between(before, leaving[each]), network.street(each)) for each in choices
         ]
         came, taken = (
             network.street(one),
@@ -113,16 +112,29 @@ def side_of(arrival: Step, place: Floats, point: Floats) -> str:
     return "right" if angle > 0 else "left"
 
 
-def _bearings(network: Network) -> tuple[Floats, Floats]:
-    lines = FlatLines(network, np.arange(network.edge_count))
-    return lines.headings(0, _SIGHT).astype(np.float32), lines.headings(1, _SIGHT).astype(
-        np.float32
+def _bearings(network: Network, edges: Int32s) -> tuple[dict[int, float], dict[int, float]]:
+    """Return the bearings in which a path's edges, and all that branch off it, leave and arrive."""
+    (first, members), heads = network.leaving, network.head[edges]
+    near = np.union1d(edges, members[ranges(first[heads], first[heads + 1] - first[heads])])
+    lines = FlatLines(network, near)
+    leaving, arriving = (
+        dict(
+            zip(
+                near.tolist(),
+                lines.headings(share, _SIGHT).astype(np.float32).tolist(),
+                strict=True,
+            )
+        )
+        for share in (0, 1)
     )
+    return leaving, arriving
 
 
-def _is_back(network: Network, one: int, other: int, bearing: float, leaving: Floats) -> bool:
+def _is_back(
+    network: Network, one: int, other: int, bearing: float, leaving: dict[int, float]
+) -> bool:
     is_return = network.head[other] == network.tail[one]
-    return bool(is_return and abs(angle_between(bearing, float(leaving[other]))) > 179)
+    return bool(is_return and abs(angle_between(bearing, leaving[other])) > 179)
 
 
 def _manoeuvre(

@@ -97,13 +97,10 @@ def _turn_costs(network: Network, name: str, edges: Int32s) -> Floats:
     if turns is None or name not in turns.costs or not len(turns.before):
         return np.zeros(len(edges) - 1)
 
-    def key(before: Int32s, after: Int32s) -> Int64s:
-        return before.astype(np.int64) * network.edge_count + after
-
-    def index() -> tuple[Int64s, Int64s]:
-        order = np.argsort(keys := key(turns.before, turns.after))
-        return keys[order], order
-
-    (keys, order), wanted = network.derived("turns by edges", index), key(edges[:-1], edges[1:])
-    at = np.searchsorted(keys, wanted).clip(max=len(keys) - 1)
-    return np.where(keys[at] == wanted, turns.costs[name].values[order[at]], 0.0)
+    (first, members), arcs, onto = network.arcs_by_edge, network.arcs, edges[1:]
+    counts = first[onto + 1] - first[onto]
+    ways, turn = members[ranges(first[onto], counts)], np.arange(len(onto)).repeat(counts)
+    is_taken = arcs.tail[ways] == arcs.first_node[edges[turn]]
+    costs = np.zeros(len(onto))
+    costs[turn[is_taken]] = turns.of_turns(name, arcs.turn[ways[is_taken]])
+    return costs

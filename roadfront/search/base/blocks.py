@@ -3,7 +3,7 @@
 import numpy as np
 
 from roadfront.arrays import Bools
-from roadfront.search.base.compiler import kernel
+from roadfront.compiling.compiler import kernel
 from roadfront.search.base.graph import Graph
 
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadfront.arrays import Int32s, Int64s, Records
-from roadfront.search.base.compiler import inline, int64, kernel
+from roadfront.compiling.compiler import inline, int64, kernel
 from roadfront.search.base.heap import ENTRY, pop, push
 
 _RING = 4096

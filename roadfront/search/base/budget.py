@@ -14,10 +14,10 @@ import numpy as np
 from numba.extending import intrinsic
 
 from roadfront.arrays import Int64s
+from roadfront.compiling.compiler import inline
 from roadfront.deadlines import Deadline, watching
 from roadfront.errors import RoadfrontError
 from roadfront.limits import DEFAULT_LIMITS, Limits, past_limit
-from roadfront.search.base.compiler import inline
 
 # A kernel's outcomes.
 DONE, HALTED, TOO_MANY_LABELS, TOO_MANY_AT_NODE = range(4)

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from roadfront.arrays import Floats, Int32s, Int64s, Records
+from roadfront.compiling.compiler import ZERO, inline, int64, kernel, step
 from roadfront.network.traffic import MINUTES, USUAL, Curves
 from roadfront.network.weights import INFINITE
-from roadfront.search.base.compiler import ZERO, inline, int64, kernel, step
 
 SECOND = 10**9
 MINUTE = 60 * SECOND

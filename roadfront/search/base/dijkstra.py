@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from roadfront.arrays import Int32s, Int64s
+from roadfront.compiling.compiler import ZERO, int64, kernel
 from roadfront.network.weights import INFINITE
 from roadfront.search.base.buckets import new_buckets, put, take, waiting
 from roadfront.search.base.budget import halted
 from roadfront.search.base.clock import Clock, after_arc
-from roadfront.search.base.compiler import ZERO, int64, kernel
 from roadfront.search.base.graph import Graph
 
 NOTHING: Int64s = np.empty(0, np.int64)

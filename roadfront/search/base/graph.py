@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadfront.arrays import Int32s, Int64s
-from roadfront.search.base.compiler import kernel
+from roadfront.compiling.compiler import kernel
 
 
 class Graph(NamedTuple):
@@ -54,3 +54,13 @@ def cost_graph(
     """Group arcs by tail, with their costs."""
     graph = adjacency(node_count, tail, head)
     return CostGraph(graph, distance[graph.arc], time[graph.arc])
+
+
+def tails_of(graph: Graph) -> Int32s:
+    """Return per slot the node that its arc leaves."""
+    return np.arange(len(graph.first_out) - 1, dtype=np.int32).repeat(np.diff(graph.first_out))
+
+
+def reverse_of(graph: Graph) -> Graph:
+    """Return a graph with its arcs turned round. Its `arc` are the slots that they had."""
+    return adjacency(len(graph.first_out) - 1, graph.head, tails_of(graph))

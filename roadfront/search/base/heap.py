@@ -7,7 +7,7 @@ they are written, so kernels reserve for the worst case rather than grow.
 import numpy as np
 
 from roadfront.arrays import Records
-from roadfront.search.base.compiler import inline
+from roadfront.compiling.compiler import inline
 
 ENTRY = np.dtype([("key", np.int64), ("tie", np.int64), ("item", np.int64)])
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from roadfront.arrays import Int32s, Int64s, Records
+from roadfront.compiling.compiler import inline, int64, kernel, step
 from roadfront.search.base.budget import DONE, TOO_MANY_LABELS
-from roadfront.search.base.compiler import inline, int64, kernel, step
 from roadfront.search.base.heap import ENTRY
 
 LABEL = np.dtype([(name, np.int32) for name in ("node", "parent", "arc", "suffix")])

@@ -3,7 +3,7 @@
 import numpy as np
 
 from roadfront.arrays import Bools, Int64s
-from roadfront.search.base.compiler import kernel
+from roadfront.compiling.compiler import kernel
 
 
 @kernel

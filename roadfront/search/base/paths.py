@@ -3,7 +3,7 @@
 import numpy as np
 
 from roadfront.arrays import Int32s, Int64s, Records
-from roadfront.search.base.compiler import kernel
+from roadfront.compiling.compiler import kernel
 
 
 @kernel

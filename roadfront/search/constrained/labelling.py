@@ -8,9 +8,9 @@ Setting Algorithm".
 from typing import NamedTuple
 
 from roadfront.arrays import Bools, Int64s, Records
+from roadfront.compiling.compiler import NONE, ZERO, inline, int64, kernel
 from roadfront.network.weights import INFINITE
 from roadfront.search.base.budget import DONE, HALTED, TOO_MANY_LABELS, halted
-from roadfront.search.base.compiler import NONE, ZERO, inline, int64, kernel
 from roadfront.search.base.graph import Graph
 from roadfront.search.base.heap import pop, push
 from roadfront.search.base.labels import Workspace, covered, enter, record

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from roadfront.arrays import Bools, Int32s, Int64s
+from roadfront.compiling.compiler import kernel
 from roadfront.network.weights import INFINITE
-from roadfront.search.base.compiler import kernel
 from roadfront.search.base.dijkstra import Tree
 from roadfront.search.base.graph import Graph, adjacency
 from roadfront.search.base.resources import ResourceProblem

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from roadfront.arrays import Int64s, Records
+from roadfront.compiling.compiler import inline, kernel
 from roadfront.network.weights import INFINITE
-from roadfront.search.base.compiler import inline, kernel
 from roadfront.search.elementary.labels import Labels, covers
 from roadfront.search.elementary.list_store import COST, FIRST, Lists, list_covers
 

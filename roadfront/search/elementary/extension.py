@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from roadfront.arrays import Int64s
+from roadfront.compiling.compiler import ZERO, inline, int64, step, uint32
 from roadfront.network.weights import INFINITE
-from roadfront.search.base.compiler import ZERO, inline, int64, step, uint32
 from roadfront.search.elementary.completion import SUMMARY_RESOURCES, Completions
 from roadfront.search.elementary.memory import Memory
 from roadfront.search.elementary.problem import Side

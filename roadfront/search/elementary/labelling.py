@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from roadfront.arrays import Bools, Int64s, Records
+from roadfront.compiling.compiler import NONE, ZERO, inline, int64, kernel, step, uint32
 from roadfront.network.weights import INFINITE, MAX_TOTAL
 from roadfront.search.base.budget import DONE, HALTED, TOO_MANY_LABELS, halted
-from roadfront.search.base.compiler import NONE, ZERO, inline, int64, kernel, step, uint32
 from roadfront.search.base.heap import pop, push
 from roadfront.search.elementary.completion import (
     Completions,

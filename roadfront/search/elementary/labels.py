@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadfront.arrays import Int64s, Records
-from roadfront.search.base.compiler import inline, int64
+from roadfront.compiling.compiler import inline, int64
 
 LABEL = np.dtype(
     [

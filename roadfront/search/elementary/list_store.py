@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadfront.arrays import Int64s, Records
-from roadfront.search.base.compiler import inline, int64, step
+from roadfront.compiling.compiler import inline, int64, step
 from roadfront.search.elementary.labels import Labels, covers
 
 SPAN = np.dtype([("start", np.int64), ("end", np.int64)])

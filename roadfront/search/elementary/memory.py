@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from roadfront.arrays import Int32s, Int64s, offsets
+from roadfront.compiling.compiler import kernel
 from roadfront.search.base.budget import Budget
-from roadfront.search.base.compiler import kernel
 from roadfront.search.base.graph import adjacency
 from roadfront.search.base.resources import ResourceProblem
 from roadfront.search.elementary.problem import least_use

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadfront.arrays import Bools, Int32s, Int64s
-from roadfront.search.base.compiler import inline, int64, step
+from roadfront.compiling.compiler import inline, int64, step
 from roadfront.search.elementary.labels import Labels, covers
 
 _EMPTY = np.iinfo(np.int32).min

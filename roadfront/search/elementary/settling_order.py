@@ -7,8 +7,8 @@ is dropped before it is extended. Ties go to the cheaper label.
 import numpy as np
 
 from roadfront.arrays import Int64s, Records
+from roadfront.compiling.compiler import inline, int64, step
 from roadfront.network.weights import INFINITE
-from roadfront.search.base.compiler import inline, int64, step
 from roadfront.search.elementary.labels import Labels
 from roadfront.search.elementary.problem import Side
 

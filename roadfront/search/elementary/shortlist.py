@@ -6,7 +6,7 @@ A kind is a hash that the caller chooses, so that the list is not filled with pa
 import numpy as np
 
 from roadfront.arrays import Records
-from roadfront.search.base.compiler import inline, step
+from roadfront.compiling.compiler import inline, step
 
 _ENTRY = np.dtype([("cost", np.int64), ("kind", np.int64), ("label", np.int64)])
 

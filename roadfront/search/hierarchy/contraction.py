@@ -7,7 +7,7 @@ Zhang et al. (2023).
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from roadfront.machine import core_count
 from roadfront.search.base.budget import DONE, HALTED, Budget
 from roadfront.search.base.graph import CostGraph
 from roadfront.search.hierarchy.model import Hierarchy
-from roadfront.search.hierarchy.overlay import OUT, arc_lists
+from roadfront.search.hierarchy.overlay import OUT, arc_lists, repacked
 from roadfront.search.hierarchy.ranking import finish, new_ranking
 from roadfront.search.hierarchy.rounds import (
     FOUND,
@@ -71,7 +71,7 @@ def contract(
     """
     with Contraction(graph, budget) as contraction:
         nodes = len(contraction.remaining)
-        labels = cache(lambda: front_size(contraction.remaining_graph()))
+        labels = cache(partial(_front_size, contraction, front_size))
         has_more = True
         while has_more:
             work, size = contraction.work, contraction.core_size
@@ -85,7 +85,13 @@ def contract(
                 saved <= 0 or spent > saved * (1 + labels() / _LABELS_PER_STEP)
             ):
                 break
-    return finish(contraction.ranking)
+    ranking = contraction.ranking
+    del contraction, labels  # whose workspaces are large
+    return finish(ranking)
+
+
+def _front_size(contraction: "Contraction", measure: Callable[[CostGraph], float]) -> float:
+    return measure(contraction.remaining_graph())
 
 
 class Contraction:
@@ -150,7 +156,10 @@ class Contraction:
         self._departure[chosen] = _STAYS
         has_room = apply_round(ranking, work, self._shortcuts, most_nodes)
         self.remaining = nodes[ranking.rank[nodes] < 0]
-        return has_room
+        self.ranking = ranking._replace(overlay=repacked(ranking.overlay))
+        return has_room or (
+            self.ranking.overlay is not ranking.overlay and len(self.remaining) < len(nodes)
+        )
 
     def _search(self, nodes: Int32s, most_priority: int) -> Round:
         work = Round(nodes, np.empty(len(nodes), FOUND), most_priority, np.zeros(1, np.int64))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadfront.arrays import Bools, Int32s, Int64s
-from roadfront.search.base.compiler import kernel
+from roadfront.compiling.compiler import kernel
 from roadfront.search.base.graph import CostGraph, cost_graph
 
 
@@ -57,17 +57,20 @@ def unpack(
     tail: Int32s,
     head: Int32s,
     is_free: Bools | None = None,
+    node_count: int = 0,
 ) -> tuple[Int64s, Int32s]:
     """Expand paths of links into original arcs. Path ``p`` is ``links[first[p]:first[p + 1]]``.
 
     `tail` and `head` are the original arcs'. Shortcuts can meet in a loop of zero cost, which is
     cut out. An efficient path has no other loops; for other paths, `is_free` says which arcs cost
-    nothing. Returns the expanded paths in the same form.
+    nothing. If the hierarchy is of only a part, `node_count` is that of the whole graph.
+
+    Returns the expanded paths in the same form.
     """
     arcs, first_arc = _expand(hierarchy, first, links)
     new_first = np.zeros(len(first), np.int64)
     # Where in `arcs` each node was last left. A stale or unset entry fails the check below.
-    left_at = np.empty(len(hierarchy.rank), np.int64)
+    left_at = np.empty(max(len(hierarchy.rank), node_count), np.int64)
     size = 0
     for path in range(len(first) - 1):
         free_from = size

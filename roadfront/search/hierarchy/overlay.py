@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from roadfront.arrays import Int32s, Int64s, Records
+from roadfront.compiling.compiler import NONE, inline, int64, kernel, step
 from roadfront.search.base.budget import halted
-from roadfront.search.base.compiler import NONE, inline, int64, kernel, step
 from roadfront.search.base.graph import CostGraph, Graph
 
 ARC = np.dtype([("node", "i4"), ("link", "i4"), ("distance", "i8"), ("time", "i8")])
@@ -14,6 +14,8 @@ SPAN = np.dtype([("start", "i8"), ("count", "i4"), ("room", "i4")])
 LINK = np.dtype([("before", "i4"), ("after", "i4"), ("length", "i4")])
 TALLY = np.dtype([("slots", "i8"), ("links", "i8"), ("arcs", "i8")])
 OUT, IN = 0, 1
+_STORAGE, _SPARE_SLOTS, _REPACKED_AT = 3, 1 << 21, 0.42
+"""The storage is some times the lists' size. Only the share up to a repacking is ever touched."""
 
 
 class Overlay(NamedTuple):
@@ -32,14 +34,52 @@ class Overlay(NamedTuple):
     tally: Records
 
 
-def new_overlay(node_count: int, links: int) -> Overlay:
-    """Return an empty overlay with room for that many links."""
-    return Overlay(
-        np.zeros(2 * node_count, SPAN),
-        np.empty(8 * (links + node_count), ARC),  # a list that doubles takes four times its size
-        np.empty(links, LINK),
-        np.zeros(1, TALLY),
-    )
+def new_overlay(graph: Graph, links: int, storage: int = _STORAGE) -> Overlay:
+    """Return an empty overlay with room for a graph's arcs, and for that many links."""
+    spans, tally = np.zeros(2 * (len(graph.first_out) - 1), SPAN), np.zeros(1, TALLY)
+    spans["room"][OUT::2] = np.diff(graph.first_out)
+    spans["room"][IN::2] = np.bincount(graph.head, minlength=len(spans) // 2)
+    np.cumsum(spans["room"][:-1], out=spans["start"][1:])
+    tally["slots"] = 2 * len(graph.head)
+    return Overlay(spans, _storage(storage * 2 * len(graph.head)), np.empty(links, LINK), tally)
+
+
+def repacked(overlay: Overlay) -> Overlay:
+    """Return an overlay without the gaps that moved lists have left, once those are many."""
+    if overlay.tally["slots"][0] < _REPACKED_AT * len(overlay.arcs):
+        return overlay
+    packed = overlay._replace(arcs=_storage(_STORAGE * int(overlay.spans["count"].sum())))
+    _move_lists(overlay.arcs, packed)
+    return packed
+
+
+def _storage(slots: int) -> Records:
+    return np.empty(slots + _SPARE_SLOTS, ARC)
+
+
+@kernel
+def _move_lists(old: Records, overlay: Overlay) -> None:
+    size = 0
+    for span in overlay.spans:
+        for at in range(span.count):
+            overlay.arcs[size + at] = old[span.start + at]
+        span.start, span.room, size = size, span.count, size + span.count
+    overlay.tally[0].slots = size
+
+
+@step
+def has_room_to_bypass(overlay: Overlay, node: int, shortcuts: int) -> bool:
+    """Return whether so many shortcuts fit. A list that doubles takes four times its size."""
+    needed = 8 * shortcuts
+    for side in range(2):
+        start, end = slots(overlay, node, side)
+        for slot in range(start, end):
+            neighbour = overlay.arcs[slot].node
+            if slot == start or neighbour != overlay.arcs[slot - 1].node:
+                needed += 4 * overlay.spans[2 * neighbour + 1 - side].count + 8
+    tally = overlay.tally[0]
+    fits: bool = tally.slots + needed <= len(overlay.arcs)
+    return fits and tally.links + shortcuts <= len(overlay.links)
 
 
 @kernel
@@ -72,7 +112,7 @@ def _insert(overlay: Overlay, at: int, node: int, distance: int, time: int) -> i
     span, arcs, tally = overlay.spans[at], overlay.arcs, overlay.tally[0]
     start = span.start
     if span.count == span.room:
-        span.start, span.room = tally.slots, 2 * span.room + 4  # 4 suits most junctions
+        span.start, span.room = tally.slots, 2 * span.room + 2
         tally.slots += span.room
     # Drop the arcs that the new one dominates, and then move it down to its place in the order.
     end = span.start

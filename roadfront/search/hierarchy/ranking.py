@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadfront.arrays import Int32s, Int64s, Records
+from roadfront.arrays import Int32s, Int64s, Records, in_parts
+from roadfront.compiling.compiler import int64, kernel, step
 from roadfront.search.base.budget import DONE, HALTED, Budget
-from roadfront.search.base.compiler import int64, kernel, step
 from roadfront.search.base.graph import CostGraph
 from roadfront.search.hierarchy.model import Hierarchy
 from roadfront.search.hierarchy.overlay import (
@@ -15,6 +15,7 @@ from roadfront.search.hierarchy.overlay import (
     OUT,
     Overlay,
     arc_lists,
+    has_room_to_bypass,
     load,
     new_overlay,
     slots,
@@ -44,7 +45,7 @@ class Ranking(NamedTuple):
 def new_ranking(graph: CostGraph, budget: Budget) -> Ranking:
     """Return a graph with no node contracted."""
     nodes, arcs = len(graph.graph.first_out) - 1, len(graph.distance)
-    overlay = new_overlay(nodes, _LINKS_PER_ARC * arcs + MAX_SHORTCUTS)
+    overlay = new_overlay(graph.graph, _LINKS_PER_ARC * arcs + MAX_SHORTCUTS)
     load(graph, overlay, budget.control)
     budget.check(HALTED if budget.halted else DONE)
     rank, level = np.full(nodes, -1, np.int32), np.zeros(nodes, np.int32)
@@ -59,7 +60,7 @@ def contract_node(ranking: Ranking, node: int, shortcuts: Records, start: int, e
     sound to stop after any node.
     """
     overlay, level = ranking.overlay, ranking.level
-    if overlay.tally[0].links + end - start > len(overlay.links):
+    if not has_room_to_bypass(overlay, node, end - start):
         return False
     bypass(overlay, node, shortcuts, start, end)
     for side in range(2):
@@ -81,7 +82,9 @@ def finish(ranking: Ranking) -> Hierarchy:
 
     def side(which: int) -> CostGraph:
         lists = arc_lists(overlay, by_rank, which)
-        return lists._replace(graph=lists.graph._replace(head=rank[lists.graph.head]))
+        for part in in_parts(len(heads := lists.graph.head)):
+            heads[part] = rank[heads[part]]
+        return lists
 
     made = overlay.links[: overlay.tally[0]["links"]]
     before, after, length = (made[name].copy() for name in LINK.names or ())

@@ -13,8 +13,8 @@ import numpy as np
 from numba.extending import intrinsic
 
 from roadfront.arrays import Bools, Int32s, Int64s, Records
+from roadfront.compiling.compiler import ZERO, inline, int64, kernel
 from roadfront.search.base.budget import halted
-from roadfront.search.base.compiler import ZERO, inline, int64, kernel
 from roadfront.search.hierarchy.overlay import IN, OUT, Overlay, slots
 from roadfront.search.hierarchy.ranking import Ranking, contract_node
 from roadfront.search.hierarchy.witnesses import MAX_SHORTCUTS, ROOM, Witness, find_shortcuts

@@ -3,8 +3,8 @@
 import numpy as np
 
 from roadfront.arrays import Int64s, Records
+from roadfront.compiling.compiler import ZERO, int64, kernel, step
 from roadfront.search.base.budget import DONE, HALTED, Budget, halted
-from roadfront.search.base.compiler import ZERO, int64, kernel, step
 from roadfront.search.base.graph import CostGraph
 from roadfront.search.base.heap import ENTRY, pop, push
 from roadfront.search.hierarchy.model import Hierarchy

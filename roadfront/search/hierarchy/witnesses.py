@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from roadfront.arrays import Int32s, Int64s, Records
+from roadfront.compiling.compiler import ZERO, inline, int64, step
 from roadfront.network.weights import INFINITE
-from roadfront.search.base.compiler import ZERO, inline, int64, step
 from roadfront.search.base.graph import CostGraph
 from roadfront.search.base.heap import ENTRY
 from roadfront.search.base.keys import LAST, LEAD, WIDTH, all_keys, least_key, lesser, load_keys

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadfront.arrays import Int32s, Int64s, Records, offsets, ranges
-from roadfront.search.base.compiler import inline, int64
+from roadfront.compiling.compiler import inline, int64
 from roadfront.search.base.graph import CostGraph
 from roadfront.search.base.vectors import (
     Vector,

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from roadfront.arrays import Bools, Int32s, Int64s, Records
+from roadfront.compiling.compiler import ZERO, inline, int64, step
 from roadfront.search.base.budget import DONE, HALTED, halted
-from roadfront.search.base.compiler import ZERO, inline, int64, step
 from roadfront.search.base.graph import CostGraph
 from roadfront.search.base.heap import ENTRY, pop, push
 from roadfront.search.base.vectors import (

@@ -7,9 +7,17 @@ are no worse, so it need not outlive a change to the sweep itself.
 import numpy as np
 
 from roadfront.arrays import Int64s
+from roadfront.compiling.compiler import ZERO, int64, kernel
 from roadfront.search.base.budget import DONE, HALTED, Budget, halted
-from roadfront.search.base.compiler import ZERO, int64, kernel
-from roadfront.search.hierarchy.overlay import IN, OUT, Overlay, arc_lists, load, new_overlay
+from roadfront.search.hierarchy.overlay import (
+    IN,
+    OUT,
+    Overlay,
+    arc_lists,
+    has_room_to_bypass,
+    load,
+    new_overlay,
+)
 from roadfront.search.hierarchy.witnesses import (
     MAX_SHORTCUTS,
     Witness,
@@ -20,14 +28,16 @@ from roadfront.search.hierarchy.witnesses import (
 from roadfront.search.many_to_many.selection import Selection, arcs_into, both_graphs, renumber
 
 _MOST_SPARE_ARCS, _SOURCES_PER_SPARE_ARC, _MOST_ARCS_OUT = 40, 16, 6
-_WITNESS_LABELS, _LINKS_PER_ARC = 20, 4
+_WITNESS_LABELS, _LINKS_PER_ARC, _STORAGE = 20, 4, 16
 
 
 def thin_as_earlier(selection: Selection, sources: int, budget: Budget) -> Selection:
     """Do as `thin` does, but by contraction with witness searches."""
     nodes, core_end = len(selection.forward.graph.first_out) - 1, selection.core_end
     falling = both_graphs(nodes, [arcs_into(selection.backward, core_end, nodes)])[0]
-    overlay = new_overlay(nodes, _LINKS_PER_ARC * len(falling.time) + MAX_SHORTCUTS)
+    overlay = new_overlay(
+        falling.graph, _LINKS_PER_ARC * len(falling.time) + MAX_SHORTCUTS, _STORAGE
+    )
     spare = min(sources // _SOURCES_PER_SPARE_ARC, _MOST_SPARE_ARCS)
     witness = new_witness(falling, _WITNESS_LABELS + spare, np.zeros(nodes, np.int32))
     load(falling, overlay, budget.control)
@@ -69,7 +79,7 @@ def _thin(
         ):
             continue
         count = find_shortcuts(overlay, witness, node, ZERO)
-        fits = overlay.tally[0].links + count <= len(overlay.links)
+        fits = has_room_to_bypass(overlay, node, count)
         if fits and count <= leaving.count + entering.count + spare:
             bypass(overlay, node, witness.shortcuts, ZERO, count)
             leaving.count = entering.count = 0

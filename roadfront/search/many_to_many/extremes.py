@@ -8,10 +8,10 @@ paper's conclusion proposes such a multigraph.
 import numpy as np
 
 from roadfront.arrays import Int64s, Records
+from roadfront.compiling.compiler import kernel
 from roadfront.network.weights import INFINITE
 from roadfront.search.base.budget import DONE, HALTED, Budget
 from roadfront.search.base.clock import Clock
-from roadfront.search.base.compiler import kernel
 from roadfront.search.base.dijkstra import Growth, Tree, dijkstra
 from roadfront.search.base.graph import CostGraph
 from roadfront.search.base.heap import precedes

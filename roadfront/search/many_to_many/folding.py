@@ -7,7 +7,7 @@ enters a chain follows it. That holds whatever the arcs cost, and so at every ti
 import numpy as np
 
 from roadfront.arrays import Bytes, Int32s, Int64s, ranges
-from roadfront.search.base.compiler import kernel
+from roadfront.compiling.compiler import kernel
 from roadfront.search.base.graph import Graph
 from roadfront.search.many_to_many.selection import ArcList, Selection, both_graphs
 

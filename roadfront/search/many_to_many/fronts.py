@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from roadfront.arrays import Int64s, Records
+from roadfront.compiling.compiler import ZERO, inline, int64, step
 from roadfront.network.weights import INFINITE
-from roadfront.search.base.compiler import ZERO, inline, int64, step
 from roadfront.search.base.heap import precedes
 from roadfront.search.base.vectors import choose
 

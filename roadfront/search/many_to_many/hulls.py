@@ -14,7 +14,7 @@ The sums are floats, rounded outward by a margin. They decide only what is worth
 import numpy as np
 
 from roadfront.arrays import Int64s, Records
-from roadfront.search.base.compiler import inline
+from roadfront.compiling.compiler import inline
 from roadfront.search.base.graph import CostGraph
 from roadfront.search.base.vectors import (
     LANES,

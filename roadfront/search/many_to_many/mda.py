@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadfront.arrays import Int32s, Int64s, Records, offsets
+from roadfront.compiling.compiler import NONE, ZERO, inline, int64, kernel
 from roadfront.network.weights import INFINITE
 from roadfront.search.base.buckets import (
     Buckets,
@@ -37,7 +38,6 @@ from roadfront.search.base.budget import (
     halted,
 )
 from roadfront.search.base.clock import Clock, after_arc
-from roadfront.search.base.compiler import NONE, ZERO, inline, int64, kernel
 from roadfront.search.base.dijkstra import Growth, Tree, dijkstra
 from roadfront.search.base.graph import CostGraph
 from roadfront.search.base.heap import pop, push

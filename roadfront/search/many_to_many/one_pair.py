@@ -5,19 +5,40 @@ search goes up from the target as far as the core. A second goes up from the sou
 core, until it can meet the first no better. Neither spends time on a node that it does not reach.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from roadfront.arrays import Int32s, Int64s, Records
+from roadfront.compiling.compiler import NONE, ZERO, inline, int64, kernel, step
 from roadfront.network.weights import INFINITE
 from roadfront.search.base.budget import halted
-from roadfront.search.base.compiler import NONE, ZERO, inline, int64, kernel, step
 from roadfront.search.base.heap import ENTRY, pop, precedes, push
 from roadfront.search.hierarchy.model import Hierarchy
+from roadfront.search.hierarchy.summit import Summit, as_links, lifted, slots_of
 from roadfront.search.many_to_many.selection import NO_ARC, Ends
 from roadfront.search.many_to_many.weighted import NO_PATH, Factors
 
 _LABEL = np.dtype([(name, np.int64) for name in ("node", "distance", "time", "arc", "parent")])
 _FORWARD, _BACKWARD = int64(0), int64(1)
+_JOINS = 1000
+
+
+class PairSpace(NamedTuple):
+    """A workspace, which needs no clearing. Mapping a new one would take as long as a search."""
+
+    labels: Records
+    places: Int32s
+    heap: Records
+
+    @classmethod
+    def of(cls, hierarchy: Hierarchy, summit: Summit) -> "PairSpace":
+        """Return one for any pair."""
+        sides = hierarchy.up, hierarchy.down, summit.up, summit.down
+        shape, arcs = (2, len(hierarchy.rank)), sum(len(each.time) for each in sides)
+        return cls(
+            np.empty(shape, _LABEL), np.empty(shape, np.int32), np.empty(arcs + _JOINS, ENTRY)
+        )
 
 
 @inline
@@ -57,6 +78,8 @@ def _offer(
 @kernel
 def best_path(
     hierarchy: Hierarchy,
+    summit: Summit,
+    space: PairSpace,
     ends: Ends,
     scales: tuple[int, int],
     factors: Factors,
@@ -66,10 +89,10 @@ def best_path(
 
     The costs are `NO_PATH` if there is none. After a halt, they are junk.
     """
-    nodes = len(hierarchy.rank)
-    labels, places = np.empty((2, nodes), _LABEL), np.empty((2, nodes), np.int32)
-    arcs = max(len(hierarchy.up.time), len(hierarchy.down.time))
-    heap = np.empty(arcs + len(ends.entries.tail) + len(ends.exits.tail), ENTRY)
+    (labels, places, heap), core = space, hierarchy.core
+    joined = len(ends.entries.tail) + len(ends.exits.tail)
+    if joined > _JOINS:
+        heap = np.empty(len(heap) + joined, ENTRY)
     least, least_tie, costs = INFINITE, ZERO, (int64(NO_PATH), int64(NO_PATH))
     direct, meeting, behind = NO_ARC, (NONE, NONE), ZERO
     for at in range(len(ends.direct.tail)):
@@ -78,10 +101,12 @@ def best_path(
             least, least_tie, direct = weight, tie, ends.direct.arc_id[at]
             costs = ends.direct.distance[at], ends.direct.time[at]
     for way in (_BACKWARD, _FORWARD):
-        side, joins = (hierarchy.down, ends.exits) if way else (hierarchy.up, ends.entries)
+        below, above = (hierarchy.down, summit.down) if way else (hierarchy.up, summit.up)
+        joins = ends.exits if way else ends.entries
         own, place, sizes = labels[way], places[way], (ZERO, ZERO)
         for at in range(len(joins.tail)):
             node = int64(hierarchy.rank[joins.tail[at] if way else joins.head[at]])
+            node = lifted(summit, core, node)
             path = node, joins.distance[at], joins.time[at], int64(joins.arc_id[at]), NONE
             sizes = _offer(own, place, heap, sizes, factors, path)
         while sizes[1] and not halted(control):
@@ -94,7 +119,7 @@ def best_path(
             )
             if not precedes(weight, tie, least, least_tie):
                 break
-            if (weight, tie) != _weigh(factors, distance, time) or (way and node >= hierarchy.core):
+            if (weight, tie) != _weigh(factors, distance, time) or (way and node >= summit.core):
                 continue
             other = _label_of(labels[_BACKWARD], behind, places[_BACKWARD], node)
             if other >= 0:
@@ -103,27 +128,32 @@ def best_path(
                 if precedes(weight, tie, least, least_tie):
                     least, least_tie, meeting = weight, tie, (at, other)
                     costs = distance + rest.distance, time + rest.time
-            for slot in range(side.graph.first_out[node], side.graph.first_out[node + 1]):
+            side = below if node < core else above
+            first, last = slots_of(side, core, node)
+            for slot in range(first, last):
                 head, arc = int64(side.graph.head[slot]), int64(side.graph.arc[slot])
+                head = head if node >= core else lifted(summit, core, head)
                 new_distance = distance + side.distance[slot] * scales[0]
                 path = head, new_distance, time + side.time[slot] * scales[1], arc, at
                 sizes = _offer(own, place, heap, sizes, factors, path)
         behind = sizes[0]
     if meeting[0] < 0:
         return costs[0], costs[1], np.full(1, direct, np.int32)
-    return costs[0], costs[1], _arc_ids(labels, meeting)
+    return costs[0], costs[1], as_links(summit, len(hierarchy.before), _arc_ids(labels, meeting))
 
 
 @kernel
 def _arc_ids(labels: Records, meeting: tuple[int, int]) -> Int32s:
     """Return the arcs up to a forward label, and then those from a backward one."""
-    ids, start, end = np.empty(2 * labels.shape[1], np.int32), labels.shape[1], labels.shape[1]
-    at = meeting[0]
-    while at >= 0:
-        start -= 1
-        ids[start], at = labels[_FORWARD, at].arc, labels[_FORWARD, at].parent
-    at = meeting[1]
-    while at >= 0:
-        ids[end], at = labels[_BACKWARD, at].arc, labels[_BACKWARD, at].parent
-        end += 1
-    return ids[start:end].copy()
+    sizes = [0, 0]
+    for way in (_FORWARD, _BACKWARD):
+        at = meeting[way]
+        while at >= 0:
+            sizes[way], at = sizes[way] + 1, labels[way, at].parent
+    ids = np.empty(sizes[0] + sizes[1], np.int32)
+    for way in (_FORWARD, _BACKWARD):
+        at = meeting[way]
+        for taken in range(sizes[way]):
+            ids[sizes[0] + taken if way else sizes[0] - 1 - taken] = labels[way, at].arc
+            at = labels[way, at].parent
+    return ids

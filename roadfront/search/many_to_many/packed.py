@@ -7,7 +7,7 @@ bitonic network in vector registers follows Chhugani et al. (2008).
 import numpy as np
 
 from roadfront.arrays import Int64s
-from roadfront.search.base.compiler import ZERO, inline, int64, step
+from roadfront.compiling.compiler import ZERO, inline, int64, step
 from roadfront.search.base.keys import (
     DISTANCE_SHIFT,
     LAST,

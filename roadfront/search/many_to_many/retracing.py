@@ -8,7 +8,7 @@ to an earlier version, which rules out cycles.
 import numpy as np
 
 from roadfront.arrays import Int32s, Int64s
-from roadfront.search.base.compiler import ZERO, inline, int64, kernel, step
+from roadfront.compiling.compiler import ZERO, inline, int64, kernel, step
 from roadfront.search.base.graph import CostGraph
 from roadfront.search.many_to_many.fronts import costs_at
 from roadfront.search.many_to_many.selection import Fronts, Selection

@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadfront.arrays import Bools, Int32s, Int64s, ranges
-from roadfront.search.base.compiler import kernel
+from roadfront.arrays import Bools, Int32s, Int64s
+from roadfront.compiling.compiler import NONE, ZERO, inline, int64, kernel
 from roadfront.search.base.graph import CostGraph, Graph, cost_graph
 from roadfront.search.hierarchy.model import Hierarchy
+from roadfront.search.hierarchy.summit import Summit, lifted, plain_summit, slots_of
 
 
 class ArcList(NamedTuple):
@@ -22,6 +23,10 @@ class ArcList(NamedTuple):
     distance: Int64s
     time: Int64s
     arc_id: Int32s
+
+    def only(self, is_kept: Bools) -> "ArcList":
+        """Return some of the arcs."""
+        return ArcList._make(column[is_kept] for column in self)
 
 
 class Ends(NamedTuple):
@@ -81,53 +86,30 @@ NO_ARC = -1
 terminal to its junction. Ids from 0 are links, and those below -1 are the caller's."""
 
 
-def select(hierarchy: Hierarchy, ends: Ends, scales: tuple[int, int]) -> Selection:
+def stretched_edges(ids: Int32s) -> Int32s:
+    """Return the edge of each arc that joins a terminal, or 0 where it follows none."""
+    return (NO_ARC - 1 - ids).clip(0)
+
+
+def select(
+    hierarchy: Hierarchy, ends: Ends, scales: tuple[int, int], summit: Summit | None = None
+) -> Selection:
     """Keep what the sources reach upward, the core, and what reaches the targets downward.
 
     A node can be kept twice, for the way up and the way down. Arc ids are the hierarchy's links,
-    and its costs are multiplied by `scales`.
+    and its costs are multiplied by `scales`. It takes time for what is kept alone.
     """
-    rank, core, nodes = hierarchy.rank, hierarchy.core, len(hierarchy.rank)
-    rising = np.flatnonzero(_reached(hierarchy.up.graph, core, rank[ends.entries.head]))
-    falling = np.flatnonzero(_reached(hierarchy.down.graph, core, rank[ends.exits.tail]))[::-1]
-    upward = np.concatenate([rising, np.arange(core, nodes)])
-    core_start, core_end = ends.source_count + len(rising), ends.source_count + len(upward)
-    up, down = np.full(nodes, -1, np.int32), np.full(nodes, -1, np.int32)
-    up[upward] = np.arange(ends.source_count, core_end)
-    down[core:] = up[core:]
-    down[falling] = np.arange(core_end, core_end + len(falling))
-
-    def arcs_of(side: CostGraph, kept: Int64s) -> ArcList:
-        starts = side.graph.first_out[kept]
-        counts = side.graph.first_out[kept + 1] - starts
-        slots = ranges(starts, counts)
-        costs = side.distance[slots] * scales[0], side.time[slots] * scales[1]
-        tails = np.repeat(kept, counts).astype(np.int32)
-        return ArcList(tails, side.graph.head[slots], *costs, side.graph.arc[slots])
-
-    # A path may peak at any node that is kept twice, so a free arc joins its copies.
-    peaks = falling[up[falling] >= 0]
-    free = np.zeros(len(peaks), np.int64)
-    reverse = arcs_of(hierarchy.down, falling)
-    first_target = core_end + len(falling)
-    sources = np.arange(ends.source_count, dtype=np.int32)
-    targets = np.arange(ends.target_count, dtype=np.int32) + first_target
-    parts = [
-        renumber(ends.entries, sources, up[rank]),
-        renumber(ends.exits, down[rank], targets),
-        renumber(ends.direct, sources, targets),
-        renumber(arcs_of(hierarchy.up, upward), up, up),
-        renumber(reverse._replace(tail=reverse.head, head=reverse.tail), down, down),
-        ArcList(up[peaks], down[peaks], free, free, np.full(len(peaks), NO_ARC, np.int32)),
-    ]
-    graphs = both_graphs(first_target + ends.target_count, parts)
-    no_bypasses = len(hierarchy.before), np.empty((0, 2), np.int32)
-    return Selection(*graphs, core_start, core_end, first_target, *no_bypasses)
+    summit = summit or plain_summit(hierarchy)
+    arcs, core_start, core_end, first_target = _gather(hierarchy, summit, ends, scales)
+    graphs = both_graphs(first_target + ends.target_count, [arcs])
+    bypasses = len(hierarchy.before), summit.halves
+    return Selection(*graphs, core_start, core_end, first_target, *bypasses)
 
 
 def both_graphs(node_count: int, parts: list[ArcList]) -> tuple[CostGraph, CostGraph]:
     """Return lists of arcs as a selection's `forward` and `backward`."""
-    arcs = ArcList(*(np.concatenate(column) for column in zip(*parts, strict=True)))
+    columns = zip(*parts, strict=True)
+    arcs = parts[0] if len(parts) == 1 else ArcList._make(map(np.concatenate, columns))
     forward = cost_graph(node_count, arcs.tail, arcs.head, arcs.distance, arcs.time)
     backward = cost_graph(node_count, arcs.head, arcs.tail, arcs.distance, arcs.time)
     for side in (forward, backward):
@@ -167,13 +149,93 @@ def renumber(arcs: ArcList, tails: Int32s, heads: Int32s) -> ArcList:
 
 
 @kernel
-def _reached(graph: Graph, core: int, starts: Int32s) -> Bools:
-    """Mark the nodes below the core that `starts` reach, in a graph whose arcs lead upward."""
-    marked = np.zeros(len(graph.first_out) - 1, np.bool_)
-    for node in starts:
-        marked[node] = True
-    for node in range(core):
-        if marked[node]:
-            for slot in range(graph.first_out[node], graph.first_out[node + 1]):
-                marked[graph.head[slot]] = True
-    return marked[:core]
+def _reached(
+    hierarchy: Hierarchy, summit: Summit, sides: tuple[CostGraph, CostGraph], starts: Int32s
+) -> tuple[Int32s, Int32s, int]:
+    """List in order the nodes below the core that `starts` reach by arcs that lead upward.
+
+    Returns also room for a number per node, of which theirs are set, and how many arcs they have.
+    """
+    # Per node, its place in `found`. A stale or unset entry fails the check below.
+    place, found = np.empty(len(hierarchy.rank), np.int32), np.empty(summit.core, np.int32)
+    heads, is_lifted, size, done, arcs = hierarchy.rank[starts], False, 0, 0, 0
+    while True:
+        for head in heads:
+            node = int64(head) if is_lifted else lifted(summit, hierarchy.core, int64(head))
+            if node < summit.core and not (0 <= place[node] < size and found[place[node]] == node):
+                place[node], found[size], size = size, node, size + 1
+        if done == size:
+            return np.sort(found[:size]), place, arcs
+        is_lifted = found[done] >= hierarchy.core
+        side = sides[1] if is_lifted else sides[0]
+        first, last = slots_of(side, hierarchy.core, int64(found[done]))
+        heads = side.graph.head[first:last]
+        done, arcs = done + 1, arcs + last - first
+
+
+@inline
+def _put(arcs: ArcList, at: int, arc: tuple[int, int, int, int, int]) -> int:
+    arcs.tail[at], arcs.head[at], arcs.distance[at], arcs.time[at], arcs.arc_id[at] = arc
+    return at + 1
+
+
+@kernel
+def _gather(
+    hierarchy: Hierarchy, summit: Summit, ends: Ends, scales: tuple[int, int]
+) -> tuple[ArcList, int, int, int]:
+    """Return a selection's arcs, where its core starts and ends, and its first target."""
+    core, nodes, sides = hierarchy.core, len(hierarchy.rank), (hierarchy.up, summit.up)
+    rising, up, room = _reached(hierarchy, summit, sides, ends.entries.head)
+    falling, down, more = _reached(
+        hierarchy, summit, (hierarchy.down, summit.down), ends.exits.tail
+    )
+    core_start = ends.source_count + len(rising)
+    core_end = core_start + nodes - summit.core
+    first_target = core_end + len(falling)
+    for at, node in enumerate(rising):
+        up[node] = ends.source_count + at
+    for at, node in enumerate(falling):
+        down[node] = first_target - 1 - at
+    for node in range(summit.core, nodes):
+        up[node] = down[node] = core_start + node - summit.core
+
+    room += more + summit.up.graph.first_out[-1] - summit.up.graph.first_out[summit.core - core]
+    room += len(ends.entries.tail) + len(ends.exits.tail) + len(ends.direct.tail) + len(falling)
+    narrow, wide, size = np.empty((3, room), np.int32), np.empty((2, room), np.int64), ZERO
+    arcs = ArcList(narrow[0], narrow[1], wide[0], wide[1], narrow[2])
+    for kind, own in enumerate((ends.entries, ends.exits, ends.direct)):
+        for at in range(len(own.tail)):
+            tail, head = int64(own.tail[at]), first_target + own.head[at]
+            if kind == 0:
+                head = int64(up[lifted(summit, core, int64(hierarchy.rank[own.head[at]]))])
+            elif kind == 1:
+                tail = int64(down[lifted(summit, core, int64(hierarchy.rank[tail]))])
+            size = _put(
+                arcs, size, (tail, head, own.distance[at], own.time[at], int64(own.arc_id[at]))
+            )
+    for new in range(ends.source_count, first_target):
+        if new < core_start:
+            node = int64(rising[new - ends.source_count])
+        else:
+            node = (
+                summit.core + new - core_start
+                if new < core_end
+                else falling[first_target - 1 - new]
+            )
+        sides = (hierarchy.up, summit.up) if new < core_end else (hierarchy.down, summit.down)
+        side = sides[0] if node < core else sides[1]
+        first, last = slots_of(side, core, node)
+        for slot in range(first, last):
+            other = int64(side.graph.head[slot])
+            other = other if node >= core else lifted(summit, core, other)
+            tail, head = (new, int64(up[other])) if new < core_end else (int64(down[other]), new)
+            costs = side.distance[slot] * scales[0], side.time[slot] * scales[1]
+            size = _put(arcs, size, (tail, head, *costs, int64(side.graph.arc[slot])))
+    for node in falling[::-1]:  # a path may peak at a node that is kept twice
+        at = up[node] - ends.source_count
+        if 0 <= at < len(rising) and rising[at] == node:
+            size = _put(arcs, size, (int64(up[node]), int64(down[node]), ZERO, ZERO, NONE))
+    kept = ArcList(
+        narrow[0, :size], narrow[1, :size], wide[0, :size], wide[1, :size], narrow[2, :size]
+    )
+    return kept, core_start, core_end, first_target

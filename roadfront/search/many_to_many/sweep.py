@@ -8,9 +8,9 @@ Werneck, 2011), with a front in place of each distance.
 import numpy as np
 
 from roadfront.arrays import Bools, Floats, Int32s, Int64s, offsets
+from roadfront.compiling.compiler import ZERO, int64, kernel, step
 from roadfront.network.weights import INFINITE
 from roadfront.search.base.budget import DONE, HALTED, TOO_MANY_LABELS, Budget, halted
-from roadfront.search.base.compiler import ZERO, int64, kernel, step
 from roadfront.search.base.dijkstra import Growth, dijkstra
 from roadfront.search.base.graph import Graph
 from roadfront.search.base.vectors import fill

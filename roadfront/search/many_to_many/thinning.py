@@ -8,8 +8,8 @@ the efficient ways to the next nodes that stay. No witness is looked for, since 
 import numpy as np
 
 from roadfront.arrays import Bools, Int32s, Int64s, Records, offsets
+from roadfront.compiling.compiler import NONE, ZERO, inline, int64, kernel
 from roadfront.search.base.budget import DONE, HALTED, Budget, halted
-from roadfront.search.base.compiler import NONE, ZERO, inline, int64, kernel
 from roadfront.search.many_to_many.selection import (
     ArcList,
     Selection,

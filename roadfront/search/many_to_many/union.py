@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadfront.arrays import Int32s, Int64s, Records
+from roadfront.compiling.compiler import ZERO, inline, int64, step
 from roadfront.network.weights import INFINITE
 from roadfront.search.base.budget import (
     DONE,
@@ -19,7 +20,6 @@ from roadfront.search.base.budget import (
     TOO_MANY_LABELS,
     halted,
 )
-from roadfront.search.base.compiler import ZERO, inline, int64, step
 from roadfront.search.base.graph import CostGraph
 from roadfront.search.base.keys import CAN_COMPRESS, WIDTH
 from roadfront.search.base.vectors import (

@@ -10,9 +10,9 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from roadfront.arrays import Int64s
+from roadfront.compiling.compiler import kernel
 from roadfront.network.weights import INFINITE
 from roadfront.search.base.budget import DONE, HALTED, Budget, halted
-from roadfront.search.base.compiler import kernel
 from roadfront.search.base.dijkstra import Growth, dijkstra
 from roadfront.search.base.graph import CostGraph
 from roadfront.search.base.heap import precedes

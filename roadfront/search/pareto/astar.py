@@ -7,6 +7,7 @@ With more, it is the dimensionality reduction of Pulido, Mandow and Pérez-de-la
 import numpy as np
 
 from roadfront.arrays import Bools, Int32s, Int64s
+from roadfront.compiling.compiler import NONE, ZERO, inline, int64, kernel
 from roadfront.network.weights import INFINITE
 from roadfront.search.base.buckets import new_buckets, put, take, waiting
 from roadfront.search.base.budget import (
@@ -19,7 +20,6 @@ from roadfront.search.base.budget import (
     halted,
 )
 from roadfront.search.base.clock import Clock, after_arc
-from roadfront.search.base.compiler import NONE, ZERO, inline, int64, kernel
 from roadfront.search.base.dijkstra import Growth, dijkstra
 from roadfront.search.base.labels import Workspace, covered, enter, new_workspace, record
 from roadfront.search.base.vector_graph import BothWays, VectorGraph

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadfront.arrays import Int32s, Int64s
+from roadfront.compiling.compiler import NONE, ZERO, inline, int64, kernel, step
 from roadfront.network.weights import INFINITE
 from roadfront.search.base.budget import (
     DONE,
@@ -24,7 +25,6 @@ from roadfront.search.base.budget import (
     Budget,
     halted,
 )
-from roadfront.search.base.compiler import NONE, ZERO, inline, int64, kernel, step
 from roadfront.search.base.heap import pop, push
 from roadfront.search.base.labels import Workspace, covered, enter, new_workspace, record
 from roadfront.search.base.paths import trace

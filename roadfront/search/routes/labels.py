@@ -8,8 +8,8 @@ only by waiting. These are the sums of Savelsbergh (1992), as Vidal and others (
 from typing import NamedTuple
 
 from roadfront.arrays import Floats, Int64s
+from roadfront.compiling.compiler import ZERO, inline
 from roadfront.network.weights import INFINITE
-from roadfront.search.base.compiler import ZERO, inline
 
 CRITERIA = 5
 """How many values `is_record` compares."""

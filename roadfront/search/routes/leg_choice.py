@@ -14,9 +14,9 @@ from typing import NamedTuple
 import numpy as np
 
 from roadfront.arrays import Floats, Int64s
+from roadfront.compiling.compiler import ZERO, inline, kernel, step
 from roadfront.network.weights import INFINITE
 from roadfront.search.base.budget import DONE, HALTED, TOO_MANY_LABELS, Budget, halted
-from roadfront.search.base.compiler import ZERO, inline, kernel, step
 from roadfront.search.routes.labels import (
     CRITERIA,
     Aim,

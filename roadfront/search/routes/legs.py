@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from roadfront.arrays import Bytes, Floats, Int64s
+from roadfront.compiling.compiler import ZERO, inline, int64
 from roadfront.network.weights import INFINITE
 from roadfront.search.base.budget import TOO_MANY_LABELS, Budget
-from roadfront.search.base.compiler import ZERO, inline, int64
 
 TOO_LONG, OVER_DISTANCE, OVER_DUTY = -1, -2, -3
 """In place of a missed stop: the route's costs could overflow, or no choice keeps its limits."""

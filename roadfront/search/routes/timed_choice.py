@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from roadfront.arrays import Int64s, Records
+from roadfront.compiling.compiler import ZERO, inline, kernel, step
 from roadfront.network.weights import INFINITE
 from roadfront.search.base.budget import DONE, HALTED, TOO_MANY_LABELS, halted
 from roadfront.search.base.clock import DAY, SECOND
-from roadfront.search.base.compiler import ZERO, inline, kernel, step
 from roadfront.search.routes.legs import (
     ARRIVAL,
     DEPARTURE,

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from roadfront.arrays import Int32s, Int64s, Records
+from roadfront.compiling.compiler import ZERO, inline, step
 from roadfront.search.base.budget import halted
 from roadfront.search.base.clock import DAY, Clock, after_path, period_at, rounded
-from roadfront.search.base.compiler import ZERO, inline, step
 from roadfront.search.routes.legs import Legs, way_of
 from roadfront.search.routes.timetable import Timetable, service_start
 

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from roadfront.arrays import Int64s
+from roadfront.compiling.compiler import inline
 from roadfront.network.weights import INFINITE
-from roadfront.search.base.compiler import inline
 
 
 class Timetable(NamedTuple):

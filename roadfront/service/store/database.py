@@ -2,22 +2,21 @@
 
 import logging
 import uuid
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from importlib.resources import files
 from itertools import count
-from typing import Any
+from typing import IO, Any, cast
 
 from redis.exceptions import OutOfMemoryError, ResponseError
 
+from roadfront.service.store.chunk_files import CHUNK_BYTES, ChunkReader, ChunkWriter
 from roadfront.service.store.connections import connect
 from roadfront.service.store.errors import DiskFullError
 from roadfront.service.store.formats import FORMAT_VERSION
 
 logger = logging.getLogger(__name__)
 
-CHUNK_BYTES = 1 << 20
-"""Part of the stored format: a value goes on in another field exactly if a chunk is this long."""
 _STAGING_SECONDS, _CHUNKS_AT_ONCE = 600, 4
 
 
@@ -49,8 +48,37 @@ class Database:
         return self._always(args=[operation, *arguments])
 
     def stage(self, fields: Mapping[str, bytes | str]) -> str:
-        """Write a hash a few fields at a time, under a key that expires unless it is renamed."""
-        key, pairs = f"rf:staged:{uuid.uuid4().hex}", list(fields.items())
+        """Write a hash under a key that expires unless it is renamed."""
+        self._add_to(key := f"rf:staged:{uuid.uuid4().hex}", fields)
+        return key
+
+    def stage_file(
+        self, fields: Mapping[str, str], name: str, write: Callable[[IO[bytes]], None]
+    ) -> str:
+        """Do as `stage` does, with a value of any size that is stored while it is written."""
+        key, waiting = self.stage(fields), dict[str, bytes]()
+
+        def add(number: int, chunk: bytes) -> None:
+            waiting[_chunk_name(name, number)] = chunk
+            if len(waiting) == _CHUNKS_AT_ONCE or len(chunk) < CHUNK_BYTES:
+                self._add_to(key, waiting)
+                waiting.clear()
+
+        file = ChunkWriter(add)
+        write(cast(IO[bytes], file))
+        file.finish()
+        return key
+
+    def open(self, key: str, name: str) -> IO[bytes]:
+        """Return a value that was stored as `chunks`. Reading raises `EOFError` if it has gone."""
+        names = (each.decode().partition(":")[0] for each in self.redis.hkeys(key))
+        count = sum(each == name for each in names)
+        return cast(
+            IO[bytes], ChunkReader(lambda n: self.redis.hget(key, _chunk_name(name, n)), count)
+        )
+
+    def _add_to(self, key: str, fields: Mapping[str, bytes | str]) -> None:
+        pairs = list(fields.items())
         try:
             for start in range(0, len(pairs), _CHUNKS_AT_ONCE):
                 some = dict(pairs[start : start + _CHUNKS_AT_ONCE])
@@ -61,7 +89,6 @@ class Database:
             self.redis.unlink(key)
             self.add("probe")  # a transaction hides the reason, if it is that Redis is full
             raise
-        return key
 
     def read(self, key: str, name: str) -> bytes | None:
         """Return a value that was stored as `chunks`, or None unless all of it is there."""

@@ -2,13 +2,15 @@
 
 import dataclasses
 import hashlib
-import io
 import json
 from itertools import chain, pairwise
 from operator import attrgetter
-from typing import Any
+from typing import IO, Any
+from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
 
 import numpy as np
+from isal import isal_zlib
+from numpy.lib.format import write_array
 from numpy.typing import NDArray
 
 from roadfront.arrays import offsets
@@ -16,7 +18,7 @@ from roadfront.multigraph.spec import Spec
 from roadfront.network.ids import Ids
 from roadfront.network.model import Network, Shapes
 from roadfront.network.sequences import Sequences
-from roadfront.network.streets import Street, Streets
+from roadfront.network.streets import Streets
 from roadfront.network.traffic import Traffic
 from roadfront.network.turn_costs import TurnCosts
 from roadfront.network.weights import Weights
@@ -25,7 +27,8 @@ from roadfront.search.hierarchy.model import Hierarchy
 from roadfront.service.store.formats import EXTRAS, PLAIN_FORMAT, RULES_FORMAT
 from roadfront.terminals.model import Stop
 
-_Arrays = dict[str, NDArray[Any]]
+Arrays = dict[str, NDArray[Any]]
+_LARGE_BYTES = 32 << 20
 
 _PLAIN = (
     *("id", "node", "along", "point", "snap_distance", "passed_over", "demand", "windows"),
@@ -38,11 +41,11 @@ _plain_of, _rules_of = attrgetter(*_PLAIN), attrgetter(*_RULES)
 _NO_RULES = _rules_of(Stop(0, None))
 
 
-def encode_network(network: Network) -> tuple[str, bytes]:
-    """Return a network's id, which is a hash of its content, and its bytes."""
+def encode_network(network: Network) -> tuple[str, Arrays]:
+    """Return a network's id, which is a hash of its content, and what to `pack`."""
     decimals = {name: weights.decimals for name, weights in network.weights.items()}
     side = {"keeps_left": True} if network.keeps_left else {}
-    arrays: _Arrays = {
+    arrays: Arrays = {
         "about": _as_json({"decimals": decimals, "units": network.units, **side}),
         "node_ids": _ids_array(network.node_ids),
         "edge_ids": _ids_array(network.edge_ids),
@@ -61,7 +64,7 @@ def encode_network(network: Network) -> tuple[str, bytes]:
     if network.streets is not None:
         arrays |= {
             "edge_streets": network.streets.of_edge,
-            "streets": _as_json(network.streets.known),
+            "streets": network.streets.known.text,
         }
     if network.traffic is not None:
         arrays |= {f"traffic_{name}": each for name, each in network.traffic._asdict().items()}
@@ -69,12 +72,12 @@ def encode_network(network: Network) -> tuple[str, bytes]:
     for name, array in arrays.items():
         digest.update(f"{name} {array.dtype.str} {array.shape}".encode())
         digest.update(np.ascontiguousarray(array).reshape(-1).view(np.uint8).data)
-    return digest.hexdigest()[:32], _pack(arrays)
+    return digest.hexdigest()[:32], arrays
 
 
-def decode_network(data: bytes) -> Network:
+def decode_network(file: IO[bytes]) -> Network:
     """Return the network that `encode_network` was given, less its warnings."""
-    arrays = _unpack(data)
+    arrays = _unpack(file)
     about = json.loads(arrays["about"].tobytes())
     shapes = [arrays.get(f"shape_{name}") for name in ("first", "points", "node_ids")]
     traffic = [arrays.get(f"traffic_{name}") for name in Traffic._fields]
@@ -102,13 +105,13 @@ def decode_network(data: bytes) -> Network:
     )
 
 
-def _road_rules(network: Network) -> _Arrays:
+def _road_rules(network: Network) -> Arrays:
     """Return the arrays of whichever turn costs, sequences and flags a network has.
 
     One that has none keeps the bytes and the id that it had in format 1.
     """
     flags = {"access_only": network.access_only, "no_stopping": network.no_stopping}
-    arrays: _Arrays = {name: on for name, on in flags.items() if on is not None and on.any()}
+    arrays: Arrays = {name: on for name, on in flags.items() if on is not None and on.any()}
     if sequences := network.banned_sequences:
         arrays["sequence_first"] = offsets(np.array([len(each) for each in sequences]))
         arrays["sequence_edges"] = np.fromiter(chain.from_iterable(sequences), np.int32)
@@ -120,21 +123,20 @@ def _road_rules(network: Network) -> _Arrays:
     return arrays
 
 
-def _streets(arrays: _Arrays) -> Streets | None:
+def _streets(arrays: Arrays) -> Streets | None:
     if "streets" not in arrays:
         return None
-    known = json.loads(arrays["streets"].tobytes())
-    return Streets(arrays["edge_streets"], tuple(map(Street._make, known)))
+    return Streets.listed(arrays["edge_streets"], json.loads(arrays["streets"].tobytes()))
 
 
-def _sequences(arrays: _Arrays) -> Sequences:
+def _sequences(arrays: Arrays) -> Sequences:
     if "sequence_first" not in arrays:
         return ()
     edges, first = arrays["sequence_edges"].tolist(), arrays["sequence_first"].tolist()
     return tuple(tuple(edges[start:end]) for start, end in pairwise(first))
 
 
-def _turn_costs(arrays: _Arrays, decimals: dict[str, int]) -> TurnCosts | None:
+def _turn_costs(arrays: Arrays, decimals: dict[str, int]) -> TurnCosts | None:
     if "turn_before" not in arrays:
         return None
     costs = {
@@ -145,16 +147,16 @@ def _turn_costs(arrays: _Arrays, decimals: dict[str, int]) -> TurnCosts | None:
     return TurnCosts(arrays["turn_before"], arrays["turn_after"], costs)
 
 
-def encode_hierarchy(hierarchy: Hierarchy) -> bytes:
-    """Return a hierarchy's bytes."""
+def encode_hierarchy(hierarchy: Hierarchy) -> Arrays:
+    """Return what to `pack` of a hierarchy."""
     rank, core, up, down, *links = hierarchy
     arrays = [rank, np.array(core), *up.graph, *up[1:], *down.graph, *down[1:], *links]
-    return _pack({str(at): array for at, array in enumerate(arrays)})
+    return {str(at): array for at, array in enumerate(arrays)}
 
 
-def decode_hierarchy(data: bytes) -> Hierarchy:
+def decode_hierarchy(file: IO[bytes]) -> Hierarchy:
     """Return the hierarchy that `encode_hierarchy` was given."""
-    rank, core, *rest = _unpack(data).values()
+    rank, core, *rest = _unpack(file).values()
     up, down = (CostGraph(Graph(*rest[at : at + 3]), *rest[at + 3 : at + 5]) for at in (0, 5))
     return Hierarchy(rank, int(core), up, down, *rest[10:])
 
@@ -224,12 +226,17 @@ def _ids(array: NDArray[Any]) -> Ids:
     return Ids(np.array(json.loads(array.tobytes()), object) if array.dtype == np.uint8 else array)
 
 
-def _pack(arrays: _Arrays) -> bytes:
-    file = io.BytesIO()
-    np.savez(file, allow_pickle=False, **arrays)
-    return file.getvalue()
+def pack(arrays: Arrays, file: IO[bytes]) -> None:
+    """Write arrays as NumPy's ``.npz``, a piece at a time. Large ones are deflated."""
+    is_large = sum(each.nbytes for each in arrays.values()) > _LARGE_BYTES
+    with ZipFile(file, "w", ZIP_DEFLATED if is_large else ZIP_STORED) as archive:
+        for name, array in arrays.items():
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                if is_large:  # several times as quick as zlib's own
+                    vars(member)["_compressor"] = isal_zlib.compressobj(1, wbits=-15)
+                write_array(member, array, allow_pickle=False)
 
 
-def _unpack(data: bytes) -> _Arrays:
-    with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
+def _unpack(file: IO[bytes]) -> Arrays:
+    with np.load(file, allow_pickle=False) as arrays:
         return dict(arrays)

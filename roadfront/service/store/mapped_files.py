@@ -1,8 +1,10 @@
 """Values that the processes of one machine build once and share, as files mapped into memory.
 
-A file is a pickle whose arrays lie outside it, so that loading copies none of them. It is in a
-folder that only this user can open. Each process that maps a file holds a shared lock on it. A file
-that none holds is never trusted, since a power cut may have torn it, and is soon deleted.
+A file is a pickle whose arrays lie outside it, so that loading copies none of them. It ends with a
+checksum, and is in a folder that only this user can open. Reading gigabytes takes too long for each
+process to check that, so a lock file beside it notes what the system said of the file when it was
+last found whole. After any change to the file, and after the machine has started again, it is
+checked again, and built again if need be.
 """
 
 import fcntl
@@ -12,82 +14,172 @@ import logging
 import mmap
 import os
 import pickle
-import tempfile
+import shutil
+import weakref
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import IO, Any, TypeVar
 
 import numpy as np
+from isal import isal_zlib
 
+from roadfront.machine import give_memory_back
 from roadfront.service.store.private_folder import make_private
 
 logger = logging.getLogger(__name__)
 
 T = TypeVar("T")
-_ALIGNMENT = 64
+_ALIGNMENT, _PIECE_BYTES, _CHECKSUM_BYTES = 64, 1 << 22, 8
+_PASSING, _MOST_PASSING, _PASSING_BYTES = "job-", 64, 2 << 30
+"""Of the values that depend on a job, only so many are kept, in so many bytes beside the newest."""
+_SPARED_BYTES = 256 << 20
+"""This much of the disk is left free, since Redis may need it more."""
+
+
+@cache
+def release() -> str:
+    """Return a name for this code as it is installed, whose files no other can read."""
+    sources = sorted(Path(__file__).parents[2].rglob("*.py"))
+    return _name_of([np.__version__, *((str(p), p.stat().st_mtime_ns) for p in sources)])[:12]
 
 
 class MappedFiles:
-    """The shared values of this user on this machine."""
+    """The `Shelf` of one network.
 
-    def __init__(self) -> None:
-        self._folder = Path(tempfile.gettempdir(), f"roadfront-{os.getuid()}-networks")
-        sources = sorted(Path(__file__).parents[2].rglob("*.py"))
-        self._release = [np.__version__, *((str(p), p.stat().st_mtime_ns) for p in sources)]
+    Attributes:
+        folder: Where its files are.
+        whole: Returns the network, to which a value may refer without its being stored again.
+    """
 
-    def share(self, key: Hashable, build: Callable[[], T], whole: object = None) -> T:
-        """Return the value that another process has for a `key`, or else `build` it for all.
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.whole: Callable[[], object] = lambda: None
+        self._stamps: dict[Path, str] = {}
+        self._maps: weakref.WeakSet[mmap.mmap] = weakref.WeakSet()
 
-        The value may refer to the `whole` that it is an index of, which is not stored again. If
-        the folder has no room, this process keeps a value of its own.
+    def share(self, key: Hashable, build: Callable[[], T], *, is_passing: bool = False) -> T:
+        """Return the value that any process has built for a `key`, or else `build` it for all.
+
+        If the disk has no room, this process keeps a value of its own.
         """
-        path = self._folder / hashlib.sha256(repr([self._release, key]).encode()).hexdigest()[:32]
-        built: list[T] = []
+        path = self.folder / (_PASSING * is_passing + _name_of(key))
         try:
-            make_private(self._folder)
-            with _locked(path.with_suffix(".lock"), fcntl.LOCK_EX):
-                if not _is_held(path):
-                    built.append(build())
-                    _write(path, built[0], whole)
-                found: T = _read(path, whole)
-                return found
+            make_private(self.folder.parent)
+            self.folder.mkdir(exist_ok=True)
+            lock = path.with_suffix(".lock").open("a+")
         except OSError as error:
-            logger.warning("A network cannot be shared.", extra={"detail": str(error)})
-            return built[0] if built else build()
+            return _unshared(build(), error)
+        with lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            with suppress(OSError):
+                if _is_whole(path, lock):
+                    return self._mapped(path, lock)  # type: ignore[no-any-return]
+            value = build()
+            try:
+                _write(path, value, self.whole())
+                _note(path, lock)
+                found: T = self._mapped(path, lock)
+            except OSError as error:
+                return _unshared(value, error)
+        del value
+        give_memory_back()
+        if is_passing:
+            self._drop_oldest()
+        return found
 
-    def sweep(self) -> None:
-        """Delete the files that no process uses."""
-        for lock in self._folder.glob("*.lock"):
-            with suppress(OSError), _locked(lock, fcntl.LOCK_EX | fcntl.LOCK_NB):
-                if not _is_held(path := lock.with_suffix("")):
+    def has(self, key: Hashable) -> bool:
+        """Return whether a value has been built."""
+        return any((self.folder / (start + _name_of(key))).exists() for start in ("", _PASSING))
+
+    def is_intact(self) -> bool:
+        """Return whether all the lasting files that this process has mapped are as they were."""
+        try:
+            return all(_stamp(path) == stamp for path, stamp in list(self._stamps.items()))
+        except OSError:
+            return False
+
+    def let_go(self) -> None:
+        """Give up the pages that this process has touched. They come back when they are read."""
+        for mapped in list(self._maps):
+            mapped.madvise(mmap.MADV_DONTNEED)
+
+    def _mapped(self, path: Path, lock: IO[str]) -> Any:
+        whole = self.whole()
+
+        class Unpickler(pickle.Unpickler):
+            def persistent_load(self, _: object) -> object:
+                return whole
+
+        with path.open("rb") as file:
+            # Kernels are compiled for arrays that may be written. None is, so no page is copied.
+            self._maps.add(mapped := mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY))
+        os.utime(lock.fileno())
+        if not path.name.startswith(_PASSING):
+            self._stamps[path] = _stamp(path)
+        content = memoryview(mapped)[:-_CHECKSUM_BYTES]
+        [count] = np.frombuffer(content[-8:], np.int64).tolist()
+        bounds = np.frombuffer(content[-8 * (count + 1) : -8], np.int64).reshape(-1, 2).tolist()
+        *arrays, text = (content[start:end] for start, end in bounds)
+        return Unpickler(io.BytesIO(text), buffers=arrays).load()
+
+    def _drop_oldest(self) -> None:
+        with suppress(OSError):  # another process is doing the same
+            locks, size = self.folder.glob(f"{_PASSING}*.lock"), 0
+            for count, lock in enumerate(sorted(locks, key=lambda each: -each.stat().st_mtime)):
+                if (path := lock.with_suffix("")).exists():
+                    size += path.stat().st_size * bool(count)
+                if count >= _MOST_PASSING or size > _PASSING_BYTES:
                     path.unlink(missing_ok=True)
                     lock.unlink()
 
 
-@contextmanager
-def _locked(path: Path, how: int) -> Iterator[None]:
-    while True:
-        with path.open("a") as file:
-            fcntl.flock(file, how)
-            if os.fstat(file.fileno()).st_nlink:  # or else it was swept away meanwhile
-                yield
-                return
+def _name_of(key: object) -> str:
+    return hashlib.sha256(repr(key).encode()).hexdigest()[:32]
 
 
-def _is_held(path: Path) -> bool:
+def _unshared(value: T, error: OSError) -> T:
+    logger.warning("A network's index cannot be kept on disk.", extra={"detail": str(error)})
+    return value
+
+
+@cache
+def _boot() -> str:
+    """A power cut may tear a file unseen. Where the system names no boot, each process checks."""
     try:
-        with path.open("rb") as file:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except FileNotFoundError:
-        return False
-    except BlockingIOError:
+        return Path("/proc/sys/kernel/random/boot_id").read_text()
+    except OSError:
+        return os.urandom(8).hex()
+
+
+def _stamp(path: Path) -> str:
+    found = path.stat()
+    return f"{found.st_ino} {found.st_size} {found.st_mtime_ns} {found.st_ctime_ns} {_boot()}"
+
+
+def _note(path: Path, lock: IO[str]) -> None:
+    lock.truncate(0)
+    os.write(lock.fileno(), _stamp(path).encode())
+
+
+def _is_whole(path: Path, lock: IO[str]) -> bool:
+    stamp = _stamp(path).encode()
+    if os.pread(lock.fileno(), 2 * len(stamp), 0) == stamp:
         return True
-    return False
+    checksum, left = 0, path.stat().st_size - _CHECKSUM_BYTES
+    with path.open("rb") as file:
+        while left > 0 and (piece := file.read(min(left, _PIECE_BYTES))):
+            checksum, left = isal_zlib.crc32(piece, checksum), left - len(piece)
+        if not file.tell() or file.read() != checksum.to_bytes(_CHECKSUM_BYTES):
+            logger.warning("A network's index is damaged, and is built again.")
+            return False
+    _note(path, lock)
+    return True
 
 
 def _write(path: Path, value: object, whole: object) -> None:
-    """Write the arrays, the pickle, where each of those starts and ends, and how many there are."""
+    """Write the arrays, the pickle, where each starts and ends, their count, and the checksum."""
 
     class Pickler(pickle.Pickler):
         def persistent_id(self, part: object) -> bool | None:
@@ -100,25 +192,31 @@ def _write(path: Path, value: object, whole: object) -> None:
 
     arrays: list[pickle.PickleBuffer] = []
     Pickler(text := io.BytesIO(), 5, buffer_callback=arrays.append).dump(value)
-    path.unlink(missing_ok=True)
-    with path.open("xb") as file:
-        bounds = []
-        for piece in (*(array.raw() for array in arrays), text.getbuffer()):
-            file.write(bytes(-file.tell() % _ALIGNMENT))
-            bounds += [file.tell(), file.tell() + file.write(piece)]
-        file.write(np.array([*bounds, len(bounds)], np.int64).tobytes())
+    pieces, checksum, bounds = [*(each.raw() for each in arrays), text.getbuffer()], 0, []
+    if shutil.disk_usage(path.parent).free < sum(map(len, pieces)) + _SPARED_BYTES:
+        raise OSError("The disk is nearly full.")
+    with _replacing(path) as file:
+
+        def add(piece: bytes | memoryview) -> None:
+            nonlocal checksum
+            for start in range(0, len(piece), _PIECE_BYTES):
+                checksum = isal_zlib.crc32(part := piece[start : start + _PIECE_BYTES], checksum)
+                file.write(part)
+
+        for piece in pieces:
+            add(bytes(-file.tell() % _ALIGNMENT))
+            bounds += [file.tell(), file.tell() + len(piece)]
+            add(piece)
+        add(np.array([*bounds, len(bounds)], np.int64).tobytes())
+        file.write(checksum.to_bytes(_CHECKSUM_BYTES))
 
 
-def _read(path: Path, whole: object) -> Any:
-    class Unpickler(pickle.Unpickler):
-        def persistent_load(self, _: object) -> object:
-            return whole
-
-    with path.open("rb") as file:
-        fcntl.flock(file, fcntl.LOCK_SH)  # the map keeps the file open, and so holds this too
-        # Kernels are compiled for arrays that may be written. None is, so no page is ever copied.
-        mapped = memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY))
-    [count] = np.frombuffer(mapped[-8:], np.int64).tolist()
-    bounds = np.frombuffer(mapped[-8 * (count + 1) : -8], np.int64).reshape(-1, 2).tolist()
-    *arrays, text = (mapped[start:end] for start, end in bounds)
-    return Unpickler(io.BytesIO(text), buffers=arrays).load()
+@contextmanager
+def _replacing(path: Path) -> Iterator[IO[bytes]]:
+    draft = path.with_suffix(".draft")
+    try:
+        with draft.open("wb") as file:
+            yield file
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

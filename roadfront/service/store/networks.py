@@ -5,24 +5,28 @@ import hashlib
 import json
 import math
 import re
+import shutil
 import threading
 import time
 import uuid
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Sequence
 from functools import partial
-from typing import Any, NamedTuple, cast
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from roadfront.hierarchies import keep_hierarchy, search_order
 from roadfront.machine import memory_bytes
-from roadfront.network.model import SHARE, Network
+from roadfront.network.model import Network
 from roadfront.search.hierarchy.model import Hierarchy
-from roadfront.service.store.database import Database, chunks
+from roadfront.service.store.database import Database
 from roadfront.service.store.encoding import (
+    Arrays,
     decode_hierarchy,
     decode_network,
     encode_hierarchy,
     encode_network,
+    pack,
 )
 from roadfront.service.store.errors import ConflictError, NotFoundError
 from roadfront.service.store.formats import (
@@ -31,7 +35,7 @@ from roadfront.service.store.formats import (
     RULES_FORMAT,
     check_version,
 )
-from roadfront.service.store.mapped_files import MappedFiles
+from roadfront.service.store.shelves import Shelves, files_of, shelved
 
 _CACHED_NETWORKS = 16
 _BYTES_PER_EDGE, _BYTES_PER_TEXT_ID = 400, 150
@@ -39,18 +43,20 @@ _BYTES_PER_EDGE, _BYTES_PER_TEXT_ID = 400, 150
 _CACHE_SHARE, _OWN_CACHE_BYTES = 4, 100 << 20
 """Cached networks may take one part in so many of the memory, and so much in each process."""
 _INLINE_GRACE_SECONDS = 60
+_CHECK_SECONDS = 0.2
+"""How often quick requests look whether a network's files have changed."""
 
 
 class Encoded(NamedTuple):
-    """A network ready to be stored: what the API says of it, and its bytes."""
+    """A network ready to be stored: what the API says of it, and its arrays."""
 
     summary: dict[str, Any]
-    data: bytes
+    arrays: Arrays
 
     @classmethod
     def of(cls, network: Network) -> "Encoded":
         """Encode a network."""
-        network_id, data = encode_network(network)
+        network_id, arrays = encode_network(network)
         summary = {
             "id": network_id,
             "nodes": network.node_count,
@@ -63,7 +69,7 @@ class Encoded(NamedTuple):
         if network.traffic is not None:
             periods, curves = network.traffic.speeds.shape
             summary["traffic"] = {"periods": periods, "curves": curves - 1}
-        return cls(summary, data)
+        return cls(summary, arrays)
 
 
 class NetworkRef(NamedTuple):
@@ -92,19 +98,16 @@ class NetworkRef(NamedTuple):
 class Networks:
     """The networks in Redis. The last few used stay decoded, with their indexes and hierarchies.
 
-    The processes of one machine share those, unless the network is too small for that to matter.
-
-    Attributes:
-        files: Where they share them.
+    The processes of one machine share those on `shelves`, unless the network is small.
     """
 
-    def __init__(self, database: Database) -> None:
+    def __init__(self, database: Database, shelves: Shelves) -> None:
         self._database, self._redis = database, database.redis
         self._cache: OrderedDict[tuple[NetworkRef, bytes], Network] = OrderedDict()
         self._lock = threading.Lock()
         self._last_seen: tuple[NetworkRef | None, float, bytes] = None, 0, b""
         self._cache_bytes = memory_bytes() // _CACHE_SHARE
-        self.files = MappedFiles()
+        self._shelves, self._checked = shelves, 0.0
 
     def add(self, owner: str, network: Encoded, *, kept: bool) -> bool:
         """Store a network, and return whether it is new among the owner's kept ones.
@@ -124,7 +127,9 @@ class Networks:
         while outcome == b"absent":
             stored_as = RULES_FORMAT if "traffic" in network.summary else PLAIN_FORMAT
             about = {"format": str(stored_as), "summary": json.dumps(network.summary)}
-            outcome = publish(self._database.stage({**about, **chunks("data", network.data)}))
+            outcome = publish(
+                self._database.stage_file(about, "data", partial(pack, network.arrays))
+            )
         return outcome == b"new"
 
     def summary(self, ref: NetworkRef) -> dict[str, Any]:
@@ -150,6 +155,7 @@ class Networks:
                 f"The network is in use by {jobs:,} job(s), whose paths need it. Delete them "
                 f"first; GET /v1/jobs?network={ref.id} lists them."
             )
+        self.sweep()
 
     def load(self, ref: NetworkRef, since: float = math.inf) -> Network:
         """Return a network. Redis is not asked again if it has had it `since` a monotonic time."""
@@ -161,6 +167,8 @@ class Networks:
                 raise ref.unknown()
             check_version(int(version), "network")
             self._last_seen = ref, when, created
+        if since == math.inf or when > self._checked + _CHECK_SECONDS:
+            self.forget_changed()
         key = ref, created
         with self._lock:
             network = self._cache.get(key)
@@ -169,26 +177,46 @@ class Networks:
         with self._lock:
             network = self._cache[key] = self._cache.pop(key, network)
             while len(self._cache) > 1 and self._holds_too_much():
-                if SHARE in self._cache.popitem(last=False)[1].attached:
+                if files_of(self._cache.popitem(last=False)[1]):
                     gc.collect()  # a network and its indexes refer to each other
         return network
 
+    def is_large(self, ref: NetworkRef) -> bool:
+        """Return whether a network and its indexes are kept in files."""
+        return self._database.is_large(ref.key, "data")
+
+    def forget_changed(self) -> None:
+        """Forget the networks whose files have been damaged or removed, which frees the disk."""
+        self._checked = time.monotonic()
+        with self._lock:
+            shelves = [(key, files_of(each)) for key, each in self._cache.items()]
+            for key in (
+                changed := [key for key, files in shelves if files and not files.is_intact()]
+            ):
+                del self._cache[key]
+        if changed:
+            gc.collect()
+
+    def sweep(self) -> set[Path]:
+        """Remove this machine's files of the networks that have gone. Return the other folders."""
+        kept = set()
+        for folder, (owner, network_id, created) in self._shelves.each():
+            if self._redis.hget(NetworkRef(owner, network_id).key, "created") == created.encode():
+                kept.add(folder)
+            else:
+                shutil.rmtree(folder, ignore_errors=True)
+        return kept
+
     def _decode(self, ref: NetworkRef, created: bytes) -> Network:
         def decode() -> Network:
-            data = self._database.read(ref.key, "data")
-            if data is None:
-                raise ref.unknown()
-            network = decode_network(data)
-            network.node_ids.index()
-            return network
+            try:
+                return decode_network(self._database.open(ref.key, "data"))
+            except EOFError:
+                raise ref.unknown() from None
 
-        if not self._database.is_large(ref.key, "data"):
+        if not self.is_large(ref):
             return decode()
-        network = self.files.share((ref, created), decode)
-        network.attached[SHARE] = lambda key, build: self.files.share(
-            (ref, created, key), build, network
-        )
-        return network
+        return shelved(self._shelves.folder(*ref, created.decode()), decode)
 
     def _holds_too_much(self) -> bool:
         networks = self._cache.values()
@@ -222,10 +250,10 @@ class Networks:
         return found is not None
 
     def _read(self, hierarchy_key: str) -> Hierarchy:
-        data = self._database.read(hierarchy_key, "data")
-        if data is None:
-            raise NotFoundError("The hierarchy has been deleted.")
-        return decode_hierarchy(data)
+        try:
+            return decode_hierarchy(self._database.open(hierarchy_key, "data"))
+        except EOFError:
+            raise NotFoundError("The hierarchy has been deleted.") from None
 
     def add_hierarchy(
         self, ref: NetworkRef, network: Network, objectives: Sequence[str], built: Hierarchy
@@ -236,8 +264,8 @@ class Networks:
         use the same hierarchy. One that is not stored is dropped.
         """
         key, own_id = ref.hierarchy_key(objectives), uuid.uuid4().hex
-        data = chunks("data", encode_hierarchy(built))
-        staged = self._database.stage({"version": str(HIERARCHY_VERSION), "id": own_id, **data})
+        about = {"version": str(HIERARCHY_VERSION), "id": own_id}
+        staged = self._database.stage_file(about, "data", partial(pack, encode_hierarchy(built)))
         if self._database.run("add_hierarchy", *ref, key, staged):
             own = _shared(network, (key, own_id), lambda: built)
             _decoded_hierarchies(network)[key] = _Decoded(own_id, own)
@@ -277,5 +305,5 @@ def _decoded_hierarchies(network: Network) -> dict[str, _Decoded | None]:
 
 
 def _shared(network: Network, key: Hashable, build: Callable[[], Hierarchy]) -> Hierarchy:
-    share = network.attached.get(SHARE)
-    return cast(Hierarchy, share(key, build)) if share else build()
+    files = files_of(network)
+    return files.share(key, build) if files else build()

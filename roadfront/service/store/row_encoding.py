@@ -10,9 +10,9 @@ In format 3, a row with sides counts each of its fronts as a terminal.
 import numpy as np
 
 from roadfront.arrays import Bools, Bytes, Int64s
+from roadfront.compiling.compiler import inline, int64, kernel
 from roadfront.multigraph.ports import WAYS
 from roadfront.multigraph.row import Row
-from roadfront.search.base.compiler import inline, int64, kernel
 from roadfront.search.base.words import WORD, load_word, store_word
 
 _MOST_BYTES_PER_NUMBER = 9

@@ -15,6 +15,7 @@ from roadfront.service.store.formats import PLAIN_FORMAT
 from roadfront.service.store.jobs import Job, Jobs
 from roadfront.service.store.networks import Networks
 from roadfront.service.store.row_encoding import decode_row
+from roadfront.service.store.shelves import Shelves
 from roadfront.service.store.tickets import Tickets
 from roadfront.service.store.upkeep import Upkeep
 
@@ -26,7 +27,7 @@ class Store:
         assert settings.redis_url is not None
         self.settings = settings
         self.database = Database(settings.redis_url, timeout)
-        self.networks = Networks(self.database)
+        self.networks = Networks(self.database, Shelves(settings.data_dir, settings.redis_url))
         self.jobs = Jobs(self.database)
         self.tickets = Tickets(self.database)
         self.upkeep = Upkeep(self.database, self.jobs, self.tickets, settings.max_attempts)

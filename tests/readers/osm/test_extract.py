@@ -1,11 +1,10 @@
-import gc
+import gzip
 import random
 import tempfile
-import zlib
 
 import pytest
 
-from roadfront.readers.osm import opl
+from roadfront import InputError
 from tests.support.samples import edges_of, osm, pbf, read, refusal, warned
 
 ONE_WAY = {"oneway": "yes"}
@@ -19,10 +18,9 @@ def summary(network):
     return sorted(edges_of(network, "distance")), len(network.banned_turns)
 
 
-def test_order_repeats_and_batches_do_not_matter(tmp_path, monkeypatch):
+def test_order_and_repeats_do_not_matter(tmp_path):
     expected = summary(read(FORK))
     assert expected == ([(1, 3, 222.39), (3, 4, 111.2), (3, 13, 111.2)], 1)
-    monkeypatch.setattr(opl, "_BATCH", 1)
     head, root, *body, end, _ = FORK.split("\n")
     for seed in range(5):
         xml = "\n".join([head, root, *random.Random(seed).sample(body * 2, 2 * len(body)), end])
@@ -86,18 +84,29 @@ def test_a_place_off_the_globe_is_named_and_no_file_is_left(tmp_path, monkeypatc
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.parametrize("before", [b"", b"\n\0", b"\x88\1\x64"], ids=["first", "second", "late"])
-def test_a_zero_byte_is_found_wherever_a_packed_block_has_its_strings(before, tmp_path):
-    block = before + b"\n\7\n\0\n\3a\0b"
-    packed = zlib.compress(block)
-    blob = bytes([0x10, len(block), 0x1A, len(packed)]) + packed
-    header = b"\n\7OSMData\x18" + bytes([len(blob)])
-    content = pbf(FORK, tmp_path) + len(header).to_bytes(4) + header + blob
-    assert "zero byte" in refusal(content).detail
+def test_a_tag_that_is_no_text_costs_only_its_bad_letters(tmp_path):
+    content = pbf(osm([([1, 2], {"name": "Mill Lane"})]), tmp_path, "none")
+    assert read(content.replace(b"Mill", b"M\xff\0l")).street(0).name == "M\ufffd\0l Lane"
 
 
-def test_a_tag_that_is_no_text_is_refused_and_the_process_lives(tmp_path):
-    roads = [([at, at + 1], {"name": "Mill Lane"}) for at in range(1, 3000)]
-    content = pbf(osm(roads), tmp_path, "none").replace(b"Mill", b"M\xff\xffl")
-    assert "damaged" in refusal(content).detail
-    gc.collect()
+@pytest.mark.parametrize("dense", ["true", "false"])
+def test_a_damaged_pbf_is_read_or_refused_and_never_worse(tmp_path, dense):
+    content, rng, refused = (
+        pbf(FORK, tmp_path, f"none,pbf_dense_nodes={dense}"),
+        random.Random(1),
+        0,
+    )
+    assert summary(read(content)) == summary(read(FORK))
+    for _ in range(400):
+        damaged = bytearray(content)
+        for at in rng.sample(range(20, len(content)), rng.randint(1, 3)):
+            damaged[at] = rng.choice([0, 127, 128, 255, rng.randrange(256)])
+        try:
+            read(bytes(damaged))
+        except InputError:
+            refused += 1
+    assert 100 < refused < 400
+
+
+def test_a_packed_pbf_is_read_as_it_streams(tmp_path):
+    assert summary(read(gzip.compress(pbf(FORK, tmp_path)))) == summary(read(FORK))

@@ -3,7 +3,7 @@
 import pytest
 
 from roadfront import compute_multigraph
-from roadfront.service.store.encoding import decode_network, encode_network
+from tests.support.networks import stored_again
 from tests.support.samples import edges_of, osm, read, warned
 
 STOPS = [{"node": 1}, {"id": "shop", "lon": 9.002, "lat": 0.003}]
@@ -30,6 +30,6 @@ def test_a_pedestrian_street_or_a_track_is_open_only_expressly(tags, is_open):
 
 
 def test_a_stop_moved_past_a_closed_road_is_named_also_on_a_stored_network():
-    for network in (town(), decode_network(encode_network(town())[1])):
+    for network in (town(), stored_again(town())):
         assert warned(compute_multigraph(network, STOPS), "closed to the vehicle: 'shop'")
     assert not compute_multigraph(town(motor_vehicle="delivery"), STOPS).warnings

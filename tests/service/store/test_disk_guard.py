@@ -4,6 +4,7 @@ import os
 import resource
 from contextlib import suppress
 
+import numpy as np
 import psutil
 import pytest
 from redis.exceptions import RedisError
@@ -21,10 +22,12 @@ RESTARTED = "The embedded Valkey ended; restarting it."
 def add_megabyte(service):
     """Store a network whose arrays are noise, which saves reading so large a file."""
     small, noise = Encoded.of(read_network(TRIANGLE)), os.urandom(1_000_000)
-    network = Encoded(small.summary | {"id": noise[:16].hex()}, noise)
+    network = Encoded(
+        small.summary | {"id": noise[:16].hex()}, {"noise": np.frombuffer(noise, np.uint8)}
+    )
     database = Database(service.redis_url, PATIENCE)
     with database.redis:
-        Networks(database).add("public", network, kept=True)
+        Networks(database, None).add("public", network, kept=True)
     return network.summary["id"]
 
 

@@ -5,6 +5,7 @@ replies it gave. Never change one; add another for a new format.
 """
 
 import base64
+import io
 import json
 import random
 import re
@@ -24,7 +25,7 @@ from roadfront.service.store.encoding import (
 from roadfront.service.store.row_encoding import decode_row, encode_row
 from tests.support.http import refusal
 from tests.support.multigraphs import multigraph_of
-from tests.support.networks import random_map
+from tests.support.networks import random_map, stored_again
 
 FIXTURES = sorted(Path(__file__).with_name("fixtures").glob("format-*.json"))
 
@@ -94,7 +95,7 @@ def test_a_stored_network_keeps_its_id(file):
     stored = {key: each for key, each in keys.items() if re.fullmatch(r"rf:network:\w+:\w+", key)}
     assert stored
     for key, content in stored.items():
-        network = decode_network(base64.b64decode(content["hash"]["data"]))
+        network = decode_network(io.BytesIO(base64.b64decode(content["hash"]["data"])))
         assert encode_network(network)[0] == key.rpartition(":")[2]
 
 
@@ -102,7 +103,7 @@ def test_a_network_keeps_its_turns_and_rules():
     for seed in range(20):
         network = random_map(random.Random(seed), ["a", "b"])
         network = replace(network, no_stopping=network.tail == network.tail[0])
-        found = decode_network(encode_network(network)[1])
+        found = stored_again(network)
         assert found.no_stopping.tolist() == network.no_stopping.tolist()
         np.testing.assert_equal(found.arcs, network.arcs)
         np.testing.assert_equal(found.arc_costs("b").values, network.arc_costs("b").values)

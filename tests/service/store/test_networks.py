@@ -11,7 +11,7 @@ PAIR = ("distance", "time")
 
 
 def test_the_first_stored_hierarchy_stays_and_a_later_builder_drops_its_own(store, new_job):
-    ref, processes = new_job().network, [Networks(store.database) for _ in range(2)]
+    ref, processes = new_job().network, [Networks(store.database, None) for _ in range(2)]
     networks = [each.load(ref) for each in processes]
     built = [build_hierarchy(network, PAIR, Budget()) for network in networks]
     built[1] = built[1]._replace(core=built[0].core + 1)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from roadfront.arrays import Bools, Floats, Int64s, offsets, ranges
+from roadfront.arrays import Bools, Floats, Growing, Int32s, Int64s, in_parts, offsets, ranges
 from roadfront.network.model import Shapes
 from roadfront.network.sphere import metres_between, wrapped
 from roadfront.network.values import as_number
@@ -16,6 +16,7 @@ from roadfront.readers.tables.table import Table
 _WKT = re.compile(r"(?:SRID=\d+;)?((?:MULTI)?LINESTRING[ ZM]*\([-+\d\s.,()e]*)", re.IGNORECASE)
 _WKB = re.compile(r"01(02|05)0000[028A]0[0-9A-F]+", re.IGNORECASE)
 _MULTI_WKB_DEPTH = re.compile(r"01(0[4-7])0000[028A]0", re.IGNORECASE)
+_STRETCHES_AT_ONCE = 20_000
 _SAMPLE_METRES, _LONGEST_SEGMENT = 30, 10_000
 
 
@@ -59,38 +60,49 @@ class Stretches(NamedTuple):
 
     def samples(self, chosen: Int64s) -> NDArray[np.float32] | None:
         """Return points close enough together to stand for some stretches, if there are any."""
-        counts = np.abs(self.end - self.start)[chosen]
-        at = ranges(np.minimum(self.start, self.end)[chosen], counts)
+        found = Growing(np.float32)
+        for part in in_parts(len(chosen), _STRETCHES_AT_ONCE):
+            found.add(self._samples(self.start[chosen[part]], self.end[chosen[part]]).ravel())
+        return found.array().reshape(-1, 2) if len(found.array()) else None
+
+    def _samples(self, begin: Int64s, stop: Int64s) -> Floats:
+        at = ranges(np.minimum(begin, stop), np.abs(stop - begin))
         metres = metres_between(self.points[at], self.points[at + 1])
         at, metres = at[metres < _LONGEST_SEGMENT], metres[metres < _LONGEST_SEGMENT]
         parts = (metres // _SAMPLE_METRES).astype(np.int64) + 1
         shares = ((ranges(np.zeros_like(parts), parts) + 0.5) / parts.repeat(parts))[:, None]
         start, end = self.points[at.repeat(parts)], self.points[at.repeat(parts) + 1]
-        points = wrapped(start + shares * wrapped(end - start))
-        return points.astype(np.float32) if len(at) else None
+        return wrapped(start + shares * wrapped(end - start))
 
     def shapes(self, node_ids: Int64s | None = None) -> Shapes | None:
         """Return the points strictly inside each stretch; None if all are straight."""
         counts = np.maximum(np.abs(self.end - self.start) - 1, 0)
         if not counts.any():
             return None
-        steps = ranges(np.ones_like(counts), counts)
-        at = (
-            np.repeat(self.start, counts)
-            + np.repeat(np.sign(self.end - self.start), counts) * steps
-        )
-        ids = np.empty(0, np.int64) if node_ids is None else node_ids[at]
-        return Shapes(offsets(counts), self.points[at], ids)
+        first = offsets(counts)
+        points = np.empty((first[-1], 2))
+        ids = np.empty(0 if node_ids is None else first[-1], np.int64)
+        for part in in_parts(len(counts), _STRETCHES_AT_ONCE):
+            start, sizes = self.start[part], counts[part]
+            steps = np.sign(self.end[part] - start).repeat(sizes) * ranges(
+                np.ones_like(sizes), sizes
+            )
+            at, own = start.repeat(sizes) + steps, slice(first[part.start], first[part.stop])
+            points[own] = self.points.take(at, axis=0)
+            if node_ids is not None:
+                ids[own] = node_ids[at]
+        return Shapes(first, points, ids)
 
 
-def is_line_end(line: Int64s) -> Bools:
+def is_line_end(line: Int32s | Int64s) -> Bools:
     """Return which points begin or end their line, given the line that each belongs to."""
-    ends: Bools = (np.diff(line, prepend=-1) != 0) | (np.diff(line, append=-1) != 0)
-    return ends
+    changes = np.ones(len(line) + 1, np.bool_)
+    changes[1:-1] = line[1:] != line[:-1]
+    return changes[:-1] | changes[1:]
 
 
 def cut_at_junctions(
-    line: Int64s, vertex: Int64s, also: Bools | None = None
+    line: Int32s | Int64s, vertex: Int64s, also: Bools | None = None
 ) -> tuple[Int64s, Int64s]:
     """Return the start and end of each stretch between line ends and vertices met twice.
 
@@ -99,7 +111,7 @@ def cut_at_junctions(
         vertex: Per point, a number from 0 that is the same where points coincide.
         also: Per point, whether to cut there in any case.
     """
-    cut = np.bincount(vertex)[vertex] > 1
+    cut = (np.bincount(vertex) > 1)[vertex]
     cut |= is_line_end(line)
     at = np.flatnonzero(cut if also is None else cut | also)
     joined = line[at[:-1]] == line[at[1:]]

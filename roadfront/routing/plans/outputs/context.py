@@ -82,7 +82,7 @@ class Context:
             own = Budget(view.limits)
             return interruptibly(own, lambda: leg_roads(view, plan, own))
 
-        has_names = streets is not None and any(each.name or each.ref for each in streets.known)
+        has_names = streets is not None and streets.has_names
         return cls(spec.objectives, view.info["units"], terminals, has_names, roads)
 
     @classmethod

@@ -39,7 +39,7 @@ def test_a_kernel_is_compiled_again_after_a_change_to_any_module_that_it_uses(tm
     (package / "family" / "__init__.py").write_text("from .inner import NUMBER\n")
     for form, (statement, number) in enumerate(FORMS.values()):
         (package / f"kernel_{form}.py").write_text(
-            f"from roadfront.search.base.compiler import kernel\n{statement}\n"
+            f"from roadfront.compiling.compiler import kernel\n{statement}\n"
             f"@kernel\ndef read():\n    return {number}\n"
         )
 
@@ -62,7 +62,7 @@ def run_toy(tmp_path):
     """Runs a kernel in a new process, and says if it was `cached` or `compiled`."""
     (tmp_path / "toy").mkdir()
     (tmp_path / "toy" / "__init__.py").write_text(
-        "from roadfront.search.base.compiler import kernel\n"
+        "from roadfront.compiling.compiler import kernel\n"
         "@kernel\ndef twice(x):\n    return 2 * x\n"
     )
     code = (

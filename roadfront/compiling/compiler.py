@@ -19,7 +19,7 @@ import numba
 import numpy as np
 from numba.core import caching, serialize
 
-from roadfront.search.base import cache_folder
+from roadfront.compiling import cache_folder
 
 F = TypeVar("F", bound=Callable[..., Any])
 
