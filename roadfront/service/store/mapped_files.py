@@ -34,6 +34,8 @@ T = TypeVar("T")
 _ALIGNMENT, _PIECE_BYTES, _CHECKSUM_BYTES = 64, 1 << 22, 8
 _PASSING, _MOST_PASSING, _PASSING_BYTES = "job-", 64, 2 << 30
 """Of the values that depend on a job, only so many are kept, in so many bytes beside the newest."""
+_SYNCED_BYTES = 100 << 20
+"""A larger file goes to the disk at once, or Redis's next writes would wait behind it."""
 _SPARED_BYTES = 256 << 20
 """This much of the disk is left free, since Redis may need it more."""
 
@@ -209,6 +211,8 @@ def _write(path: Path, value: object, whole: object) -> None:
             add(piece)
         add(np.array([*bounds, len(bounds)], np.int64).tobytes())
         file.write(checksum.to_bytes(_CHECKSUM_BYTES))
+        if file.tell() > _SYNCED_BYTES:
+            os.fsync(file.fileno())
 
 
 @contextmanager
