@@ -7,7 +7,7 @@ x-roadfront: &roadfront
     redis:
       condition: service_healthy
   volumes:
-    - temporary:/tmp # lets the containers share decoded networks
+    - indexes:/data # lets the containers share and keep each network's indexes
   environment: # an empty one takes its value from your shell or from .env, or else its default
     ROADFRONT_REDIS_URL: ${ROADFRONT_REDIS_URL:-redis://redis:6379/0}
     ROADFRONT_PATH_PREFIX:
@@ -66,4 +66,4 @@ services:
 
 volumes:
   redis:
-  temporary:
+  indexes:

@@ -74,6 +74,8 @@ def median_milliseconds(urls: list[str], paths: list[str]) -> list[float]:
     seconds: list[list[float]] = [[] for _ in urls]
     for path in [paths[0], *paths]:  # the first only warms up
         for url, line, own in zip(urls, lines, seconds, strict=True):
+            if any(each and each[-1] > 1 for each in seconds):  # OSRM soon drops an idle line
+                line.close()
             start = time.perf_counter()
             line.request("GET", f"{urlsplit(url).path}/{path}")
             text = line.getresponse().read()

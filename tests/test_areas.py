@@ -101,7 +101,7 @@ def test_a_corner_of_a_country_has_the_same_multigraph(seed):
         if seed % 3 == 1:
             prepare(network)
         found = compute_multigraph(network, stops, **options)
-        assert found.node_link() == expected.node_link()
+        assert (found.edges(), found.missing) == (expected.edges(), expected.missing)
         with_paths = found.edges(paths=True)
         assert fronts_of(with_paths) == fronts_of(expected.edges())
         if seed % 3 == 0:

@@ -50,11 +50,15 @@ function chosenReduction() {
   return { keep, tolerance: +(given / 100).toPrecision(12) };
 }
 
+const MOST_EDGES_DRAWN = 200_000; // of a larger network, the map asks for the roads in view
+
 async function showNetwork(found, name) {
-  const roads = await get(`/v1/networks/${found.id}/roads`);
+  const path = `/v1/networks/${found.id}/roads`;
+  const within = found.edges > MOST_EDGES_DRAWN ? (box) => get(`${path}?bbox=${box}`) : null;
+  const roads = await (within?.([-180, -90, 180, 90]) ?? get(path));
   const chosen = chosenObjectives();
   network = found;
-  map.setRoads(roads);
+  map.setRoads(roads, within);
   byId("map-hint").textContent = found.coordinates ? "" : "This network has no coordinates. Add terminals by node id.";
   const traffic = found.traffic ? `, traffic in ${count(found.traffic.periods, "period")}` : "";
   byId("network-about").textContent = `${name}: ${count(found.nodes, "node")}, ${count(found.edges, "edge")}${traffic}`;

@@ -20,6 +20,8 @@ export class RoadMap {
   onPlace = () => {};
   onPoint = () => {};
   #canvas = byId("map");
+  #within = null;
+  #asked = null;
   #roads = new RoadLayer(byId("roads"), () => this.#moved());
   #view = { x: 0, y: 0, scale: 1 };
   #terminals = [];
@@ -43,9 +45,24 @@ export class RoadMap {
     }).observe(this.#canvas);
   }
 
-  setRoads(lines) {
+  /** Where the lines are only the main roads, `within` fetches those of a box of degrees. */
+  setRoads(lines, within = null) {
     this.#roads.setLines(lines);
+    this.#within = within;
     this.fit();
+  }
+
+  async #drawRoads() {
+    this.#roads.draw(this.#view);
+    const asked = (this.#asked = {});
+    if (!this.#within) return;
+    const { clientWidth: width, clientHeight: height } = this.#canvas;
+    const corners = [[0, height], [width, 0]].flatMap((pixel) => unproject(...this.#toWorld(pixel)));
+    const box = corners.map((degrees) => Math.max(-180, Math.min(180, degrees)).toFixed(5));
+    const lines = await this.#within(box).catch(() => null); // the roads so far stay
+    if (!lines?.sizes.length || asked !== this.#asked) return;
+    this.#roads.setLines(lines, this.#roads.bounds);
+    this.#roads.draw(this.#view);
   }
 
   /** Each terminal is {id, lon, lat, bad}. */
@@ -88,7 +105,7 @@ export class RoadMap {
       this.#view = { x: (left + right - width / scale) / 2, y: (top + bottom - height / scale) / 2, scale };
     }
     this.#fitted = bounds;
-    this.#roads.draw(this.#view);
+    this.#drawRoads();
     this.#redraw();
   }
 
@@ -113,7 +130,7 @@ export class RoadMap {
   #moved() {
     this.#redraw();
     clearTimeout(this.#rest);
-    this.#rest = setTimeout(() => this.#roads.draw(this.#view), REST_MS);
+    this.#rest = setTimeout(() => this.#drawRoads(), REST_MS);
   }
 
   #place(pixel) {

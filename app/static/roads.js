@@ -34,11 +34,12 @@ export class RoadLayer {
   }
 
   /** Group the lines by rank and place, so that those out of view cost nothing to draw. */
-  setLines({ points, sizes, ranks }) {
+  setLines({ points, sizes, ranks }, keptBounds = null) {
     const all = Array.from({ length: points.length / 2 }, (_, at) => project(points[2 * at], points[2 * at + 1]));
-    this.bounds = all.length ? boundsOf(all) : null;
-    const [left, top, right, bottom] = this.bounds ?? [];
-    const side = Math.max(right - left, bottom - top, 1) / CELLS;
+    const own = boundsOf(all);
+    this.bounds = keptBounds ?? (all.length ? own : null);
+    const [left, top] = this.bounds ?? [];
+    const side = Math.max(own[2] - own[0], own[3] - own[1], 1) / CELLS;
     const cells = new Map();
     let start = 0;
     sizes.forEach((size, road) => {

@@ -6,6 +6,9 @@ import numpy as np
 
 from roadfront.arrays import Bools, Floats, Int64s, in_parts, offsets
 
+_ROUNDING = 1e-10
+"""Degrees by which a point on a box's edge may seem to lie outside it."""
+
 
 class Box(NamedTuple):
     """In degrees. One whose `west` is beyond its `east` spans the antimeridian."""
@@ -37,6 +40,7 @@ class Box(NamedTuple):
         east, north = _wrapped(there[:, 0] - here[:, 0]) / 2, (there[:, 1] - here[:, 1]) / 2
         x = _wrapped(here[:, 0] + east - self.west - half_width)
         y = here[:, 1] + north - self.south - half_height
+        half_width, half_height = half_width + _ROUNDING, half_height + _ROUNDING
         east_size, north_size = np.abs(east), np.abs(north)
         is_near = (np.abs(x) <= half_width + east_size) & (np.abs(y) <= half_height + north_size)
         across = np.abs(x * north - y * east) <= half_width * north_size + half_height * east_size

@@ -158,6 +158,14 @@ class Network:
         """Return what an edge is called."""
         return Street() if self.streets is None else self.streets.known[self.streets.of_edge[edge]]
 
+    def streets_of(self, edges: Int32s) -> list[Street]:
+        """Return what each of some edges is called."""
+        if self.streets is None:
+            return [Street()] * len(edges)
+        numbers = self.streets.of_edge[edges].tolist()
+        known = {number: self.streets.known[number] for number in set(numbers)}
+        return [known[number] for number in numbers]
+
     @cached_property
     def nodes_by_junction(self) -> Groups:
         """`nodes_at`, for all nodes."""

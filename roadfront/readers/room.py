@@ -5,13 +5,13 @@ The figures are peaks from an upload to its first job, which benchmarks/regions.
 
 from roadfront.limits import check_memory
 
-_PER_WAY, _PER_POINT, _PER_EDGE = 250, 70, 250
+_PER_EDGE, _PER_POINT = 180, 70
 _PER_BYTE_HELD = 3
 
 
 def check_room_for_ways(ways: int, points: int) -> None:
     """Raise `LimitError` if so many OSM ways, or the network of them, could not fit."""
-    check_memory(_PER_WAY * ways + _PER_POINT * points, f"A map of {ways:,} roads or more")
+    check_memory(_PER_EDGE * ways + _PER_POINT * points, f"A map of {ways:,} roads or more")
 
 
 def check_room_for_edges(edges: int, points: int) -> None:

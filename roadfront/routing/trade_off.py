@@ -3,7 +3,7 @@
 Each answer is the edge that `matrix` would pick from the multigraph of the same stops.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate, product
@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from roadfront import example
-from roadfront.areas import Area, area_between
+from roadfront.areas import Area, area_between, whole_area
 from roadfront.arrays import Int32s, Int64s
 from roadfront.compiling.compiler import kernel
-from roadfront.hierarchies import known_hierarchy, summit_of, trimmed
+from roadfront.hierarchies import joined, known_hierarchy, summit_of, trimmed
 from roadfront.multigraph.computing.row_paths import ArcEnds, Paths, arc_ends, expand, road_edges
 from roadfront.multigraph.computing.terminal_arcs import Roads, cost_scales, join
 from roadfront.multigraph.spec import make_spec, plain_spec
@@ -23,12 +23,18 @@ from roadfront.network.model import Network
 from roadfront.network.weights import INFINITE, MAX_TOTAL
 from roadfront.readers.read_network import read_network
 from roadfront.search.base.budget import DONE, HALTED, Budget
-from roadfront.search.hierarchy.model import Hierarchy
-from roadfront.search.hierarchy.summit import Summit, plain_summit
+from roadfront.search.hierarchy.summit import plain_summit
 from roadfront.search.many_to_many.mda import Mda
-from roadfront.search.many_to_many.one_pair import PairSpace, best_path
-from roadfront.search.many_to_many.selection import Ends, Selection, select
-from roadfront.search.many_to_many.weighted import NO_PATH, Factors, best_costs
+from roadfront.search.many_to_many.selection import Ends, select
+from roadfront.search.many_to_many.weighted import (
+    NO_PATH,
+    Climber,
+    Factors,
+    Weighing,
+    best_path,
+    best_weights,
+    bucket_entries,
+)
 from roadfront.terminals.model import Stop
 from roadfront.terminals.positions import Positions
 
@@ -37,7 +43,7 @@ CostedPath = tuple[tuple[int, int], Int32s]
 """A path's scaled distance and time, and the network's edges along it."""
 _ARCS = "arcs of distance and time"
 _CELLS_AT_ONCE = 500_000
-"""A table is computed in blocks of rows, which bounds its memory. Each has its own selection."""
+"""A table is computed in blocks of rows, which bounds its memory."""
 
 
 class Legs(NamedTuple):
@@ -62,15 +68,6 @@ class _Chain(NamedTuple):
     costs: tuple[int, int]
     path: CostedPath | None
     before: "_Chain | None"
-
-
-class _Graph(NamedTuple):
-    """What is searched. If the network has no hierarchy yet, that may be of an `area` alone."""
-
-    hierarchy: Hierarchy
-    summit: Summit
-    space: PairSpace
-    area: Area | None = None
 
 
 class TradeOff:
@@ -101,27 +98,24 @@ class TradeOff:
         self._factors = Factors(0, 1) if time_weight is None else self._as_factors(time_weight)
 
     @cached_property
-    def _graph(self) -> _Graph:
+    def _graph(self) -> tuple[Climber, Area]:
+        """What is searched. If the network has no hierarchy yet, that is only the stops' area."""
         network, budget = self._network, self._budget
-        if hierarchy := known_hierarchy(network, OBJECTIVES):
-            key = "graph of trade-offs", not self._factors.distance
-            if key not in network.attached or network.attached[key].hierarchy is not hierarchy:
-                is_quickest = key[1]
-                summit = (
-                    summit_of(network, hierarchy, budget)
-                    if is_quickest
-                    else plain_summit(hierarchy)
-                )
-                network.attached[key] = _Graph(hierarchy, summit, PairSpace.of(hierarchy, summit))
-            found: _Graph = network.attached[key]
-            return found
-        everyone = Positions.of(self.spec.stops)
-        ends = join(self._arcs()[0], self._scales, everyone, everyone)
-        area = area_between(network, OBJECTIVES, ends, self._scales, budget)
-        summit = plain_summit(hierarchy := trimmed(network, OBJECTIVES, area, budget))
-        return _Graph(
-            hierarchy, summit, PairSpace.of(hierarchy, summit), area if area.key else None
-        )
+        hierarchy, area = known_hierarchy(network, OBJECTIVES), whole_area(network)
+        is_quickest = hierarchy is not None and not self._factors.distance
+        if hierarchy is None:
+            everyone = Positions.of(self.spec.stops)
+            ends = join(self._arcs()[0], self._scales, everyone, everyone)
+            area = area_between(network, OBJECTIVES, ends, self._scales, budget)
+            hierarchy = trimmed(network, OBJECTIVES, area, budget)
+        climber = network.attached.get(key := ("climber", is_quickest))
+        if climber is None or climber.hierarchy is not hierarchy:
+            summit = (
+                summit_of(network, hierarchy, budget) if is_quickest else plain_summit(hierarchy)
+            )
+            most_joins = len(network.arcs.tail) + len(network.arcs.junction)
+            climber = network.attached[key] = Climber.of(hierarchy, summit, most_joins)
+        return climber, area
 
     def _arcs(self) -> tuple[Roads, ArcEnds]:
         network = self._network
@@ -132,15 +126,27 @@ class TradeOff:
         return found
 
     def table(self, sources: Sequence[int], targets: Sequence[int]) -> Iterator[Int64s]:
-        """Yield `best_costs` for some of the sources at a time. Stops are given by position."""
-        rows = max(1, _CELLS_AT_ONCE // len(targets))
-        for start in range(0, len(sources), rows):
-            some = sources[start : start + rows]
-            yield self._block(some, targets)
+        """Yield a table of distances and one of times, for some of the sources at a time.
 
-    def _block(self, sources: Sequence[int], targets: Sequence[int]) -> Int64s:
-        selection = self._select(sources, targets, self._graph.summit)
-        return best_costs(selection, self._factors, len(sources), self._budget)
+        Stops are given by position. A pair that has no path has `NO_PATH`.
+        """
+        rows, block = max(1, _CELLS_AT_ONCE // len(targets)), self._blocks_to(targets)
+        for start in range(0, len(sources), rows):
+            yield block(sources[start : start + rows])
+
+    def _blocks_to(self, targets: Sequence[int]) -> Callable[[Sequence[int]], Int64s]:
+        search, budget = (self._graph[0], Weighing(self._factors, self._scales)), self._budget
+        entries = bucket_entries(*search, self._ends([], targets), budget.control)
+        entries = entries.take(entries["node"].argsort(kind="stable"))
+
+        def block(sources: Sequence[int]) -> Int64s:
+            weights, ties = best_weights(
+                *search, self._ends(sources, targets), entries, budget.control
+            )
+            budget.check(HALTED if budget.halted else DONE)
+            return np.where(weights < INFINITE, self._factors.costs(weights, ties), NO_PATH)
+
+        return block
 
     def legs(self) -> Legs | None:
         """Return the best way through all stops in order, or None if there is none.
@@ -185,35 +191,26 @@ class TradeOff:
         return Legs(sources, sources + 1, front[chosen], roads)
 
     def _front(self) -> tuple[Int64s, Paths]:
-        search = Mda(self._select([0], [1], None), self._budget.limits.max_labels)
+        selection = select(self._graph[0].hierarchy, self._ends([0], [1]), self._scales)
+        search = Mda(selection, self._budget.limits.max_labels)
         front = search.fronts(0, np.array([INFINITE]), self._budget, trace=True).costs
         return front, Paths(*search.paths())
 
-    def _select(
-        self, sources: Sequence[int], targets: Sequence[int], summit: Summit | None
-    ) -> Selection:
-        stops = (Positions.of(self.spec.stops[at] for at in each) for each in (sources, targets))
-        return select(self._graph.hierarchy, self._ends(*stops), self._scales, summit)
-
-    def _ends(self, sources: Positions, targets: Positions) -> Ends:
-        ends, area = join(self._arcs()[0], self._scales, sources, targets), self._graph.area
-        return area.joined(ends) if area else ends
+    def _ends(self, sources: Sequence[int], targets: Sequence[int]) -> Ends:
+        stops = self.spec.ports.stops if self.spec.has_sides else self.spec.stops
+        ends = (Positions.of(stops[at] for at in each) for each in (sources, targets))
+        return joined(self._graph[1], join(self._arcs()[0], self._scales, *ends))
 
     def _path(self, source: int, target: int, elapsed: int) -> CostedPath | None:
         """Return the best path between two ports, for a leg that starts after some time."""
-        stops = self.spec.ports.stops if self.spec.has_sides else self.spec.stops
-        ends, budget = (
-            self._ends(Positions.of([stops[source]]), Positions.of([stops[target]])),
-            self._budget,
-        )
-        distance, time, edges = _best_roads(
-            *self._graph[:3], ends, self._arcs()[1], self._scales, self._factors, budget.control
-        )
+        search, budget = (self._graph[0], Weighing(self._factors, self._scales)), self._budget
+        ends = self._ends([source], [target])
+        weight, tie, edges = _best_roads(*search, ends, self._arcs()[1], budget.control)
         budget.check(HALTED if budget.halted else DONE)
-        return None if distance == NO_PATH else ((distance, time), edges)
+        return None if weight == INFINITE else (self._factors.costs(weight, tie), edges)
 
     def _roads(self, paths: Paths) -> Paths:
-        return road_edges(self._network, OBJECTIVES, self._graph.hierarchy, paths)
+        return road_edges(self._network, OBJECTIVES, self._graph[0].hierarchy, paths)
 
     def _as_factors(self, time_weight: Fraction) -> Factors:
         """Return whole numbers in that ratio, or in the nearest with which no sum overflows."""
@@ -230,18 +227,11 @@ class TradeOff:
 
 @kernel
 def _best_roads(
-    hierarchy: Hierarchy,
-    summit: Summit,
-    space: PairSpace,
-    ends: Ends,
-    arcs: ArcEnds,
-    scales: tuple[int, int],
-    factors: Factors,
-    control: Int64s,
+    climber: Climber, weighing: Weighing, ends: Ends, arcs: ArcEnds, control: Int64s
 ) -> tuple[int, int, Int32s]:
-    """Return the costs and the edges of the `best_path`."""
-    distance, time, ids = best_path(hierarchy, summit, space, ends, scales, factors, control)
-    return distance, time, expand(hierarchy, arcs, np.array([0, len(ids)]), ids)[1]
+    """Return the weight, the tie and the edges of the `best_path`."""
+    weight, tie, ids = best_path(climber, weighing, ends, control)
+    return weight, tie, expand(climber.hierarchy, arcs, np.array([0, len(ids)]), ids)[1]
 
 
 def warm_up() -> None:

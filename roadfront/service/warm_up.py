@@ -100,7 +100,8 @@ def _load_static_kernels() -> None:
 def _load_area_kernels() -> None:
     network = read_network(example.network())
     graph = road_graph(network, ("distance", "time"))
-    joins = ArcList(*np.zeros((2, 1), np.int32), *np.zeros((2, 1), np.int64), np.zeros(1, np.int32))
+    node, cost = np.zeros(1, np.int32), np.zeros(1, np.int64)
+    joins = ArcList(node, node, cost, cost, node)
     hierarchy = uncontracted(
         len(network.arcs.junction), tails_of(graph.graph), graph.graph.head, *graph[1:]
     )

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadfront.arrays import Floats, Int32s, Int64s, ranges
-from roadfront.compiling.compiler import NONE, inline, int64, kernel
+from roadfront.compiling.compiler import NONE, ZERO, inline, int64, kernel
 from roadfront.network.sphere import EARTH_RADIUS, curve_order
 from roadfront.terminals.box_tree import (
     ROUNDING,
@@ -24,6 +24,7 @@ from roadfront.terminals.box_tree import (
 from roadfront.terminals.projection import Geometry, foot_on, point_along, segment_count
 
 _STEPS, _PIECES_PER_LEAF = 4, 4
+_FIRST_REACH = 50.0
 
 
 class SegmentTree(NamedTuple):
@@ -92,16 +93,18 @@ def nearest_feet(
 ) -> tuple[Int64s, Int64s, Floats]:
     """Return for each point the nearest segment's edge and step, and its foot there.
 
-    Where none is within the point's `most` metres, the foot may be infinite.
+    Where none is within the point's `most` metres, it may be another, or the foot infinite.
     """
     edges, steps = np.zeros(len(points), np.int64), np.zeros(len(points), np.int64)
     feet, stack = np.full((len(points), 4), math.inf), new_stack()
     for at in range(len(points)):
         lon, lat = points[at, 0], points[at, 1]
-        centre, best = centre_of(lon, lat), (math.inf, NONE, NONE)
-        leaf, depth = next_leaf(tree.boxes, centre, most[at], stack, NONE)
-        while leaf >= 0:
-            start, end = _pieces_in(tree, leaf)
+        centre, best, reach = centre_of(lon, lat), (math.inf, NONE, NONE), _FIRST_REACH
+        leaf, depth = next_leaf(tree.boxes, centre, reach, stack, NONE)
+        while leaf >= 0 or reach < min(feet[at, 3], most[at], 2 * EARTH_RADIUS):
+            start, end = _pieces_in(tree, leaf) if leaf >= 0 else (ZERO, ZERO)
+            if leaf < 0:  # a wide search would meet many far roads before the nearest
+                reach, depth = 4 * reach, NONE
             for piece in range(start, end):
                 edge, first, last = _steps_of(geometry, tree.pieces, piece)
                 for segment in range(first, last):
@@ -110,7 +113,7 @@ def nearest_feet(
                     if own < best:
                         best, edges[at], steps[at] = own, edge, segment
                         feet[at, 0], feet[at, 1], feet[at, 2], feet[at, 3] = foot
-            leaf, depth = next_leaf(tree.boxes, centre, min(feet[at, 3], most[at]), stack, depth)
+            leaf, depth = next_leaf(tree.boxes, centre, min(feet[at, 3], reach), stack, depth)
     return edges, steps, feet
 
 

@@ -143,7 +143,7 @@ class _SegmentIndex:
         return [(place, metres_apart(lon, lat, *place.point)) for place, (lon, lat) in pairs]
 
     def metres(self, points: Floats, most: Floats) -> Floats:
-        """Return how far each point is from a road. Past `most`, that may be infinity."""
+        """Return how far each point is from a road. Past `most`, that may be too much."""
         return self._feet(points, most)[2][:, 3]
 
     def _near(

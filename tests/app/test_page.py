@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from roadfront import example
-from tests.support.http import TRIANGLE, built_elsewhere, long_job
+from tests.support.http import TRIANGLE, built_elsewhere, long_job, noisy_grid
 from tests.support.proxy import Proxy
 from tests.support.samples import osm
 from tests.support.service import PATIENCE, Service, until
@@ -374,3 +374,19 @@ def test_a_job_s_warnings_are_shown_also_from_its_link(browser, service):
         page.locator("#example").click()
         expect(page.locator("#job-about")).to_contain_text("Computed in")
         expect(page.locator("#job-notes")).not_to_contain_text("pier")
+
+
+def test_of_a_large_network_the_map_asks_for_the_roads_in_view(browser, service):
+    side = 230
+    nodes = [{"id": n, "lon": n % side / 1e3, "lat": n // side / 1e3} for n in range(side**2)]
+    with opened(browser, service) as page:
+        with page.expect_response("**/roads?bbox=-180,*") as whole:
+            give(
+                page, "Network files", "grid.json", json.dumps(noisy_grid(side) | {"nodes": nodes})
+            )
+        assert len(whole.value.json()["sizes"]) == 80_000
+        expect(page.locator("#network-about")).to_contain_text("grid.json")
+        with page.expect_response(lambda r: "bbox" in r.url and len(r.json()["sizes"]) < 40_000):
+            page.locator("#map").hover()
+            for _ in range(8):
+                page.mouse.wheel(0, -400)

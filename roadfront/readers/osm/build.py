@@ -21,6 +21,7 @@ from roadfront.readers.osm.speeds import warn_of_unused_speeds
 from roadfront.readers.osm.streets import Streets, cut_ways
 from roadfront.readers.osm.turn_costs import node_delays, turn_costs
 from roadfront.readers.reading import Reading, option_error
+from roadfront.readers.room import check_room_for_edges
 from roadfront.readers.traffic.build import Matched
 
 if TYPE_CHECKING:
@@ -92,6 +93,7 @@ def _open_streets(
     streets = cut_ways(extract, np.concatenate([_marked(extract, "blocked"), *changes]))
     reading.limits.check("max_edges", len(streets.way), "edges")
     reading.limits.check("max_nodes", len(streets.node_positions), "nodes")
+    check_room_for_edges(len(streets.way), len(streets.nodes))
     if len(streets.way):
         seconds = driving_seconds(streets, reading.profile.driving)
         seconds = measured.seconds(streets.edges, streets.nodes, seconds, reading)

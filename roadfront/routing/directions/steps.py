@@ -1,5 +1,6 @@
 """The places along a path where a driver must be told something, in the terms of OSRM's API."""
 
+from collections import defaultdict
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
@@ -52,6 +53,16 @@ class Step:
     exit: int = 0
 
 
+class _Edge(NamedTuple):
+    """An edge, with the bearings in which it is `leaving` its tail and `arriving` at its head."""
+
+    tail: int
+    head: int
+    leaving: float
+    arriving: float
+    street: Street
+
+
 class _Road(NamedTuple):
     """A road that leaves a junction, by the `angle` of the turn onto it."""
 
@@ -65,25 +76,17 @@ def steps_of(network: Network, track: Track) -> list[Step]:
     first_street, last_street = (network.street(edges[at]) if edges else Street() for at in (0, -1))
     ends = bearings_of(metres_toward(track.points[[0, -2]], track.points[[1, -1]]))
     start, end = (round(each) % 360 for each in np.nan_to_num(ends).tolist())
-    leaving, arriving = _bearings(network, track.edges) if edges else ({}, {})
+    near, onward = _surroundings(network, track.edges)
     steps, known = [Step("depart", "", 0, first_street, 0, start)], first_street
-    for at, (one, other) in enumerate(pairwise(edges), 1):
-        before, after = arriving[one], leaving[other]
-        onward = network.leaving.having(int(network.head[one])).tolist()
-        choices = [  # a road that ends where this one does makes no difference
-            each
-            for each in onward
-            if network.head[each] != network.head[other]
-            and not _is_back(network, one, each, before, leaving)
+    for at, (one, other) in enumerate(pairwise(map(near.__getitem__, edges)), 1):
+        before, after = one.arriving, other.leaving
+        roads = [  # a road that ends where this one does makes no difference
+            _Road(angle_between(before, each.leaving), each.street)
+            for each in onward[one.head]
+            if each.head != other.head and not _is_back(one, each)
         ]
-        roads = [
-            _Road(angle_between(before, leaving[each]), network.street(each)) for each in choices
-        ]
-        came, taken = (
-            network.street(one),
-            _Road(angle_between(before, after), network.street(other)),
-        )
-        if _is_back(network, one, other, before, leaving):
+        came, taken = one.street, _Road(angle_between(before, after), other.street)
+        if _is_back(one, other):
             kind, modifier = "continue", "uturn"
         else:
             kind, modifier = _manoeuvre(came, known, taken, roads, network.keeps_left)
@@ -112,29 +115,26 @@ def side_of(arrival: Step, place: Floats, point: Floats) -> str:
     return "right" if angle > 0 else "left"
 
 
-def _bearings(network: Network, edges: Int32s) -> tuple[dict[int, float], dict[int, float]]:
-    """Return the bearings in which a path's edges, and all that branch off it, leave and arrive."""
-    (first, members), heads = network.leaving, network.head[edges]
-    near = np.union1d(edges, members[ranges(first[heads], first[heads + 1] - first[heads])])
-    lines = FlatLines(network, near)
-    leaving, arriving = (
-        dict(
-            zip(
-                near.tolist(),
-                lines.headings(share, _SIGHT).astype(np.float32).tolist(),
-                strict=True,
-            )
-        )
-        for share in (0, 1)
-    )
-    return leaving, arriving
+def _surroundings(
+    network: Network, edges: Int32s
+) -> tuple[dict[int, _Edge], dict[int, list[_Edge]]]:
+    """Return a path's edges and all that branch off it, by their numbers and by their tails."""
+    near, by_tail = dict[int, _Edge](), defaultdict[int, list[_Edge]](list)
+    if len(edges):
+        (first, members), heads = network.leaving, network.head[edges]
+        numbers = np.union1d(edges, members[ranges(first[heads], first[heads + 1] - first[heads])])
+        lines = FlatLines(network, numbers)
+        ends = [each[numbers].tolist() for each in (network.tail, network.head)]
+        bearings = [lines.headings(share, _SIGHT).astype(np.float32).tolist() for share in (0, 1)]
+        found = map(_Edge, *ends, *bearings, network.streets_of(numbers))
+        near = dict(zip(numbers.tolist(), found, strict=True))
+    for edge in near.values():
+        by_tail[edge.tail].append(edge)
+    return near, by_tail
 
 
-def _is_back(
-    network: Network, one: int, other: int, bearing: float, leaving: dict[int, float]
-) -> bool:
-    is_return = network.head[other] == network.tail[one]
-    return bool(is_return and abs(angle_between(bearing, leaving[other])) > 179)
+def _is_back(one: _Edge, other: _Edge) -> bool:
+    return other.head == one.tail and abs(angle_between(one.arriving, other.leaving)) > 179
 
 
 def _manoeuvre(

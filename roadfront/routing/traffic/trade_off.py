@@ -1,6 +1,6 @@
 """Tables and paths for one trade-off between distance and time, from a departure."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -20,6 +20,9 @@ class TimedTradeOff(TradeOff):
     @cached_property
     def _pairs(self) -> PairSearch:
         return PairSearch(self._network, self.spec, self._budget)
+
+    def _blocks_to(self, targets: Sequence[int]) -> Callable[[Sequence[int]], Int64s]:
+        return lambda sources: self._block(sources, targets)
 
     def _block(self, sources: Sequence[int], targets: Sequence[int]) -> Int64s:
         spec = replace(

@@ -9,10 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from roadfront.arrays import Bools, Int32s, Int64s
-from roadfront.compiling.compiler import NONE, ZERO, inline, int64, kernel
+from roadfront.compiling.compiler import NONE, ZERO, inline, int64, kernel, step
 from roadfront.search.base.graph import CostGraph, Graph, cost_graph
 from roadfront.search.hierarchy.model import Hierarchy
-from roadfront.search.hierarchy.summit import Summit, lifted, plain_summit, slots_of
 
 
 class ArcList(NamedTuple):
@@ -91,18 +90,15 @@ def stretched_edges(ids: Int32s) -> Int32s:
     return (NO_ARC - 1 - ids).clip(0)
 
 
-def select(
-    hierarchy: Hierarchy, ends: Ends, scales: tuple[int, int], summit: Summit | None = None
-) -> Selection:
+def select(hierarchy: Hierarchy, ends: Ends, scales: tuple[int, int]) -> Selection:
     """Keep what the sources reach upward, the core, and what reaches the targets downward.
 
     A node can be kept twice, for the way up and the way down. Arc ids are the hierarchy's links,
     and its costs are multiplied by `scales`. It takes time for what is kept alone.
     """
-    summit = summit or plain_summit(hierarchy)
-    arcs, core_start, core_end, first_target = _gather(hierarchy, summit, ends, scales)
+    arcs, core_start, core_end, first_target = _gather(hierarchy, ends, scales)
     graphs = both_graphs(first_target + ends.target_count, [arcs])
-    bypasses = len(hierarchy.before), summit.halves
+    bypasses = len(hierarchy.before), np.empty((0, 2), np.int32)
     return Selection(*graphs, core_start, core_end, first_target, *bypasses)
 
 
@@ -149,93 +145,81 @@ def renumber(arcs: ArcList, tails: Int32s, heads: Int32s) -> ArcList:
 
 
 @kernel
-def _reached(
-    hierarchy: Hierarchy, summit: Summit, sides: tuple[CostGraph, CostGraph], starts: Int32s
-) -> tuple[Int32s, Int32s, int]:
-    """List in order the nodes below the core that `starts` reach by arcs that lead upward.
+def _reached(graph: Graph, core: int, starts: Int32s) -> tuple[Int32s, Int32s, int]:
+    """List in order the nodes below the core that `starts` reach, where arcs lead upward.
 
-    Returns also room for a number per node, of which theirs are set, and how many arcs they have.
+    Returns also room for a number per node, and how many arcs those nodes have.
     """
     # Per node, its place in `found`. A stale or unset entry fails the check below.
-    place, found = np.empty(len(hierarchy.rank), np.int32), np.empty(summit.core, np.int32)
-    heads, is_lifted, size, done, arcs = hierarchy.rank[starts], False, 0, 0, 0
+    place, found = np.empty(len(graph.first_out) - 1, np.int32), np.empty(core, np.int32)
+    nodes, size, done, arcs = starts, 0, 0, 0
     while True:
-        for head in heads:
-            node = int64(head) if is_lifted else lifted(summit, hierarchy.core, int64(head))
-            if node < summit.core and not (0 <= place[node] < size and found[place[node]] == node):
+        for node in nodes:
+            if node < core and not (0 <= place[node] < size and found[place[node]] == node):
                 place[node], found[size], size = size, node, size + 1
         if done == size:
             return np.sort(found[:size]), place, arcs
-        is_lifted = found[done] >= hierarchy.core
-        side = sides[1] if is_lifted else sides[0]
-        first, last = slots_of(side, hierarchy.core, int64(found[done]))
-        heads = side.graph.head[first:last]
-        done, arcs = done + 1, arcs + last - first
+        nodes = graph.head[graph.first_out[found[done]] : graph.first_out[found[done] + 1]]
+        done, arcs = done + 1, arcs + len(nodes)
 
 
 @inline
-def _put(arcs: ArcList, at: int, arc: tuple[int, int, int, int, int]) -> int:
-    arcs.tail[at], arcs.head[at], arcs.distance[at], arcs.time[at], arcs.arc_id[at] = arc
+def _put(arcs: ArcList, at: int, ends: tuple[int, int], costs: tuple[int, int], arc: int) -> int:
+    arcs.tail[at], arcs.head[at] = ends
+    arcs.distance[at], arcs.time[at] = costs
+    arcs.arc_id[at] = arc
     return at + 1
+
+
+@step
+def _put_arcs(
+    arcs: ArcList, at: int, side: CostGraph, node: int, number: Int32s, scales: tuple[int, int]
+) -> int:
+    for slot in range(side.graph.first_out[node], side.graph.first_out[node + 1]):
+        ends = int64(number[node]), int64(number[side.graph.head[slot]])
+        costs = side.distance[slot] * scales[0], side.time[slot] * scales[1]
+        at = _put(arcs, at, ends, costs, int64(side.graph.arc[slot]))
+    return at
 
 
 @kernel
 def _gather(
-    hierarchy: Hierarchy, summit: Summit, ends: Ends, scales: tuple[int, int]
+    hierarchy: Hierarchy, ends: Ends, scales: tuple[int, int]
 ) -> tuple[ArcList, int, int, int]:
     """Return a selection's arcs, where its core starts and ends, and its first target."""
-    core, nodes, sides = hierarchy.core, len(hierarchy.rank), (hierarchy.up, summit.up)
-    rising, up, room = _reached(hierarchy, summit, sides, ends.entries.head)
-    falling, down, more = _reached(
-        hierarchy, summit, (hierarchy.down, summit.down), ends.exits.tail
-    )
+    rank, core, first_out = hierarchy.rank, hierarchy.core, hierarchy.up.graph.first_out
+    rising, up, room = _reached(hierarchy.up.graph, core, rank[ends.entries.head])
+    falling, down, more = _reached(hierarchy.down.graph, core, rank[ends.exits.tail])
     core_start = ends.source_count + len(rising)
-    core_end = core_start + nodes - summit.core
+    core_end = core_start + len(rank) - core
     first_target = core_end + len(falling)
     for at, node in enumerate(rising):
         up[node] = ends.source_count + at
     for at, node in enumerate(falling):
         down[node] = first_target - 1 - at
-    for node in range(summit.core, nodes):
-        up[node] = down[node] = core_start + node - summit.core
+    for node in range(core, len(rank)):
+        up[node] = down[node] = core_start + node - core
 
-    room += more + summit.up.graph.first_out[-1] - summit.up.graph.first_out[summit.core - core]
-    room += len(ends.entries.tail) + len(ends.exits.tail) + len(ends.direct.tail) + len(falling)
+    room += more + first_out[-1] - first_out[core] + len(falling)
+    room += len(ends.entries.tail) + len(ends.exits.tail) + len(ends.direct.tail)
     narrow, wide, size = np.empty((3, room), np.int32), np.empty((2, room), np.int64), ZERO
     arcs = ArcList(narrow[0], narrow[1], wide[0], wide[1], narrow[2])
     for kind, own in enumerate((ends.entries, ends.exits, ends.direct)):
         for at in range(len(own.tail)):
-            tail, head = int64(own.tail[at]), first_target + own.head[at]
-            if kind == 0:
-                head = int64(up[lifted(summit, core, int64(hierarchy.rank[own.head[at]]))])
-            elif kind == 1:
-                tail = int64(down[lifted(summit, core, int64(hierarchy.rank[tail]))])
-            size = _put(
-                arcs, size, (tail, head, own.distance[at], own.time[at], int64(own.arc_id[at]))
-            )
-    for new in range(ends.source_count, first_target):
-        if new < core_start:
-            node = int64(rising[new - ends.source_count])
-        else:
-            node = (
-                summit.core + new - core_start
-                if new < core_end
-                else falling[first_target - 1 - new]
-            )
-        sides = (hierarchy.up, summit.up) if new < core_end else (hierarchy.down, summit.down)
-        side = sides[0] if node < core else sides[1]
-        first, last = slots_of(side, core, node)
-        for slot in range(first, last):
-            other = int64(side.graph.head[slot])
-            other = other if node >= core else lifted(summit, core, other)
-            tail, head = (new, int64(up[other])) if new < core_end else (int64(down[other]), new)
-            costs = side.distance[slot] * scales[0], side.time[slot] * scales[1]
-            size = _put(arcs, size, (tail, head, *costs, int64(side.graph.arc[slot])))
+            tail = int64(down[rank[own.tail[at]]] if kind == 1 else own.tail[at])
+            head = int64(up[rank[own.head[at]]] if kind == 0 else first_target + own.head[at])
+            costs = own.distance[at], own.time[at]
+            size = _put(arcs, size, (tail, head), costs, int64(own.arc_id[at]))
+    for at in range(len(rising) + len(rank) - core):
+        node = int64(rising[at]) if at < len(rising) else core + at - len(rising)
+        size = _put_arcs(arcs, size, hierarchy.up, node, up, scales)
+    reverse = ArcList(arcs.head, arcs.tail, arcs.distance, arcs.time, arcs.arc_id)
+    for node in falling[::-1]:
+        size = _put_arcs(reverse, size, hierarchy.down, int64(node), down, scales)
     for node in falling[::-1]:  # a path may peak at a node that is kept twice
         at = up[node] - ends.source_count
         if 0 <= at < len(rising) and rising[at] == node:
-            size = _put(arcs, size, (int64(up[node]), int64(down[node]), ZERO, ZERO, NONE))
-    kept = ArcList(
-        narrow[0, :size], narrow[1, :size], wide[0, :size], wide[1, :size], narrow[2, :size]
-    )
+            size = _put(arcs, size, (int64(up[node]), int64(down[node])), (ZERO, ZERO), NONE)
+    tails, heads, ids = narrow[0, :size], narrow[1, :size], narrow[2, :size]
+    kept = ArcList(tails, heads, wide[0, :size], wide[1, :size], ids)
     return kept, core_start, core_end, first_target

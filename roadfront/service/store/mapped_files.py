@@ -96,11 +96,16 @@ class MappedFiles:
         return any((self.folder / (start + _name_of(key))).exists() for start in ("", _PASSING))
 
     def is_intact(self) -> bool:
-        """Return whether all the lasting files that this process has mapped are as they were."""
-        try:
-            return all(_stamp(path) == stamp for path, stamp in list(self._stamps.items()))
-        except OSError:
-            return False
+        """Return whether all the files that this process has mapped are as they were."""
+        for path, stamp in list(self._stamps.items()):
+            try:
+                if _stamp(path) != stamp:
+                    return False
+            except OSError:
+                if not path.name.startswith(_PASSING):
+                    return False
+                self._stamps.pop(path, None)  # it has only made way, and can change no more
+        return True
 
     def let_go(self) -> None:
         """Give up the pages that this process has touched. They come back when they are read."""
@@ -118,8 +123,7 @@ class MappedFiles:
             # Kernels are compiled for arrays that may be written. None is, so no page is copied.
             self._maps.add(mapped := mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY))
         os.utime(lock.fileno())
-        if not path.name.startswith(_PASSING):
-            self._stamps[path] = _stamp(path)
+        self._stamps[path] = _stamp(path)
         content = memoryview(mapped)[:-_CHECKSUM_BYTES]
         [count] = np.frombuffer(content[-8:], np.int64).tolist()
         bounds = np.frombuffer(content[-8 * (count + 1) : -8], np.int64).reshape(-1, 2).tolist()
@@ -130,9 +134,9 @@ class MappedFiles:
         with suppress(OSError):  # another process is doing the same
             locks, size = self.folder.glob(f"{_PASSING}*.lock"), 0
             for count, lock in enumerate(sorted(locks, key=lambda each: -each.stat().st_mtime)):
-                if (path := lock.with_suffix("")).exists():
-                    size += path.stat().st_size * bool(count)
-                if count >= _MOST_PASSING or size > _PASSING_BYTES:
+                is_built = (path := lock.with_suffix("")).exists()
+                size += path.stat().st_size if is_built and count else 0
+                if count >= _MOST_PASSING or (is_built and size > _PASSING_BYTES):
                     path.unlink(missing_ok=True)
                     lock.unlink()
 

@@ -69,8 +69,8 @@ class Shelves:
 
     def each(self) -> Iterator[tuple[Path, list[str]]]:
         """Yield each folder with its names, after removing those that another release has left."""
-        for folder in list(self._root.glob(f"{self._server}_*")):
-            _, own_release, *names = folder.name.split("_")
+        for folder in list(self._root.glob(f"{self._server}_*_*_{'[0-9a-f]' * 32}_*")):
+            _, own_release, *names = folder.name.split("_", 4)
             with suppress(OSError):
                 idle = time.time() - folder.stat().st_mtime
                 if own_release != release() and idle > _OTHER_RELEASE_SECONDS:

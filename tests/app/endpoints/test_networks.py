@@ -3,6 +3,9 @@ import json
 
 import pytest
 
+from roadfront import example, read_network
+from roadfront.network import drawing
+from roadfront.network.boxes import Box
 from tests.support.http import STOPS, TRIANGLE, refusal
 from tests.support.samples import osm
 
@@ -147,3 +150,21 @@ def test_each_public_file_goes_from_upload_to_a_multigraph(service, shared, name
     assert len({(edge["source"], edge["target"]) for edge in found["edges"]}) == 20
     if points:
         assert len(service.get(job, format="geojson").json()["features"]) == len(found["edges"])
+
+
+def test_a_box_clips_an_upload_and_the_roads_to_draw(service, monkeypatch):
+    town = example.network()
+    lons, lats = (sorted(node[name] for node in town["nodes"]) for name in ("lon", "lat"))
+    box = ",".join(str(each[len(each) * share // 3]) for share in (1, 2) for each in (lons, lats))
+    whole, part = service.upload(town), service.upload(town, bbox=box)
+    drawn = [
+        service.http.get(f"/v1/networks/{network}/roads", params=query).json()
+        for network, query in ((whole, {"bbox": box}), (part, {}), (whole, {}))
+    ]
+    assert sorted(drawn[0]["points"]) == sorted(drawn[1]["points"])
+    assert 0 < len(drawn[0]["sizes"]) < len(drawn[2]["sizes"]) / 3
+    assert "bbox" in refusal(service.http.get(f"/v1/networks/{whole}/roads?bbox=1"), 422)["detail"]
+
+    monkeypatch.setattr(drawing, "_MOST_ROADS", 5)
+    main = drawing.road_lines(read_network(town), Box(-180, -90, 180, 90))
+    assert main.ranks.tolist() == [max(drawn[2]["ranks"])] * 5
