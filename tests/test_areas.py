@@ -19,6 +19,7 @@ from roadfront import (
 )
 from roadfront.hierarchies import known_hierarchy
 from roadfront.multigraph.computing.terminal_arcs import job_area
+from roadfront.query.pareto import check_pareto, solve_pareto
 from roadfront.search.base.budget import Budget
 from tests.multigraph import test_traffic as rows_in_traffic
 from tests.network import test_turn_graph as turns
@@ -120,6 +121,15 @@ def test_a_far_motorway_is_in_the_area_and_most_streets_are_not():
     assert paths[-1].nodes == [0, SIDE**2 - 1, ends[1]]
     assert multigraph.edges(*ends, paths=True)[-1]["path"] == paths[-1].nodes
     assert area.size < len(network.arcs.junction) / 2
+
+
+def test_a_query_ends_at_its_time_limit_while_it_looks_for_its_area():
+    network, budget = country(random.Random(1)), Budget()
+    budget.halt()
+    with in_areas():
+        result = solve_pareto(network, check_pareto(network, 0, 40), budget, None)
+        assert pareto_paths(network, 0, SIDE**2).status == "infeasible"
+    assert (result.status, result.stats["limit"]["name"]) == ("limit", "time_limit")
 
 
 @with_each_seed(3)

@@ -122,9 +122,9 @@ def test_the_compose_file_s_commands_work_together(redis_server):
 
 def test_compose_passes_every_setting_on():
     names = {f"ROADFRONT_{name.upper()}" for name in Settings.model_fields}
-    embedded = {"ROADFRONT_DATA_DIR", "ROADFRONT_REPAIR"}
+    unused = {"ROADFRONT_DATA_DIR", "ROADFRONT_REPAIR", "ROADFRONT_MAX_CACHE_BYTES"}
     elsewhere = re.findall(r"ROADFRONT_\w+", str([COMPOSE["proxy"], COMPOSE["redis"]]))
     for role in ("api", "worker"):
-        assert {*COMPOSE[role]["environment"], *elsewhere} == names - embedded
+        assert {*COMPOSE[role]["environment"], *elsewhere} == names - unused
         assert "ports" not in COMPOSE[role]
     assert COMPOSE["redis"]["command"][-2] == "--maxmemory"

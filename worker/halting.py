@@ -24,6 +24,7 @@ class JobNote:
     def __init__(self) -> None:
         self._shared = mmap.mmap(-1, _ID_BYTES)
         self._unwanted = "", 0.0
+        self.write("")
 
     def write(self, job_id: str) -> None:
         """In the child: name the present job, or none."""

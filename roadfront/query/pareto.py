@@ -1,7 +1,6 @@
 """Every efficient trade-off between two nodes, over two or more objectives."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
@@ -22,7 +21,7 @@ from roadfront.query.paths import build_paths, end_to_end, limit_stats
 from roadfront.query.result import PathResult, Status
 from roadfront.query.timed import timed_graphs, timed_paths
 from roadfront.query.toy import toy_network
-from roadfront.search.base.budget import DONE, Budget, HaltedError
+from roadfront.search.base.budget import DONE, HALTED, Budget, HaltedError
 from roadfront.search.base.interrupts import interruptibly
 from roadfront.search.base.paths import simple_path, trace
 from roadfront.search.base.vector_graph import BothWays, VectorGraph
@@ -142,6 +141,10 @@ def solve_pareto(
     if query.algorithm != "auto" or follows_clock:
         hierarchy = None
     stats: dict[str, Any] = {"algorithm": query.algorithm, "hierarchy": hierarchy is not None}
+
+    def without_paths(status: Status) -> PathResult:
+        return PathResult(status, [], {**stats, "found": 0, "labels": 0}, warnings=warnings)
+
     if query.source == query.target:
         paths = build_paths(network, query.source, np.zeros(2, np.int64), np.empty(0, np.int32))
         return PathResult("optimal", paths, {**stats, "labels": 0, "found": 1}, warnings=warnings)
@@ -155,17 +158,18 @@ def solve_pareto(
             area = whole_area(network)
             if query.algorithm == "auto":
                 between = query.objectives, _ends(source, targets), (1, 1)
-                with suppress(HaltedError):  # the search then ends at once, with its usual answer
+                try:
                     area = area_between(network, *between, budget, is_timed=follows_clock)
+                except HaltedError:
+                    stats["limit"] = limit_stats(HALTED, budget, query.time_limit)
+                    return without_paths("limit")
             if follows_clock:
                 graphs, clock = timed_graphs(network, area, query.objectives, query.departure or 0)
             else:
                 graphs = area_graphs(network, area, query.objectives)
             (source,), targets = area.local(np.array([source])).tolist(), area.local(targets)
             if source < 0 or not len(targets := targets[targets >= 0]):  # no path joins them
-                return PathResult(
-                    "infeasible", [], {**stats, "found": 0, "labels": 0}, warnings=warnings
-                )
+                return without_paths("infeasible")
         if query.algorithm == "auto":
             searched = astar_front(graphs, source, targets, budget, clock)
         else:

@@ -1,9 +1,14 @@
+import io
+
+import numpy as np
 import pytest
 
 from roadfront import read_network
 from roadfront.hierarchies import build_hierarchy, known_hierarchy
 from roadfront.search.base.budget import Budget
-from roadfront.service.store.networks import Encoded, Networks
+from roadfront.service.store import encoding
+from roadfront.service.store.chunk_files import CHUNK_BYTES
+from roadfront.service.store.networks import Encoded, NetworkRef, Networks
 from roadfront.service.store.tickets import ticket_queue
 from tests.support.http import TRIANGLE
 
@@ -64,3 +69,20 @@ def test_a_request_s_hold_outlasts_the_last_job_of_an_inline_network(store, new_
     assert store.networks.summary(job.network)["nodes"] == 3
     store.jobs.delete(new_job().id)  # the request's own job
     assert not redis.keys("rf:network*")
+
+
+def test_a_large_network_is_deflated_into_chunks_that_plain_numpy_reads(store, monkeypatch):
+    monkeypatch.setattr(encoding, "_LARGE_BYTES", 0)
+    small, noise = Encoded.of(read_network(TRIANGLE)), np.random.default_rng(1).random(400_000)
+    arrays = small.arrays | {"noise": noise, "zeros": np.zeros(10**6)}
+    store.networks.add("public", Encoded(small.summary, arrays), kept=True)
+    ref = NetworkRef("public", small.summary["id"])
+    whole = store.database.read(ref.key, "data")
+    assert 2 * CHUNK_BYTES < len(whole) < 4 * CHUNK_BYTES
+    for file in (io.BytesIO(whole), store.database.open(ref.key, "data")):
+        with np.load(file) as found:
+            assert all(np.array_equal(found[name], array) for name, array in arrays.items())
+    half_read = store.database.open(ref.key, "data")
+    store.networks.delete(ref)
+    with pytest.raises(EOFError):
+        half_read.read()
