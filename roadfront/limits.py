@@ -20,7 +20,8 @@ class Limits:
         max_nodes: Nodes in a network.
         max_edges: Directed edges in a network.
         max_terminals: Terminals in a multigraph.
-        max_labels: Labels (partial paths) that one search holds at once.
+        max_labels: Labels (partial paths) that one search holds at once. At the default, an
+            exact sweep across a country may hold more, as far as the memory allows.
         max_labels_per_node: Labels that a bi-objective search keeps at one node.
     """
 

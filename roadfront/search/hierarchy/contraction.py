@@ -59,6 +59,7 @@ def contract(
     rows: int,
     front_size: Callable[[CostGraph], float],
     progress: Callable[[int, int], object] | None = None,
+    witness_labels: int = _WITNESS_LABELS,
 ) -> Hierarchy:
     """Contract a graph, on all cores, for as long as that saves more work than it takes.
 
@@ -68,8 +69,9 @@ def contract(
         rows: How many sweeps the hierarchy is for.
         front_size: Measures the mean size of a front in the graph that remains.
         progress: Called with (nodes contracted, all nodes) after each round.
+        witness_labels: When a witness search gives up.
     """
-    with Contraction(graph, budget) as contraction:
+    with Contraction(graph, budget, witness_labels) as contraction:
         nodes = len(contraction.remaining)
         labels = cache(partial(_front_size, contraction, front_size))
         has_more = True
@@ -102,7 +104,9 @@ class Contraction:
         remaining: The nodes that have not gone.
     """
 
-    def __init__(self, graph: CostGraph, budget: Budget) -> None:
+    def __init__(
+        self, graph: CostGraph, budget: Budget, witness_labels: int = _WITNESS_LABELS
+    ) -> None:
         self._budget, self._threads = budget, ThreadPoolExecutor(core_count())
         self.ranking = new_ranking(graph, budget)
         nodes = len(self.ranking.rank)
@@ -110,7 +114,7 @@ class Contraction:
         self._ratings, self._is_blocked = np.zeros(nodes, RATING), np.empty(nodes, np.bool_)
         self._departure = np.full(nodes, _STAYS, np.int32)
         witnesses = [
-            new_witness(graph, _WITNESS_LABELS, self._departure) for _ in range(core_count())
+            new_witness(graph, witness_labels, self._departure) for _ in range(core_count())
         ]
         room = witnesses[0].shortcuts
         self._shortcuts = np.empty((len(witnesses), len(room)), room.dtype)

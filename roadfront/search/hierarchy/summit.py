@@ -1,7 +1,7 @@
 """What stands in for a hierarchy's core: the core itself, or a hierarchy of it for one objective.
 
 Contraction leaves a core because fronts grow too large. The quickest paths alone have no fronts,
-so for them it can go on to the top.
+so for them it can go on much further.
 """
 
 from typing import NamedTuple
@@ -16,8 +16,10 @@ from roadfront.search.base.graph import CostGraph, Graph
 from roadfront.search.hierarchy.contraction import contract
 from roadfront.search.hierarchy.model import Hierarchy
 
-_ROWS = 1_000_000
-"""It is contracted for so many rows, which is to say as far as it goes."""
+_ROWS = 20_000
+"""It is contracted for so many rows. That is to the top for a region, but not for a country."""
+_WITNESS_LABELS = 1500
+"""Far more than below the core, where nodes have few arcs."""
 _TIME_FACTOR = 2**16
 
 
@@ -64,7 +66,7 @@ def quickest_summit(hierarchy: Hierarchy, budget: Budget) -> Summit:
         return plain_summit(hierarchy)
     inner = Graph(graph.first_out[core:] - own.start, graph.head[own] - core, graph.arc[own])
     blended = CostGraph(inner, distance[own] + factor * time[own], time[own])
-    top = contract(blended, budget, _ROWS, lambda _: 1)
+    top = contract(blended, budget, _ROWS, lambda _: 1, witness_labels=_WITNESS_LABELS)
     is_shortcut = top.after >= 0
     ids = np.where(is_shortcut, len(hierarchy.before) + is_shortcut.cumsum() - 1, top.before)
     ids = ids.astype(np.int32)

@@ -77,13 +77,21 @@ def new_core(selection: Selection) -> Core:
 
 
 @step
-def settle_core(selection: Selection, space: Space, core: Core, order: Int32s) -> None:
-    """Give the core's nodes in `order` their fronts, once the nodes below the core have theirs."""
+def settle_core(
+    selection: Selection, space: Space, core: Core, order: Int32s, begin: int, most_labels: int
+) -> int:
+    """Give the core's nodes in `order` their fronts, once the nodes below the core have theirs.
+
+    It pauses when the pool has over `most_labels`, and returns where to `begin` again.
+    """
     start, state = selection.core_start, space.state[0]
-    for node in range(len(core.position)):
-        core.position[node], core.is_queued[node], core.is_entered[node] = -1, False, False
-    _mark_entered(selection, core, order)
-    for position in range(len(order)):
+    if not begin:
+        for node in range(len(core.position)):
+            core.position[node], core.is_queued[node], core.is_entered[node] = -1, False, False
+        _mark_entered(selection, core, order)
+    for position in range(begin, len(order)):
+        if state.top > most_labels and position > begin:
+            return position
         node = int64(order[position]) - start
         if node < 0:
             continue
@@ -95,10 +103,11 @@ def settle_core(selection: Selection, space: Space, core: Core, order: Int32s) -
             if halted(space.control):
                 state.outcome = HALTED
             if state.outcome != DONE:
-                return
+                return len(order)
             _, _, node, waiting = pop(core.heap, waiting)
             core.is_queued[node] = False
             waiting = _offer(space, core, start, node, waiting)
+    return len(order)
 
 
 @inline

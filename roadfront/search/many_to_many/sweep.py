@@ -9,11 +9,14 @@ import numpy as np
 
 from roadfront.arrays import Bools, Floats, Int32s, Int64s, offsets
 from roadfront.compiling.compiler import ZERO, int64, kernel, step
+from roadfront.limits import DEFAULT_LIMITS
+from roadfront.machine import core_count, usable_memory
 from roadfront.network.weights import INFINITE
 from roadfront.search.base.budget import DONE, HALTED, TOO_MANY_LABELS, Budget, halted
 from roadfront.search.base.dijkstra import Growth, dijkstra
 from roadfront.search.base.graph import Graph
 from roadfront.search.base.vectors import fill
+from roadfront.search.many_to_many.compacting import compact
 from roadfront.search.many_to_many.core import Core, new_core, settle_core
 from roadfront.search.many_to_many.fronts import (
     COST,
@@ -42,6 +45,10 @@ at a target. What is used early makes every later front smaller. What is left to
 result best, since the whole front is known by then."""
 _BLEND_SCALE = 1000
 """The mean of each cost in the blend that orders the core, which is rounded to whole numbers."""
+_UNCOMPACTED, _COMPACTED_AT, _GROWTH = 20_000_000, 0.8, 1.6
+"""An exact sweep compacts its pool when that share of some room is used, and then takes more."""
+_LABELS_PER_CORE_NODE = 8000
+"""Real roads give the core of a country fewer exact labels than this, on average."""
 
 
 class Sweep:
@@ -55,6 +62,10 @@ class Sweep:
         self._selection = selection
         self._tolerances = _safe(tolerance) * _SHARES
         most = budget.limits.max_labels
+        if not tolerance and most == DEFAULT_LIMITS.max_labels:
+            affordable = int(usable_memory() / core_count() / COST.itemsize)
+            wanted = _LABELS_PER_CORE_NODE * (selection.core_end - selection.core_start)
+            most = max(most, min(wanted, affordable, 2**31 - 1))
         self.space = new_space(selection.backward, budget.control, most, exact=not tolerance)
         self._core = new_core(selection)
         self._rising, distance, time = arcs_among(selection.forward, 0, selection.core_end)
@@ -135,11 +146,20 @@ def _sweep(
     state.tolerance = tolerances[0]
     _pull_each(space, np.sort(order[order < selection.core_start])[1:])
     state.tolerance = tolerances[1]
-    settle_core(selection, space, core, order)
+    done, room = (
+        ZERO,
+        INFINITE if len(space.pool.excess) else min(len(space.pool.costs), _UNCOMPACTED),
+    )
+    while True:
+        done = settle_core(selection, space, core, order, done, int64(_COMPACTED_AT * room))
+        if done == len(order):
+            break
+        compact(space)
+        room = max(room, min(len(space.pool.costs), int64(_GROWTH * state.top)))
     state.tolerance = tolerances[2]
     _pull_each(space, np.arange(selection.core_end, len(space.latest)).astype(np.int32))
     first = np.zeros(len(slack) + 1, np.int64)
-    room = 0
+    room = ZERO
     for node in range(selection.first_target, len(space.latest)):
         room += size(front_of(space, node))
     if room > len(space.pool.costs) and state.outcome == DONE:

@@ -1,6 +1,9 @@
 import numpy as np
 import pytest
 
+from roadfront import Limits, compute_multigraph, read_network
+from roadfront.hierarchies import keep_hierarchy, road_graph
+from roadfront.multigraph.computing.job_graph import job_graph
 from roadfront.network.weights import INFINITE
 from roadfront.search.base.budget import Budget, HaltedError
 from roadfront.search.many_to_many.earlier_thinning import thin_as_earlier
@@ -11,12 +14,14 @@ from roadfront.search.many_to_many.thinning import thin
 from tests.support.graphs import (
     arcs_from,
     assert_rows,
+    contracted,
     grid_arcs,
     keeps_the_promise,
     pieces,
     random_selection,
     selection_of,
 )
+from tests.support.http import noisy_grid
 
 
 def test_rows_agree_with_brute_force_whatever_the_core():
@@ -75,3 +80,22 @@ def test_large_fronts_agree_with_label_setting(most, tolerance):
 def test_the_size_of_fronts_is_measured():
     ring = [(node, (node + 1) % 8, *costs) for node in range(8) for costs in ((1, 2), (2, 1))]
     assert mean_front_size(arcs_from(8, ring).graph(), Budget()) == 4.5
+
+
+def test_a_pool_with_little_room_is_compacted_and_gives_the_same_fronts():
+    network = read_network(noisy_grid(24))
+    keep_hierarchy(
+        network, ("distance", "time"), contracted(road_graph(network, ("distance", "time")), 200)
+    )
+    terminals = [{"node": node} for node in range(0, 576, 50)]
+    spec = compute_multigraph(network, terminals, algorithm="sweep").view.spec
+    selection, slack = (
+        job_graph(network, spec, Budget()).selection,
+        np.full(len(terminals), INFINITE),
+    )
+    roomy = Sweep(selection, Budget())
+    for source in range(len(terminals)):
+        expected = roomy.fronts(source, slack, Budget())
+        budget = Budget(Limits(max_labels=int(0.95 * roomy.space.state["top"][0])))
+        found = Sweep(selection, budget).fronts(source, slack, budget)
+        assert all(map(np.array_equal, found, expected))
