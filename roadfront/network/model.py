@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from roadfront.arrays import Bools, Floats, Int32s, Int64s, in_parts
 from roadfront.errors import input_error
+from roadfront.network.access import bar_through_traffic
 from roadfront.network.groups import Groups
 from roadfront.network.ids import Id, Ids
 from roadfront.network.sequences import Sequences
@@ -136,8 +137,6 @@ class Network:
         arcs = split_junctions(self.node_count, self.tail, self.head, *rules)
         if self.access_only is None or not self.access_only.any():
             return arcs
-        from roadfront.network.access import bar_through_traffic  # scipy is slow to import
-
         return bar_through_traffic(arcs, self.access_only)
 
     def nodes_at(self, node: int) -> Int32s:

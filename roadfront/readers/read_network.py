@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from roadfront.errors import InputError
 from roadfront.limits import DEFAULT_LIMITS, Limits
 from roadfront.network.clipping import edges_reaching, with_only
+from roadfront.network.components import with_warning_of_pieces
 from roadfront.network.model import Network
 from roadfront.readers.archives import File, Upload
 from roadfront.readers.edges.build import Tables, build_network
@@ -156,7 +157,7 @@ def _build(tables: Tables, reading: Reading) -> Network:
 
         return _priced(with_traffic(read_overture(tables.edges, reading), reading), reading)
     network = _clipped(with_traffic(build_network(tables, reading), reading), reading)
-    return with_cost(_say_pieces(network), reading.prices)
+    return with_cost(with_warning_of_pieces(network), reading.prices)
 
 
 def _clipped(network: Network, reading: Reading) -> Network:
@@ -168,12 +169,6 @@ def _clipped(network: Network, reading: Reading) -> Network:
         network = with_only(network, is_kept)
     check_room_for_edges(network.edge_count, 0)
     return network
-
-
-def _say_pieces(network: Network) -> Network:
-    from roadfront.network.components import with_warning_of_pieces  # scipy is slow to import
-
-    return with_warning_of_pieces(network)
 
 
 def _from_json(file: File, data: Any, reading: Reading) -> Network:
@@ -200,4 +195,4 @@ def _from_osm(file: File, extract: Callable[[], "Extract"], reading: Reading) ->
 
 
 def _priced(network: Network, reading: Reading) -> Network:
-    return with_cost(_say_pieces(network), reading.prices, may_lack=["toll_distance"])
+    return with_cost(with_warning_of_pieces(network), reading.prices, may_lack=["toll_distance"])

@@ -118,7 +118,7 @@ def _snap(network: Network, terminals: Sequence[Any], most: float) -> _Snapped:
     points = [(lon, lat) for lon, lat in given if abs(lon) <= 180 and abs(lat) <= 90]
     if not points or network.coordinates is None:
         return {}
-    from roadfront.terminals.snapping import closed_roads_passed, road_index  # scipy is slow
+    from roadfront.terminals.snapping import closed_roads_passed, road_index  # numba is slow
 
     if not len(roads := road_index(network)):
         return {}
@@ -194,7 +194,7 @@ class _Entry:
             lon, lat = network.coordinates[node].tolist()
             return Stop(self.id, node, point=(lon, lat))
         if node_id is not None and network.shapes is not None:
-            from roadfront.terminals.snapping import place_of_bend  # scipy is slow to import
+            from roadfront.terminals.snapping import place_of_bend  # numba is slow to import
 
             if place := place_of_bend(network, node_id):
                 return Stop(self.id, *place)
@@ -215,7 +215,7 @@ class _Entry:
                     passed_over=nearer,
                     past_closed=closed,
                 )
-        from roadfront.terminals.snapping import road_index  # scipy is slow to import
+        from roadfront.terminals.snapping import road_index  # numba is slow to import
 
         if self._network.coordinates is None or not len(roads := road_index(self._network)):
             self.fault(

@@ -33,6 +33,8 @@ _LABELS_PER_ARC_TO_CONTRACT = 450
 """Contraction takes as long as 100 to 400 labels per arc between junctions, so this is safe."""
 _SEARCHES_TO_CONTRACT = 150
 """Rows that cover the network this many times over settle more labels than that on real roads."""
+_ROWS_FOR_AN_AREA = 64
+"""A row covers most of a job's own area, whose hierarchy then serves its paths and plans too."""
 
 
 class Work(Protocol):
@@ -171,9 +173,11 @@ def _is_plainly_large(network: Network, spec: Spec, budget: Budget) -> bool:
     """Return whether ``auto`` need not try MDA* at all, to judge by one source's shortest paths."""
     rows = len(spec.sources)
     is_plain = spec.algorithm == "auto" and spec.keep == "all" and not spec.has_deadlines
-    if not is_plain or rows < _SEARCHES_TO_CONTRACT:
+    if not is_plain or rows < _ROWS_FOR_AN_AREA:
         return False
     area = job_area(network, spec, budget)
+    if area.key or rows < _SEARCHES_TO_CONTRACT:
+        return bool(area.key)
     ends, graph = (
         area.joined(join_terminals(network, spec)),
         road_graph(network, spec.objectives, area),

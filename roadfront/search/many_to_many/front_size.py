@@ -39,7 +39,8 @@ def mean_front_size(graph: CostGraph, budget: Budget) -> float:
     arcs = reverse._replace(tail=reverse.head + _SOURCES, head=reverse.tail + _SOURCES)
     graphs = both_graphs(first_target + _TARGETS, [joins, arcs])
     no_bypasses = 0, np.empty((0, 2), np.int32)
-    sweep = Sweep(Selection(*graphs, _SOURCES, first_target, first_target, *no_bypasses), budget)
+    selection = Selection(*graphs, _SOURCES, first_target, first_target, *no_bypasses)
+    sweep = Sweep(selection, budget, may_grow=False)
     sizes = []
     for source in range(_SOURCES):
         try:

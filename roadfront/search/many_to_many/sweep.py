@@ -58,11 +58,14 @@ class Sweep:
         space: The workspace, which holds the fronts of the last sweep.
     """
 
-    def __init__(self, selection: Selection, budget: Budget, tolerance: float = 0) -> None:
+    def __init__(
+        self, selection: Selection, budget: Budget, tolerance: float = 0, *, may_grow: bool = True
+    ) -> None:
+        """Set the workspace up. One that `may_grow` takes more than the default of labels."""
         self._selection = selection
         self._tolerances = _safe(tolerance) * _SHARES
         most = budget.limits.max_labels
-        if not tolerance and most == DEFAULT_LIMITS.max_labels:
+        if may_grow and not tolerance and most == DEFAULT_LIMITS.max_labels:
             affordable = int(usable_memory() / core_count() / COST.itemsize)
             wanted = _LABELS_PER_CORE_NODE * (selection.core_end - selection.core_start)
             most = max(most, min(wanted, affordable, 2**31 - 1))

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from roadfront.arrays import Bools
+from roadfront.network.connectivity import component_of_node
 from roadfront.network.values import counted, listed, quoted
 from roadfront.readers.edges.direction.paired_columns import Pairs
 from roadfront.readers.edges.fields.codes import Coded, values_of
@@ -105,8 +106,6 @@ def _are_whole_roads(layout: Layout, reading: Reading) -> bool:
 
     Where each line is one direction, two-way streets have a twin, and one can drive round.
     """
-    from roadfront.network.connectivity import component_of_node  # scipy is slow to import
-
     assert layout.stretches is not None
     tail, head, size = layout.tail, layout.head, len(layout.node_ids)
     points, start, end = layout.stretches

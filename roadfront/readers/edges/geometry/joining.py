@@ -8,6 +8,7 @@ reach, which get a new point where they have none.
 import numpy as np
 
 from roadfront.arrays import Bools, Floats, Int64s
+from roadfront.network.connectivity import component_of_node
 from roadfront.network.sphere import off_the_globe, wrapped
 from roadfront.network.values import counted
 from roadfront.readers.edges.geometry.contacts import (
@@ -78,8 +79,6 @@ def _inward(line: Int64s, ends: Int64s) -> Int64s:
 
 def _merged(count: int, one: Int64s, other: Int64s) -> Int64s:
     """Return for each of `count` things a number that it shares with all it is linked to."""
-    from roadfront.network.connectivity import component_of_node  # scipy is slow to import
-
     tail, head = one.astype(np.int32), other.astype(np.int32)
     return component_of_node(count, tail, head, "weak").astype(np.int64)
 
