@@ -46,7 +46,7 @@ def submit(
     submission: Submission, body: JobRequest, multigraph: Job | None = None, network: str = EXAMPLE
 ) -> Job:
     """Start a job: on a `multigraph` that has succeeded, the body's network, or else `network`."""
-    store, check, fields = submission.caller.store, KINDS[body.kind].check, dict(body)
+    store, check, fields = submission.caller.store, KINDS[body.kind].check, body.fields()
     if multigraph:
         checked = check(store, multigraph, fields)
         return _create(submission, multigraph.network, None, body.kind, checked)

@@ -1,8 +1,8 @@
 """A region and a country through the service: time and memory from the upload to each result.
 
-    python -m benchmarks.regions [france] [prepared] [region] [osrm] [padded] [command]
+    python -m benchmarks.regions [france] [closures] [prepared] [region] [osrm] [padded] [command]
 
-`france` and `prepared` read France, and stop the service if it passes --most-memory. `osrm` needs
+The first three read France, and stop the service if it passes --most-memory. `osrm` needs
 --osrm-python, as benchmarks/osrm.py does. With --earlier, a checkout of another release, `region`
 and `command` run that too. Memory is the sum of the processes' proportional set sizes.
 """
@@ -20,9 +20,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from itertools import pairwise
 from pathlib import Path
+from statistics import median
 from unittest.mock import patch
 
 import psutil
+from shapely.geometry import Point, mapping
 
 from benchmarks.data import shared
 from benchmarks.jobs import forget, timed
@@ -33,7 +35,9 @@ from tests.support.osrm import as_text
 from tests.support.service import ROADFRONT, Service
 
 LYON = "4.55,45.55,5.15,45.95"
-PARTS = ("france", "prepared", "region", "osrm", "padded", "command")
+ZONE = mapping(Point(4.84, 45.76).buffer(0.025, 2500))
+VAN = {"distance": 0.0003, "toll_distance": 0.00013}
+PARTS = ("france", "closures", "prepared", "region", "osrm", "padded", "command")
 
 
 def extract(name: str) -> Path:
@@ -93,7 +97,7 @@ class Bench:
             return client.upload(path, **options)["id"]
 
     def job(
-        self, network: str, name: str, note: str = "", count: int = 1000, **options: float
+        self, network: str, name: str, note: str = "", count: int = 1000, **options: object
     ) -> float:
         """Return the seconds of a multigraph."""
         with self.step(f"{name} {note}", every=5):
@@ -147,6 +151,22 @@ def france(given: argparse.Namespace) -> None:
             print(f"Its indexes take {size / 1e9:.2f} GB of disk.")
     shares = (f"{country / (2 * clip + 0.3):.2f}" for clip, country in zip(*seconds, strict=True))
     print("France over twice the clip plus 0.3 s:", *shares)
+
+
+def closures(given: argparse.Namespace) -> None:
+    """Time a city's job on the country: as it is, with a zone and ten closures, with prices."""
+    with bench(given) as own:
+        network = own.upload(extract("france"))
+        first = timed(own.service, network=network, terminals=stops("lyon-10"))[1]
+        paths = own.service.get(first, paths=True).json()["edges"]
+        ways = sorted({way for each in paths for way in each["path_edges"]})
+        closed = [ZONE, *({"edge": way} for way in ways[:: len(ways) // 10][:10])]
+        jobs = {"open": {}, "closed": {"closed": closed}, "priced": {"prices": VAN}}
+        seconds: dict[str, list[float]] = {note: [] for note in jobs}
+        for count in range(100, 93, -1):  # other stops each time, so that no area is known
+            for note, options in jobs.items():
+                seconds[note].append(own.job(network, "lyon-100", note, count, **options))
+    print(f"Closed over open: {median(seconds['closed']) / median(seconds['open']):.2f}")
 
 
 def prepared(given: argparse.Namespace) -> None:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from roadfront.arrays import Bools, Int32s, Int64s, by_parts
+from roadfront.arrays import Bools, Int32s, Int64s, by_parts, distinct, ranges
 from roadfront.clocks import arc_pieces, least_times, most_times, pieces_of
 from roadfront.network.components import components
 from roadfront.network.groups import Groups
@@ -80,8 +80,11 @@ class Part(NamedTuple):
 
 
 def is_large(network: Network) -> bool:
-    """Return whether a network's jobs are better off in areas of their own."""
-    return len(network.arcs.tail) >= LARGE_ARCS
+    """Return whether a network's jobs are better off in areas of their own.
+
+    That holds for a job's own part of a network too, since no other job could use its hierarchy.
+    """
+    return network.origin is not None or len(network.arcs.tail) >= LARGE_ARCS
 
 
 def whole_area(network: Network) -> Area:
@@ -99,27 +102,79 @@ def whole_area(network: Network) -> Area:
     return network.derived("whole area", build)
 
 
-def area_between(
-    network: Network,
-    objectives: Sequence[str],
-    ends: Ends,
-    scales: Sequence[int],
-    budget: Budget,
-    *,
-    is_timed: bool = False,
-    is_kept: bool = False,
-) -> Area:
-    """Return an area that has an equal of each efficient path between some terminals.
+class Between(NamedTuple):
+    """The paths that an area is for.
 
-    The costs of their `ends` are the first and the last of the objectives, times the `scales`. If
-    it `is_timed`, it holds for every departure. One that `is_kept` is found only once for a while.
+    Attributes:
+        objectives: Those in which they are efficient.
+        ends: Their terminals, whose costs are the first and the last of those, times the `scales`.
+        scales: See `ends`.
+        is_timed: Whether they may leave at any time, under the network's traffic.
+        closed: The edges that they may not take, if any.
+    """
+
+    objectives: Sequence[str]
+    ends: Ends
+    scales: Sequence[int]
+    is_timed: bool = False
+    closed: Int32s | None = None
+
+    def key(self, network: Network) -> Hashable:
+        """Return what tells them from others."""
+        arrays = (each for arcs in (self.ends.entries, self.ends.exits) for each in arcs)
+        return tuple(self.objectives), self.follows_clock(network), _hash(*arrays)
+
+    def follows_clock(self, network: Network) -> bool:
+        """Return whether the time of an arc depends on when it is driven."""
+        return self.is_timed and network.traffic is not None and not network.traffic.is_uniform
+
+
+def area_between(
+    network: Network, paths: Between, budget: Budget, *, is_kept: bool = False
+) -> Area:
+    """Return an area that has an equal of each of some efficient paths.
+
+    One that `is_kept` is found only once for a while.
     """
     whole = whole_area(network)
     if not is_large(network):
         return whole
-    follows_clock = is_timed and network.traffic is not None and not network.traffic.is_uniform
+
+    def find() -> Part | None:
+        if network.origin and network.origin.is_area:  # but for the nodes where no path starts
+            entered = np.append(whole.graph.head, whole.number[paths.ends.entries.head])
+            nodes = np.flatnonzero(np.bincount(entered)).astype(np.int32)
+        else:
+            search, entries, exits, may_be_hub = _search(network, paths, budget)
+            if (found := search.nodes(entries, exits, may_be_hub)) is None:
+                return None
+            nodes = found
+        graph = spanned(whole.graph, nodes)
+        return Part(graph._replace(arc=whole.graph.arc[graph.arc]), nodes, graph.arc, _hash(nodes))
+
+    part = network.recent(("area", paths.key(network)), find) if is_kept else find()
+    return whole if part is None else whole._replace(**part._asdict())
+
+
+def reaches(
+    network: Network, paths: Between, budget: Budget, margin: float = 0
+) -> tuple[Int32s, Int32s] | None:
+    """Return `AreaSearch.reaches`, as nodes of the `whole_area`."""
+    search, entries, exits, may_be_hub = _search(network, paths, budget)
+    return search.reaches(entries, exits, may_be_hub, margin)
+
+
+def _search(
+    network: Network, paths: Between, budget: Budget
+) -> tuple[AreaSearch, Joins, Joins, Callable[[Int32s], Bools]]:
+    (objectives, ends, scales, _, closed), follows_clock = paths, paths.follows_clock(network)
+    whole, found = whole_area(network), components(network)
 
     def joins(arcs: ArcList, is_entry: bool) -> Joins:
+        if closed is not None:
+            arcs = arcs.only(
+                (arcs.arc_id == NO_ARC) | ~np.isin(stretched_edges(arcs.arc_id), closed)
+            )
         terminal, node = (arcs.tail, arcs.head) if is_entry else (arcs.head, arcs.tail)
         most = np.zeros((len(objectives), len(node)), np.int64)
         most[0], most[-1] = -(-arcs.distance // scales[0]), -(-arcs.time // scales[1])
@@ -127,24 +182,26 @@ def area_between(
             edges, shares = stretched_edges(arcs.arc_id), (arcs.arc_id < NO_ARC).astype(np.float64)
             usual = network.weights["time"].values[edges] * shares
             most[-1] = most_times(network, pieces_of(network, edges, shares, usual, most[-1]))
-        found = components(network)
         is_hopeful = (found.to_main if is_entry else found.from_main)[found.of_node[node]]
         return Joins(terminal, whole.number[node], most, is_hopeful)
 
+    backward, is_main = _way_back(network)
+    bounds = [_bounds(network, name, follows_clock and name == "time") for name in objectives]
+    most = whole.size if network.origin else int(MOST_SHARE * whole.size)
+    search = AreaSearch(whole.graph, backward, bounds, most, budget, _closed_slots(network, closed))
     both = joins(ends.entries, is_entry=True), joins(ends.exits, is_entry=False)
+    return search, *both, is_main.__getitem__
 
-    def find() -> Part | None:
-        backward, is_main = _way_back(network)
-        bounds = [_bounds(network, name, follows_clock and name == "time") for name in objectives]
-        search = AreaSearch(whole.graph, backward, bounds, int(MOST_SHARE * whole.size), budget)
-        if (nodes := search.nodes(*both, is_main.__getitem__)) is None:
-            return None
-        graph = spanned(whole.graph, nodes)
-        return Part(graph._replace(arc=whole.graph.arc[graph.arc]), nodes, graph.arc, _hash(nodes))
 
-    key = "area", tuple(objectives), follows_clock, _hash(*both[0], *both[1])
-    part = network.recent(key, find) if is_kept else find()
-    return whole if part is None else whole._replace(**part._asdict())
+def _closed_slots(network: Network, edges: Int32s | None) -> Bools:
+    if edges is None:
+        return np.empty(0, np.bool_)
+    (graph, number, *_), arcs = whole_area(network), network.arcs
+    tails = distinct(number[arcs.tail[network.arcs_by_edge.having_any(edges)]])
+    slots = ranges(graph.first_out[tails], graph.first_out[tails + 1] - graph.first_out[tails])
+    closed = np.zeros(len(graph.arc), np.bool_)
+    closed[slots] = np.isin(arcs.edge[graph.arc[slots]], edges)
+    return closed
 
 
 def area_index_steps(network: Network, objectives: Sequence[str]) -> list[Callable[[], object]]:

@@ -17,6 +17,7 @@ from isal import isal_zlib
 from roadfront.deadlines import Deadline
 from roadfront.errors import Fault, RoadfrontError
 from roadfront.network.ids import Id
+from roadfront.objectives import USUAL_OBJECTIVES, objectives_for
 from roadfront.readers.archives import sidecar_paths
 from roadfront.routing.plans.outputs.media_types import plan_format_of
 from roadfront.saving import format_of, write_whole
@@ -152,9 +153,17 @@ class Client:
         """Wait for a multigraph and start a plan on it, with the options of `plan_routes`."""
         return self.submit(f"{self._result_path(job)}/plans", {"vehicles": vehicles, **options})
 
-    def prepare(self, network: str, *, objectives: Sequence[str] = ("distance", "time")) -> Job:
+    def prepare(
+        self,
+        network: str,
+        *,
+        objectives: Sequence[str] = USUAL_OBJECTIVES,
+        prices: Mapping[str, float] | str | None = None,
+    ) -> Job:
         """Start building the hierarchy of the network with that id, so that no later job has to."""
-        return self.submit(f"/v1/networks/{network}/prepare", {"objectives": list(objectives)})
+        body: Json = {"objectives": list(objectives_for(objectives, bool(prices)))}
+        body |= {"prices": prices} if prices else {}
+        return self.submit(f"/v1/networks/{network}/prepare", body)
 
     def wait(
         self,
@@ -184,13 +193,13 @@ class Client:
         self._call("POST", f"/v1/jobs/{job['id']}/cancel")
 
     def result(self, job: Job, **parameters: Any) -> Json:
-        """Wait for a result. A plan takes `paths`, and a multigraph also `source` and `target`."""
-        return self._call("GET", self._result_path(job), params=parameters)
+        """Wait for a result, with the parameters of its route, such as `paths` or `attributes`."""
+        return self._call("GET", self._result_path(job), params=_as_query(parameters))
 
     def download(self, job: Job, path: str | os.PathLike[str], **parameters: Any) -> None:
         """Wait for a multigraph or a plan, and save it whole or not at all, as the name ends."""
         by_name = plan_format_of if job.get("kind") == "plan" else format_of
-        parameters = parameters | {"format": parameters.get("format") or by_name(path)}
+        parameters = _as_query(parameters) | {"format": parameters.get("format") or by_name(path)}
         result, has_begun = self._result_path(job), False
 
         def save() -> None:
@@ -207,10 +216,11 @@ class Client:
         """Wait for a multigraph and return a matrix: see `Multigraph.matrix`."""
         return self._call("GET", f"{self._result_path(job)}/matrix", params=parameters)
 
-    def routes(self, job: Job, routes: Sequence[Sequence[Id]]) -> list[Json]:
+    def routes(self, job: Job, routes: Sequence[Sequence[Id]], **parameters: Any) -> Any:
         """Wait for a multigraph and return the best edges for routes: see `Multigraph.routes`."""
-        reply = self._call("POST", f"{self._result_path(job)}/routes", json={"routes": routes})
-        return list(reply["routes"])
+        path = f"{self._result_path(job)}/routes"
+        reply = self._call("POST", path, json={"routes": routes}, params=parameters)
+        return reply.get("routes", reply)
 
     def _result_path(self, job: Job) -> str:
         """Return the result's path without the prefix of a proxy, which the base URL has."""
@@ -290,6 +300,11 @@ def _part(source: Any, stack: ExitStack) -> tuple[str, bytes | IO[bytes]]:
         return "network.json", json.dumps(source).encode()
     path = Path(source)
     return path.name, stack.enter_context(path.open("rb")) if path.is_file() else path.read_bytes()
+
+
+def _as_query(parameters: Json) -> Json:
+    """Return some parameters with each list as one, joined by commas."""
+    return {n: ",".join(v) if isinstance(v, list | tuple) else v for n, v in parameters.items()}
 
 
 def _as_text(option: Any) -> str:

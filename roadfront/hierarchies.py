@@ -1,13 +1,15 @@
 """The hierarchies of a network, one per pair of objectives."""
 
 import zlib
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import partial
 
 from roadfront.areas import Area, whole_area
 from roadfront.errors import InputError
 from roadfront.limits import check_memory
 from roadfront.network.model import Network
+from roadfront.objectives import USUAL_OBJECTIVES, objectives_for
+from roadfront.readers.prices import priced
 from roadfront.search.base.budget import Budget
 from roadfront.search.base.graph import CostGraph
 from roadfront.search.base.interrupts import interruptibly
@@ -30,15 +32,19 @@ _BYTES_PER_ARC = 220
 def prepare(
     network: Network,
     *,
-    objectives: Sequence[str] = ("distance", "time"),
+    objectives: Sequence[str] = USUAL_OBJECTIVES,
+    prices: Mapping[str, float] | str | None = None,
     progress: Progress | None = None,
 ) -> None:
     """Build the contraction hierarchy of two objectives on all cores, and keep it with the network.
 
     That takes seconds, once, and makes later multigraphs and Pareto paths on them much faster.
     `progress` is called from another thread with (nodes contracted, all nodes), and last with all
-    nodes for both.
+    nodes for both. `objectives` and `prices` are as for `compute_multigraph`. A network keeps the
+    hierarchies of the last four sets of prices.
     """
+    network = priced(network, prices)
+    objectives = objectives_for(objectives, bool(network.prices))
     check_objectives(network, objectives)
     budget = Budget()
     interruptibly(budget, lambda: build_hierarchy(network, objectives, budget, progress=progress))
@@ -60,14 +66,15 @@ def search_order(objectives: Sequence[str]) -> Pair:
 
 def known_hierarchy(network: Network, objectives: Sequence[str]) -> Hierarchy | None:
     """Return the hierarchy that the network has for some objectives, if any."""
-    return _hierarchies(network).get(search_order(objectives)) if len(objectives) == 2 else None
+    known = _hierarchies(network.keeper(objectives))
+    return known.get(search_order(objectives)) if len(objectives) == 2 else None
 
 
 def keep_hierarchy(
     network: Network, objectives: Sequence[str], hierarchy: Hierarchy | None
 ) -> None:
     """Make a hierarchy known to its network, or make it forget one."""
-    _hierarchies(network)[search_order(objectives)] = hierarchy
+    _hierarchies(network.keeper(objectives))[search_order(objectives)] = hierarchy
     if hierarchy is not None:
         network.forget(("trimmed", search_order(objectives)))
 

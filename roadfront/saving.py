@@ -6,10 +6,10 @@ from pathlib import Path
 
 from roadfront.errors import InputError
 
-_WRITTEN = ("json", "csv", "parquet", "geojson", "gpkg")
+_WRITTEN = ("json", "csv", "parquet", "geojson", "gpkg", "npz")
 _NOT_WRITTEN = (
     "shp dbf fgb gdb sqlite db kml kmz gpx gml dxf tab mif topojson geoparquet osm pbf graphml "
-    "gexf xml html xlsx xls ods tsv feather arrow h5 omx npy npz pkl pickle yaml yml pdf png svg "
+    "gexf xml html xlsx xls ods tsv feather arrow h5 omx npy pkl pickle yaml yml pdf png svg "
     "zip gz bz2 xz zst tar 7z"
 )
 
@@ -23,8 +23,8 @@ def format_of(path: str | os.PathLike[str]) -> str:
     ending = Path(path).suffix.lower().removeprefix(".")
     if ending in _NOT_WRITTEN.split():
         raise InputError(
-            f"A multigraph cannot be saved as .{ending}. End the name in .json, .csv, .parquet or "
-            ".geojson, or in .gpkg for a GIS."
+            f"A multigraph cannot be saved as .{ending}. End the name in .json, .csv, .parquet, "
+            ".npz or .geojson, or in .gpkg for a GIS."
         )
     return ending if ending in _WRITTEN else "json"
 

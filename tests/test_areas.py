@@ -36,9 +36,9 @@ NAMES, SIDE = ["distance", "time"], 26
 
 
 @contextmanager
-def in_areas():
+def in_areas(is_large=True):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(areas, "LARGE_ARCS", 0)
+        patch.setattr(areas, "LARGE_ARCS", 0 if is_large else areas.LARGE_ARCS)
         patch.setattr(areas, "MOST_SHARE", 1)
         yield
 

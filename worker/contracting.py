@@ -22,7 +22,13 @@ _REPORT_SECONDS = 0.2
 
 
 def contract(
-    store: Store, worker: str, job: Job, objectives: Sequence[str], budget: Budget, rows: int = 0
+    store: Store,
+    worker: str,
+    job: Job,
+    network: Network,
+    objectives: Sequence[str],
+    budget: Budget,
+    rows: int = 0,
 ) -> None:
     """Build and store a hierarchy for so many `rows`, unless another worker is building it.
 
@@ -30,12 +36,12 @@ def contract(
     builder stops.
     """
     networks, ref = store.networks, job.network
-    network = networks.load(ref)
-    if not networks.start_building(ref, objectives, worker, job.id, len(network.arcs.junction)):
+    key = ref.hierarchy_key(objectives, network.prices)
+    if not networks.start_building(key, worker, job.id, len(network.arcs.junction)):
         return
     try:
         if not networks.attach_hierarchy(ref, network, objectives):
-            start, progress = time.monotonic(), _reporter(store, job, network, objectives)
+            start, progress = time.monotonic(), _reporter(store, network.keeper(()), key)
             built = build_hierarchy(network, objectives, budget, rows, progress)
             networks.add_hierarchy(ref, network, objectives, built)
             seconds, core = round(time.monotonic() - start, 2), len(built.rank) - built.core
@@ -44,13 +50,13 @@ def contract(
             about = {"job": job.id, "network": ref.id, "seconds": seconds, "core": core}
             logger.info("Hierarchy built.", extra=about)
     finally:
-        waiting = networks.stop_building(ref, objectives, worker, job.id)
+        waiting = networks.stop_building(key, worker, job.id)
         with suppress(RedisError):  # upkeep gives them tickets too, though later
             for job_id, tickets in waiting.items():
                 store.tickets.issue(job_id, tickets)
 
 
-def _reporter(store: Store, job: Job, network: Network, objectives: Sequence[str]) -> Progress:
+def _reporter(store: Store, network: Network, key: str) -> Progress:
     due = time.monotonic() + _REPORT_SECONDS
 
     def report(done: int, total: int) -> None:
@@ -58,7 +64,7 @@ def _reporter(store: Store, job: Job, network: Network, objectives: Sequence[str
         if time.monotonic() >= due:
             let_go(network)  # contraction has its own copy of the roads
             with suppress(RedisError):  # a short outage need not cost the work so far
-                store.networks.report_building(job.network, objectives, done, total)
+                store.networks.report_building(key, done, total)
             due = time.monotonic() + _REPORT_SECONDS
 
     return report

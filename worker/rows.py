@@ -11,6 +11,7 @@ from roadfront.multigraph.row import Row
 from roadfront.multigraph.spec import Spec
 from roadfront.multigraph.warnings import tally_rows
 from roadfront.network.model import Network
+from roadfront.readers.prices import priced
 from roadfront.search.base.budget import Budget
 from roadfront.service.store.jobs import Job
 from roadfront.service.store.row_encoding import encode_row
@@ -45,7 +46,7 @@ class StoredWork:
     @cached_property
     def network(self) -> Network:
         """The job's network."""
-        return self._store.networks.load(self._job.network)
+        return priced(self._store.networks.load(self._job.network), self._spec.prices)
 
     def exchange(
         self, rows: Mapping[int, Row], search: str, wanted: int
@@ -97,10 +98,8 @@ class StoredWork:
 
     def contract(self) -> None:
         """Build and store the hierarchy, unless another worker is building it."""
-        spec = self._spec
-        contract(
-            self._store, self._worker, self._job, spec.objectives, self._budget, len(spec.sources)
-        )
+        work = self.network, self._spec.objectives, self._budget, len(self._spec.sources)
+        contract(self._store, self._worker, self._job, *work)
 
     def new_search(self, *, contracts_area: bool) -> RowSearch:
         """Set up a search on what `find_hierarchy` found. All processes make the same selection."""

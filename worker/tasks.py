@@ -10,6 +10,7 @@ from redis.exceptions import OutOfMemoryError, RedisError
 from roadfront.errors import LimitError, RoadfrontError
 from roadfront.machine import give_memory_back
 from roadfront.multigraph.computing.row_loop import RowLoop
+from roadfront.readers.prices import priced
 from roadfront.search.base.budget import Budget, HaltedError
 from roadfront.service.kinds import KINDS
 from roadfront.service.store.encoding import decode_spec
@@ -115,10 +116,11 @@ class TimeSlices:
             return False
         spec = store.jobs.spec(job.id)
         if kind.needs_hierarchy:
-            network, objectives = store.networks.load(job.network), spec["objectives"]
+            network = priced(store.networks.load(job.network), spec.get("prices"))
+            objectives = spec["objectives"]
             if not store.networks.attach_hierarchy(job.network, network, objectives):
                 store.jobs.claim(job.id, self._name, 0)
-                contract(store, self._name, job, objectives, budget)
+                contract(store, self._name, job, network, objectives, budget)
                 return False
         answer = kind.answer(store, job, spec, budget)
         if budget.abandoned:

@@ -106,11 +106,15 @@ def _pipeline(
     ],
     terminals: Annotated[Path, _option("A CSV, xlsx or JSON file, or a GIS layer of points.")],
     out: Path,
+    context: typer.Context,
     url: Annotated[str | None, _option("Use the service there.", envvar=f"{PREFIX}URL")] = None,
     api_key: ApiKey = None,
     objectives: Annotated[
-        str, _search_option("Two attributes. Default: distance,time.")
+        str, _search_option("Two attributes. Default: distance,time; with --prices, cost,time.")
     ] = "distance,time",
+    closed: Annotated[
+        Path | None, _search_option("A file of GeoJSON, or of a list of what may not be driven.")
+    ] = None,
     algorithm: Annotated[str, _search_option("auto, mda or sweep.")] = "auto",
     tolerance: Annotated[
         float | None,
@@ -141,12 +145,19 @@ def _pipeline(
 ) -> "Pipeline":
     """Gather what every command takes that computes a multigraph from files."""
     from app.cli.pipeline import Pipeline
+    from roadfront.closures.files import read_closed
+    from roadfront.readers.prices import checked_prices
 
     shared = {name: options[name] for name in SHARED_OPTIONS}
     own = {"columns": terminal_columns, "layer": terminal_layer, "time_format": time_format}
     own["crs"] = terminal_crs or options["crs"]
+    prices = checked_prices(options.pop("prices") or None)  # so that any prices share one network
+    names = [name.strip() for name in objectives.split(",")]
+    is_named = getattr(context.get_parameter_source("objectives"), "name", "") != "DEFAULT"
     search = _given(
-        objectives=[name.strip() for name in objectives.split(",")],
+        objectives=names if is_named else None,
+        prices=prices or None,
+        closed=closed and read_closed(closed),
         algorithm=algorithm,
         tolerance=tolerance,
         keep=keep,
@@ -183,15 +194,18 @@ def _from_files(command: Callable[..., None]) -> Callable[..., None]:
 @_from_files
 def build(
     out: Annotated[
-        Path, _option("A .json, .csv, .parquet, .geojson or .gpkg file.", "-o", "--out")
+        Path, _option("A .json, .csv, .parquet, .npz, .geojson or .gpkg file.", "-o", "--out")
     ],
     paths: Annotated[bool, _option("Add each edge's road nodes and edges.", "--paths")] = False,
+    attributes: Annotated[
+        str | None, _option("Add each edge's sum of these: distance,toll_distance.")
+    ] = None,
     **options: Any,
 ) -> None:
     """Convert a network and a terminals file into a multigraph file."""
     from app.cli.build import build_multigraph
 
-    build_multigraph(_pipeline(out=out, **options), paths=paths)
+    build_multigraph(_pipeline(out=out, **options), _given(paths=paths, attributes=attributes))
 
 
 _VEHICLE_OPTIONS = {

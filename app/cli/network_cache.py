@@ -50,7 +50,7 @@ def keeping_hierarchy(network: Network, objectives: Sequence[str]) -> Iterator[N
     from roadfront.hierarchies import build_hierarchy, keep_hierarchy, known_hierarchy, search_order
     from roadfront.search.base.budget import Budget
 
-    if not (shelf := network.attached.get(SHELF)) or len(objectives) != 2:
+    if not (shelf := network.keeper(objectives).attached.get(SHELF)) or len(objectives) != 2:
         yield
         return
     key = "hierarchy", search_order(objectives)
@@ -85,6 +85,6 @@ def _make_room(root: Path, spared: Path, room: int) -> None:
     """Remove the networks that were used longest ago, until the others fit."""
     with suppress(OSError):  # another command is doing the same
         for folder in sorted(root.iterdir(), key=lambda each: -each.stat().st_mtime):
-            room -= sum(file.stat().st_size for file in folder.iterdir())
+            room -= sum(file.stat().st_size for file in folder.rglob("*"))
             if folder != spared and (room < 0 or not any(folder.iterdir())):
                 shutil.rmtree(folder)

@@ -1,7 +1,7 @@
 """What `build` and `plan` share: from files to a multigraph, here or through a service."""
 
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,6 +16,8 @@ from roadfront.errors import Fault, InputError, RoadfrontError
 from roadfront.limits import Limits
 from roadfront.multigraph.warnings import concerns_plans
 from roadfront.network.model import Network
+from roadfront.objectives import USUAL_OBJECTIVES, objectives_for
+from roadfront.readers.prices import priced
 from roadfront.terminals.files.read_terminals import TerminalFile, read_terminals
 
 if TYPE_CHECKING:
@@ -84,8 +86,11 @@ class Pipeline:
         from roadfront.service.warm_up import compile_kernels
 
         compile_kernels()
-        objectives = self.search_options.get("objectives", ("distance", "time"))
-        with _searching(file) as bars, keeping_hierarchy(network, objectives):
+        with_prices = priced(network, self.search_options.get("prices"))
+        with (
+            _searching(file) as bars,
+            keeping_hierarchy(with_prices, self.objectives),
+        ):
             multigraph = compute_multigraph(
                 network,
                 file.terminals,
@@ -106,6 +111,12 @@ class Pipeline:
             job = wait_or_cancel(client, job, **bars)
         self._warn_of_result(job["warnings"])
         return job
+
+    @property
+    def objectives(self) -> Sequence[str]:
+        """Those of the multigraph."""
+        options = self.search_options
+        return objectives_for(options.get("objectives", USUAL_OBJECTIVES), "prices" in options)
 
     @property
     def _skipping(self) -> dict[str, Any]:

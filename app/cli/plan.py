@@ -44,7 +44,7 @@ def plan_from_files(
     with naming_lines(fleet_lines, lambda fault: fault["detail"].startswith("vehicles[")):
         plan, units = run(pipeline, file, request | search, paths)
     warn(plan.get("warnings", ()))
-    shown = measures(pipeline.search_options["objectives"], units)
+    shown = measures(pipeline.objectives, units)
     lines = summarise(plan, shown)
     if plan.get("waiting") and not any(each.get("cost_per_hour") for each in request["vehicles"]):
         lines.append(

@@ -3,6 +3,7 @@
 from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Query, Request, Response
+from orjson import dumps
 
 from app.endpoints.jobs import Submitter, accepted
 from app.endpoints.networks import as_json, terminals_in
@@ -21,6 +22,8 @@ from roadfront.multigraph.exports.files import MEDIA_TYPES, export
 from roadfront.multigraph.exports.matrix import matrix_json
 from roadfront.multigraph.exports.summary import summary_json
 from roadfront.readers.option_values import flag, from_json
+from roadfront.readers.prices import checked_prices
+from roadfront.routing.drawn_routes import drawn_routes
 from roadfront.routing.legs import routes_json
 
 router = APIRouter(route_class=StrictEndpoint, tags=["Multigraphs"])
@@ -48,6 +51,8 @@ class _FormEndpoint(StrictEndpoint):
 def _field(name: str, text: str) -> Any:
     if name in ("max_snap_distance", "tolerance") or text.lstrip().startswith(("[", "{")):
         return from_json(name, text)
+    if name == "prices":
+        return checked_prices(text)
     if name in ("objectives", "sources", "targets"):
         return [each.strip() for each in text.split(",")]
     return text
@@ -86,10 +91,13 @@ def download_multigraph(
     source: Annotated[str | None, Query(description="Only the edges from this terminal.")] = None,
     target: Annotated[str | None, Query(description="Only the edges to this terminal.")] = None,
     paths: Annotated[bool, Query(description="Add each edge's road nodes and edges.")] = False,
-    format: Literal["json", "csv", "parquet", "geojson", "gpkg"] = "json",
+    attributes: Annotated[
+        str | None, Query(description="Add each edge's sum of these: distance,toll_distance.")
+    ] = None,
+    format: Literal["json", "csv", "parquet", "geojson", "gpkg", "npz"] = "json",
 ) -> Response:
     """Stream a multigraph. A pair's edges come in rising order of the first objective."""
-    view = caller.store.multigraph(job).view.between(source, target)
+    view = caller.store.multigraph(job).view.between(source, target).showing(attributes)
     pieces = export(view, format, paths=paths)
     file_name = None if format == "json" else f"multigraph-{job.id[:8]}.{format}"
     return download(request, pieces, MEDIA_TYPES[format], file_name)
@@ -122,8 +130,24 @@ def get_matrix(
 @router.post("/v1/multigraphs/{id}/routes", response_model=replies.Routes)
 @apart(result_lane)
 def choose_edges(
-    request: Request, caller: Asker, job: MultigraphInPath, body: RoutesRequest
+    request: Request,
+    caller: Asker,
+    job: MultigraphInPath,
+    body: RoutesRequest,
+    paths: Annotated[bool, Query(description="Add each leg's road nodes and edges.")] = False,
+    format: Annotated[
+        Literal["json", "geojson"], Query(description="geojson has a line for each leg.")
+    ] = "json",
 ) -> Response:
     """Choose for each leg of some routes the edge that keeps every window at least distance."""
     check_route_stops(sum(map(len, body.routes)), caller.store.settings)
-    return download(request, routes_json(caller.store.multigraph(job).view, body.routes))
+    view, paths, file_format = (
+        caller.store.multigraph(job).view,
+        paths or body.paths,
+        body.format or format,
+    )
+    if file_format == "json" and not paths:
+        return download(request, routes_json(view, body.routes))
+    found = drawn_routes(view, body.routes, paths=paths, file_format=file_format)
+    text = dumps({"routes": found} if file_format == "json" else found)
+    return download(request, iter([text]), MEDIA_TYPES[file_format])

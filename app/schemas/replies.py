@@ -87,6 +87,9 @@ class Missing(BaseModel):
 
     no_path: int
     time_window: int
+    closed: int | None = Field(
+        None, description="Only if the job has closures.", exclude_if=lambda count: count is None
+    )
 
 
 class Job(BaseModel):
@@ -154,12 +157,13 @@ class Preparation(BaseModel):
 
     network: str
     objectives: list[str]
+    prices: dict[str, float] | None = Field(None, description="If it was given any.")
     nodes: int = Field(description="The network's nodes, with the copies that its turns need.")
     core: int = Field(description="How many of them were not worth contracting.")
 
 
 class Edge(_Open):
-    """One efficient path. It also has a field for each objective."""
+    """One efficient path. It also has a field for each objective and each of `attributes`."""
 
     source: Id
     target: Id
@@ -215,6 +219,8 @@ class Leg(BaseModel):
     wait: float
     source_side: Side = None
     target_side: Side = None
+    path: list[Id] | None = Field(None, description="With `paths=true`: its road nodes.")
+    path_edges: list[Id] | None = Field(None, description="With `paths=true`: its road edges.")
 
 
 class Route(BaseModel):
@@ -227,7 +233,7 @@ class Route(BaseModel):
     totals: dict[str, float] | None = Field(None, description="The objectives, by their names.")
     stop: Id | None = None
     position: int | None = None
-    reason: Literal["no_path", "time_window"] | None = None
+    reason: Literal["no_path", "time_window", "closed"] | None = None
     detail: str | None = None
     tolerance: float = Field(description="The multigraph's: `distance` is the least within it.")
     keep: str = Field(description="The multigraph's.")

@@ -17,6 +17,7 @@ from pydantic import (
 )
 
 from roadfront import example
+from roadfront.objectives import USUAL_OBJECTIVES, objectives_for
 from roadfront.query import constrained, elementary, pareto
 from roadfront.terminals.model import SIDES
 from roadfront.terminals.placing import DEFAULT_MAX_SNAP_DISTANCE
@@ -52,6 +53,16 @@ NetworkField = Annotated[
     _one_message("should be a stored network's id or a node-link object"),
     Field(description="A stored network's id, `example`, or a node-link object."),
 ]
+_OBJECTIVES = "With `prices`, the default is cost and time."
+Prices = Annotated[
+    dict[str, Number] | str | None,
+    _one_message('should give attributes their prices, such as {"distance": 0.0003}'),
+    Field(description="The price of one unit of some attributes. Their sum is the job's `cost`."),
+]
+Closed = Annotated[
+    SkipValidation[list[dict[str, Any]] | dict[str, Any] | None],
+    Field(description='What may not be driven: {"edge"}, {"source", "target"} or GeoJSON.'),
+]
 SnapDistance = Annotated[float, Field(ge=0, description="Metres that a point may lie from a road.")]
 TimeLimit = Annotated[
     float | None, Field(gt=0, description="Seconds, after which the status is `limit`.")
@@ -74,6 +85,13 @@ class JobRequest(Body):
 
     kind: ClassVar[str]
     """The job's name in `KINDS`."""
+
+    def fields(self) -> dict[str, Any]:
+        """Return the fields, with the default `objectives` that any `prices` call for."""
+        found = dict(self)
+        if found.get("prices") and "objectives" not in self.model_fields_set:
+            found["objectives"] = list(objectives_for(USUAL_OBJECTIVES, has_prices=True))
+        return found
 
     @staticmethod
     def example_of(kind: str) -> "JobRequest":
@@ -122,7 +140,9 @@ class MultigraphRequest(JobRequest):
 
     network: NetworkField
     terminals: list[SkipValidation[Terminal]]
-    objectives: list[str] = Field(["distance", "time"], description="Two attributes.")
+    objectives: list[str] = Field([*USUAL_OBJECTIVES], description=f"Two attributes. {_OBJECTIVES}")
+    prices: Prices = None
+    closed: Closed = None
     algorithm: Literal["auto", "mda", "sweep"] = "auto"
     tolerance: float = Field(
         0,
@@ -152,7 +172,8 @@ class PrepareRequest(JobRequest):
     kind = "prepare"
     model_config = with_example({"objectives": ["distance", "time"]})
 
-    objectives: list[str] = Field(["distance", "time"], description="Two attributes.")
+    objectives: list[str] = Field([*USUAL_OBJECTIVES], description=f"Two attributes. {_OBJECTIVES}")
+    prices: Prices = None
 
 
 class RoutesRequest(Body):
@@ -161,6 +182,8 @@ class RoutesRequest(Body):
     model_config = with_example({"routes": [["depot", "bakery", "school", "clinic", "depot"]]})
 
     routes: list[list[Id]]
+    paths: bool = Field(False, description="As the query parameter.")
+    format: Literal["json", "geojson"] | None = Field(None, description="As the query parameter.")
 
 
 class ParetoRequest(JobRequest):
@@ -179,7 +202,11 @@ class ParetoRequest(JobRequest):
     network: NetworkField
     source: Id
     target: Id
-    objectives: list[str] = Field(["distance", "time"], description="Two or more attributes.")
+    objectives: list[str] = Field(
+        [*USUAL_OBJECTIVES], description=f"Two or more attributes. {_OBJECTIVES}"
+    )
+    prices: Prices = None
+    closed: Closed = None
     departure: Departure = Field(None, description=_DEPARTURE)
     algorithm: str = _choice(*pareto.ALGORITHMS)
     time_limit: TimeLimit = None

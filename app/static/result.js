@@ -8,7 +8,7 @@ import { Plot, measure } from "./plot.js";
 
 const MAP_FORMATS = { geojson: "GeoJSON", gpkg: "GeoPackage" };
 const FORMATS = { json: "JSON", csv: "CSV", parquet: "Parquet" };
-const REASONS = { no_path: "No road leads there.", time_window: "No path arrives within the time window." };
+const REASONS = { no_path: "No road leads there.", closed: "Every way there is closed.", time_window: "No path arrives within the time window." };
 
 /** Count a pair's edges, and say in what sense they are the best. */
 function describeFront(size, { tolerance, keep }) {

@@ -4,8 +4,10 @@ import json
 import os
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
+from typing import Any
 
 from roadfront.limits import DEFAULT_LIMITS, Limits
+from roadfront.multigraph.exports.arrays import Arrays, arrays
 from roadfront.multigraph.exports.files import export
 from roadfront.multigraph.exports.matrix import matrix
 from roadfront.multigraph.row import Row
@@ -14,7 +16,7 @@ from roadfront.multigraph.view import Json, View
 from roadfront.multigraph.warnings import Tally, request_warnings, tally_rows
 from roadfront.network.ids import Id
 from roadfront.network.model import Network
-from roadfront.routing.legs import best_routes
+from roadfront.routing.drawn_routes import drawn_routes
 from roadfront.saving import format_of, write_whole
 
 
@@ -47,7 +49,7 @@ class Multigraph:
 
     @property
     def missing(self) -> dict[str, int]:
-        """How many pairs have no edge, by reason: ``no_path`` and ``time_window``."""
+        """How many pairs have no edge, by reason: ``no_path``, ``time_window``, ``closed``."""
         return self._tally.missing
 
     @cached_property
@@ -55,12 +57,28 @@ class Multigraph:
         return tally_rows(self.view.spec, self.view.rows())
 
     def edges(
-        self, source: Id | None = None, target: Id | None = None, *, paths: bool = False
+        self,
+        source: Id | None = None,
+        target: Id | None = None,
+        *,
+        paths: bool = False,
+        attributes: Sequence[str] = (),
     ) -> list[Json]:
-        """Return the edges, of one source or target if given; with `paths`, their roads too."""
-        return list(self.view.between(source, target).records(paths=paths))
+        """Return the edges, of one source or target if given; with `paths`, their roads too.
 
-    def node_link(self, *, paths: bool = False) -> Json:
+        Each also has its path's sum of some further `attributes`, such as ``toll_distance``.
+        """
+        return list(self.view.between(source, target).showing(attributes).records(paths=paths))
+
+    def arrays(self, *, attributes: Sequence[str] = ()) -> Arrays:
+        """Return NumPy arrays: `ids`, `offsets`, and one for each objective and further attribute.
+
+        With ``n`` ids, the edges from the ``i``-th terminal to the ``j``-th begin at
+        ``offsets[i * n + j]`` and end before the next offset.
+        """
+        return arrays(self.view.showing(attributes))
+
+    def node_link(self, *, paths: bool = False, attributes: Sequence[str] = ()) -> Json:
         """Return the whole, with the `missing` pairs, as ``networkx.node_link_graph`` reads it."""
         view = self.view
         missing = [pair for pairs in view.missing() for pair in pairs]
@@ -73,12 +91,16 @@ class Multigraph:
                 "missing": missing,
             },
             "nodes": view.nodes(),
-            "edges": self.edges(paths=paths),
+            "edges": self.edges(paths=paths, attributes=attributes),
         }
 
-    def geojson(self, source: Id | None = None, target: Id | None = None) -> Json:
+    def geojson(
+        self, source: Id | None = None, target: Id | None = None, *, attributes: Sequence[str] = ()
+    ) -> Json:
         """Return the edges, of one source or target if given, as lines along the roads."""
-        pieces = export(self.view.between(source, target), "geojson", paths=False)
+        pieces = export(
+            self.view.between(source, target).showing(attributes), "geojson", paths=False
+        )
         return dict(json.loads(b"".join(pieces)))
 
     def save(
@@ -87,9 +109,11 @@ class Multigraph:
         *,
         format: str | None = None,
         paths: bool = False,
+        attributes: Sequence[str] = (),
     ) -> None:
-        """Write ``json``, ``csv``, ``parquet``, ``geojson`` or ``gpkg``, or as the name ends."""
-        write_whole(path, export(self.view, format or format_of(path), paths=paths))
+        """Write ``json``, ``csv``, ``parquet``, ``npz``, ``geojson`` or ``gpkg``, by the name."""
+        view = self.view.showing(attributes)
+        write_whole(path, export(view, format or format_of(path), paths=paths))
 
     def matrix(
         self,
@@ -105,14 +129,17 @@ class Multigraph:
         """
         return matrix(self.view, pick, time_weight, format)
 
-    def routes(self, routes: Sequence[Sequence[Id]]) -> list[Json]:
+    def routes(
+        self, routes: Sequence[Sequence[Id]], *, paths: bool = False, format: str = "json"
+    ) -> Any:
         """Return for each list of stops the least-distance edges that meet every window.
 
         `distance` and `time` are the two objectives, whatever their names. Each route and leg has
         them under their own names in `totals`. On a network with traffic, each leg follows the
-        clock, and its `key` is None.
+        clock, and its `key` is None. With `paths`, each leg has its roads. The format ``geojson``
+        gives a feature collection, with a line for each leg, in place of the list.
         """
-        return best_routes(self.view, routes)
+        return drawn_routes(self.view, routes, paths=paths, file_format=format)
 
 
 def describe_search(spec: Spec, searches: Mapping[str, int]) -> Json:

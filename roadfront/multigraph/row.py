@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from roadfront.arrays import Bools, Int32s, Int64s, offsets, ranges
 from roadfront.multigraph.ports import WAYS
@@ -21,12 +22,14 @@ class Row(NamedTuple):
         late: Per terminal, whether its front is empty because of the time windows alone.
         by_way: Where terminals have sides, each has `WAYS` fronts in a row, and this is like
             `first` for those. Otherwise it is None, and a terminal's edges are one front.
+        closed: If the spec has closures, per terminal whether they alone cut it off.
     """
 
     first: Int64s
     costs: Int64s
     late: Bools
     by_way: Int64s | None = None
+    closed: Bools | None = None
 
     @classmethod
     def of(cls, fronts: Int64s, costs: Int64s, late: Bools) -> "Row":
@@ -48,7 +51,8 @@ class Row(NamedTuple):
 
     def take(self, edges: Int64s) -> "Row":
         """Return the row with only some of its edges, which must rise."""
-        return Row.of(np.searchsorted(edges, self.fronts), self.costs[edges], self.late)
+        row = Row.of(np.searchsorted(edges, self.fronts), self.costs[edges], self.late)
+        return row._replace(closed=self.closed)
 
     def efficient(self) -> Int64s:
         """Return in order of target and cost the edges that are efficient whatever their sides."""
@@ -65,11 +69,16 @@ class Row(NamedTuple):
             return self
         edges = self.efficient()
         sizes = np.bincount(self.edge_targets()[edges], minlength=len(self.late))
-        return Row(offsets(sizes), self.costs[edges], self.late)
+        return Row(offsets(sizes), self.costs[edges], self.late, closed=self.closed)
 
     def front(self, target: int) -> Int64s:
         """Return the costs of the edges to one terminal."""
         return self.costs[self.first[target] : self.first[target + 1]]
+
+    def reasons(self, targets: Int32s) -> NDArray[np.str_]:
+        """Return why there is no edge to each of some terminals."""
+        is_closed = False if self.closed is None else self.closed[targets]
+        return np.where(self.late[targets], "time_window", np.where(is_closed, "closed", "no_path"))
 
     def edge_targets(self) -> Int32s:
         """Return per edge the terminal that it leads to."""

@@ -9,14 +9,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from roadfront.arrays import Bools, Int32s, Int64s, offsets
+from roadfront.closures.edges import check_closed
 from roadfront.errors import MAX_LISTED, Faults, InputError, input_error
 from roadfront.multigraph.ports import SIDE_FIELDS, SIDE_NAMES, Ports
+from roadfront.network.avoided import avoid_warnings
 from roadfront.network.ids import Id
-from roadfront.network.model import Network
+from roadfront.network.model import Network, Prices
 from roadfront.network.values import quoted
 from roadfront.network.weights import INFINITE, MAX_DECIMALS, MAX_TOTAL, scaled
+from roadfront.objectives import USUAL_OBJECTIVES, objectives_for
 from roadfront.query.checks import is_number
 from roadfront.query.departure import check_departure
+from roadfront.readers.prices import price_warnings, priced
 from roadfront.readers.times.plain_numbers import doubt_windows
 from roadfront.terminals.model import Stop
 
@@ -44,6 +48,8 @@ class Spec:
         unplaced: The terminals that were skipped, each with its position in the request.
         has_traffic: Whether the network has traffic, and ``time`` is an objective.
         departure: When every source leaves, or `EARLIEST`; None if times are the usual ones.
+        prices: Those of its own that make up ``cost``, if any.
+        closed: The edges that may not be driven, as `Closures` has them.
         is_earlier: Whether an earlier release computed it. That is stored with the job instead.
     """
 
@@ -59,6 +65,8 @@ class Spec:
     unplaced: tuple[tuple[int, Stop], ...] = ()
     has_traffic: bool = False
     departure: float | str | None = None
+    prices: Prices = ()
+    closed: str = ""
     is_earlier: bool = False
 
     @cached_property
@@ -174,7 +182,7 @@ class Spec:
         """
         snapped = any(stop.node is None for stop in self.stops)
         first, second = (
-            _decimals(network, name, snapped)
+            decimals_of(network, name, snapped)
             if departure is None or name != "time"
             else MAX_DECIMALS
             for name in self.objectives
@@ -200,29 +208,31 @@ def make_spec(
     network: Network,
     stops: Sequence[Stop],
     *,
-    objectives: Sequence[str] = ("distance", "time"),
+    objectives: Sequence[str] = USUAL_OBJECTIVES,
     sources: Sequence[Id] | None = None,
     targets: Sequence[Id] | None = None,
     algorithm: str = "auto",
     tolerance: float = 0,
     keep: str = "all",
     departure: float | str | None = None,
+    prices: Any = None,
+    closed: Any = None,
 ) -> Spec:
     """Check a request. Raises `InputError` if it cannot be answered."""
+    closures, network = check_closed(network, closed), priced(network, prices)
+    objectives = objectives_for(objectives, bool(network.prices))
     if algorithm not in ALGORITHMS:
         raise InputError(f"There is no algorithm {algorithm!r}; choose from {list(ALGORITHMS)}.")
     _check_reduction(tolerance, keep)
     if len(objectives) != 2 or objectives[0] == objectives[1]:
         raise InputError(f"A multigraph has two different objectives, not {list(objectives)}.")
     first, second = objectives
-    fields = _EDGE_FIELDS + SIDE_FIELDS * any(stop.side for stop in stops)
-    if taken := [name for name in objectives if name in fields]:
-        raise InputError(f"{taken[0]!r} is a field of every result edge. Rename that attribute.")
+    check_free(objectives, stops)
     unplaced = tuple((index, stop) for index, stop in enumerate(stops) if stop.unplaced)
     stops = [stop for stop in stops if not stop.unplaced]
     windows = [window for stop in stops for window in stop.open_during]
     snapped = any(stop.node is None for stop in stops)
-    decimals = _decimals(network, first, snapped), _decimals(network, second, snapped)
+    decimals = decimals_of(network, first, snapped), decimals_of(network, second, snapped)
     if "time" not in objectives and any(stop.latest is not None for stop in stops):
         raise InputError(
             "Time windows bind the objective 'time', which is not among "
@@ -236,6 +246,10 @@ def make_spec(
         found = range(len(stops)) if ids is None else find_terminals(positions, ids, role)
         return tuple(sorted(set(found)))
 
+    doubts = [*price_warnings(network, objectives), *closures.warnings]
+    doubts += avoid_warnings(network, {stop.id: stop.junction(network) for stop in stops})
+    if "time" in objectives and any(window != (0, None) for window in windows):
+        doubts += doubt_windows(network, windows, [stop.point for stop in stops])
     spec = Spec(
         stops=tuple(stops),
         objectives=(first, second),
@@ -246,9 +260,9 @@ def make_spec(
         tolerance=float(tolerance) or 0,
         keep=keep,
         unplaced=unplaced,
-        doubts=doubt_windows(network, windows, [stop.point for stop in stops])
-        if "time" in objectives and any(window != (0, None) for window in windows)
-        else (),
+        doubts=tuple(doubts),
+        prices=network.prices,
+        closed=closures.edges,
         has_traffic=network.traffic is not None and "time" in objectives,
     )
     if departure is None:
@@ -272,6 +286,13 @@ def plain_spec(network: Network, stops: Sequence[Stop], objectives: tuple[str, s
         targets=positions,
         algorithm="auto",
     )
+
+
+def check_free(attributes: Sequence[str], stops: Sequence[Stop]) -> None:
+    """Refuse an attribute whose name is that of another field of a result's edges."""
+    fields = _EDGE_FIELDS + SIDE_FIELDS * any(stop.side for stop in stops)
+    if taken := [name for name in attributes if name in fields]:
+        raise InputError(f"{taken[0]!r} is a field of every result edge. Rename that attribute.")
 
 
 def _check_reduction(tolerance: float, keep: str) -> None:
@@ -298,9 +319,10 @@ def find_terminals(positions: dict[str, int], ids: Sequence[Id], role: str) -> l
     raise faults.error()
 
 
-def _decimals(network: Network, name: str, snapped: bool) -> int:
+def decimals_of(network: Network, name: str, snapped: bool, *, signed: bool = False) -> int:
     """Return an objective's decimals: part of a road needs more than whole roads do."""
-    weights = network.attribute(name, "objectives")
+    whole = network.origin.whole if network.origin else network
+    weights = whole.attribute(name, "attributes" if signed else "objectives", signed=signed)
     decimals = weights.decimals
     while snapped and decimals < _SNAPPED_DECIMALS:
         if weights.total * 10 ** (decimals + 1 - weights.decimals) > MAX_TOTAL:

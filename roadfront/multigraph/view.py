@@ -1,9 +1,11 @@
 """Reading a multigraph's rows in the user's ids and units."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,8 +15,9 @@ from roadfront.arrays import Int32s, Int64s
 from roadfront.errors import input_error
 from roadfront.limits import Limits
 from roadfront.multigraph.computing.row_paths import Paths, RowPaths
+from roadfront.multigraph.path_sums import PathSums
 from roadfront.multigraph.row import Row
-from roadfront.multigraph.spec import Spec
+from roadfront.multigraph.spec import Spec, check_free
 from roadfront.multigraph.warnings import missing_targets
 from roadfront.network.ids import Id, Ids
 from roadfront.network.model import Network
@@ -36,6 +39,7 @@ class Edges(NamedTuple):
         costs: Its scaled costs.
         ways: Which of its pair's fronts it is in, if terminals have sides.
         roads: The network's edges that each follows, if they were asked for.
+        sums: Per further attribute that was asked for, its scaled sum along those.
     """
 
     source: Int32s
@@ -44,6 +48,7 @@ class Edges(NamedTuple):
     costs: Int64s
     ways: Int64s | None = None
     roads: Paths | None = None
+    sums: Mapping[str, Int64s] = MappingProxyType({})
 
 
 @dataclass(frozen=True)
@@ -58,6 +63,7 @@ class View:
         limits: Bounds on the searches that rebuild paths.
         whole: The spec as it was computed, if the view is narrower.
         is_complete: Whether it is known that every pair has an edge.
+        attributes: Those beside the objectives whose sums its edges have.
     """
 
     spec: Spec
@@ -67,6 +73,34 @@ class View:
     limits: Limits
     whole: Spec | None = None
     is_complete: bool = False
+    attributes: tuple[str, ...] = ()
+
+    def showing(self, attributes: Sequence[str] | str | None) -> "View":
+        """Return the view with the sums of some attributes, which may be listed with commas."""
+        if isinstance(attributes, str):
+            attributes = [name.strip() for name in attributes.split(",") if name.strip()]
+        names = tuple(n for n in dict.fromkeys(attributes or ()) if n not in self.spec.objectives)
+        for name in names:
+            self.network().attribute(name, "attributes", signed=True)
+        check_free(names, self.spec.stops)
+        return replace(self, attributes=names)
+
+    @cached_property
+    def _sums(self) -> PathSums:
+        return PathSums(self.network(), self.spec.stops, self.attributes)
+
+    @property
+    def decimals(self) -> dict[str, int]:
+        """Those of the objectives, and then of the further attributes."""
+        own = dict(zip(self.spec.objectives, self.spec.decimals, strict=True))
+        return own | self._sums.decimals if self.attributes else own
+
+    def measures(self, edges: Edges) -> dict[str, NDArray[Any]]:
+        """Return those attributes of some edges in the user's units, as ints if they are whole."""
+        scaled = zip(self.decimals.items(), (*edges.costs.T, *edges.sums.values()), strict=True)
+        return {
+            name: each / 10**decimals if decimals else each for (name, decimals), each in scaled
+        }
 
     def between(self, source: Id | None, target: Id | None) -> "View":
         """Narrow the view to one source, one target, or both."""
@@ -108,7 +142,7 @@ class View:
         ids = self.spec.ids
         for source, row in () if self.is_complete else self.rows():
             empty = missing_targets(self.spec, source, row)
-            reasons = np.where(row.late[empty], "time_window", "no_path")
+            reasons = row.reasons(empty)
             yield [
                 {"source": ids[source], "target": ids[target], "reason": reason}
                 for target, reason in zip(empty.tolist(), reasons.tolist(), strict=True)
@@ -116,7 +150,7 @@ class View:
 
     def edges(self, *, roads: bool) -> Iterator[Edges]:
         """Yield the edges in batches. With `roads`, each source is searched again for its paths."""
-        budget = Budget(self.limits)
+        budget, roads = Budget(self.limits), roads or bool(self.attributes)
         return _one_ahead(self.edges_with_roads(budget), budget) if roads else self._without_roads()
 
     def edges_with_roads(self, budget: Budget) -> Iterator[Edges]:
@@ -129,7 +163,10 @@ class View:
             columns, start = _columns(source, row), 0
             for paths, costs in finder.of_row(source, row):
                 end = start + len(costs)
-                yield _part(columns, start, end)._replace(roads=paths, costs=costs)
+                edges = _part(columns, start, end)._replace(roads=paths, costs=costs)
+                if self.attributes:
+                    edges = edges._replace(sums=self._sums.of(edges.source, edges.target, paths))
+                yield edges
                 start = end
 
     def _without_roads(self) -> Iterator[Edges]:
@@ -172,8 +209,7 @@ class View:
                 "target": terminals.take(edges.target),
                 "key": edges.key.tolist(),
             }
-            for column, name in enumerate(self.spec.objectives):
-                fields[name] = self.values(edges.costs, column).tolist()
+            fields |= {name: each.tolist() for name, each in self.measures(edges).items()}
             fields |= self.sides(edges)
             if paths:
                 fields |= {name: id_lists(*each) for name, each in self.path_fields(edges).items()}

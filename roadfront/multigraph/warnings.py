@@ -27,21 +27,27 @@ class Tally(NamedTuple):
     pairs: int
     no_path: int
     time_window: int
+    closed: int | None = None
 
     @property
     def missing(self) -> dict[str, int]:
-        """The counts by reason, as users get them."""
-        return {"no_path": self.no_path, "time_window": self.time_window}
+        """The counts by reason, as users get them. Only a job with closures has ``closed``."""
+        return {
+            name: count
+            for name, count in self._asdict().items()
+            if name != "pairs" and count is not None
+        }
 
     def warnings(self) -> list[str]:
         """Say how many pairs are missing and why, if any are."""
-        total = self.no_path + self.time_window
+        total = sum(self.missing.values())
         if not total:
             return []
         reasons = [
             f"{count:,} because {why}"
             for count, why in (
                 (self.no_path, "no road leads there (no_path)"),
+                (self.closed, "every way there is closed (closed)"),
                 (self.time_window, "no path arrives within the time window (time_window)"),
             )
             if count
@@ -55,7 +61,7 @@ class Tally(NamedTuple):
 
 def concerns_plans(warning: str) -> bool:
     """Return False if a warning says only that pairs miss a window, or have usual times."""
-    is_of_windows = warning.endswith("(time_window).") and "(no_path)" not in warning
+    is_of_windows = warning.endswith("(time_window).") and warning.count(" because ") == 1
     return not is_of_windows and warning != UNTIMED
 
 
@@ -69,13 +75,14 @@ def missing_targets(spec: Spec, source: int, row: Row) -> Int32s:
 
 def tally_rows(spec: Spec, rows: Iterable[tuple[int, Row]]) -> Tally:
     """Count the pairs of some sources' rows, without looking at their edges."""
-    pairs = missing = late = 0
+    pairs = missing = late = closed = 0
     for source, row in rows:
         empty = missing_targets(spec, source, row)
         pairs += int(np.count_nonzero(spec.target_array != source))
         missing += len(empty)
         late += int(np.count_nonzero(row.late[empty]))
-    return Tally(pairs, missing - late, late)
+        closed += 0 if row.closed is None else int(np.count_nonzero(row.closed[empty]))
+    return Tally(pairs, missing - late - closed, late, closed if spec.closed else None)
 
 
 def request_warnings(spec: Spec) -> list[str]:

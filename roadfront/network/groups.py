@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadfront.arrays import Int32s, Int64s, in_parts, offsets
+from roadfront.arrays import Int32s, Int64s, in_parts, offsets, ranges
 
 
 class Groups(NamedTuple):
@@ -26,3 +26,7 @@ class Groups(NamedTuple):
     def having(self, key: int) -> Int32s:
         """Return the positions that have a key."""
         return self.members[self.first[key] : self.first[key + 1]]
+
+    def having_any(self, keys: Int32s) -> Int32s:
+        """Return the positions that have each of some keys in turn."""
+        return self.members[ranges(self.first[keys], self.first[keys + 1] - self.first[keys])]

@@ -23,7 +23,10 @@ from roadfront.network.weights import Weights
 T = TypeVar("T")
 SHELF = "shelf"
 """Names the `Shelf` in `Network.attached`, if it has one."""
+ORIGIN, PRICED = "origin", "priced"
+"""Likewise the `Origin` of a job's part of a network, and the `Priced` of one with its prices."""
 _RECENT = 6
+Prices = tuple[tuple[str, float], ...]
 
 
 class Shelf(Protocol):
@@ -34,6 +37,35 @@ class Shelf(Protocol):
 
     def has(self, key: Hashable) -> bool:
         """Return whether a value has been built."""
+
+    def beside(self, prices: Prices) -> "Shelf":
+        """Return the shelf for what depends on some prices. Only the last few are kept."""
+
+
+class Origin(NamedTuple):
+    """A part's `nodes` and `edges`, by their rising numbers in the `whole` network.
+
+    If it `is_area`, it has been cut to its job's area already.
+    """
+
+    whole: "Network"
+    nodes: Int32s
+    edges: Int32s
+    is_area: bool
+
+
+class Priced(NamedTuple):
+    """The `prices` by name, and the network without them, which keeps all that they leave alone."""
+
+    prices: Prices
+    unpriced: "Network"
+
+
+class Avoided(NamedTuple):
+    """The `kinds` of road that ``avoid`` left out, and the `nodes` near where they met others."""
+
+    kinds: tuple[str, ...]
+    nodes: Int32s
 
 
 class Shapes(NamedTuple):
@@ -74,6 +106,7 @@ class Network:
         no_stopping: Per edge, whether it is no place for a stop, as a motorway, a tunnel or a
             ferry is; None if none is so.
         left_out: Rows of (lon, lat) along the roads that are closed to the vehicle, if any.
+        avoided: What ``avoid`` left out, if anything.
         streets: What the edges are called; None if nothing is known of that.
         keeps_left: Whether traffic drives on the left.
         traffic: Its speeds by time of day, if it has any.
@@ -95,6 +128,7 @@ class Network:
     access_only: Bools | None = None
     no_stopping: Bools | None = None
     left_out: NDArray[np.float32] | None = None
+    avoided: Avoided | None = None
     streets: Streets | None = None
     keeps_left: bool = False
     traffic: Traffic | None = None
@@ -126,6 +160,21 @@ class Network:
     def attributes(self) -> list[str]:
         """The names of the numeric edge fields that a search may use."""
         return list(self.weights)
+
+    @property
+    def origin(self) -> Origin | None:
+        """Where it is from, if it is a job's part of a network."""
+        return self.attached.get(ORIGIN)
+
+    @property
+    def prices(self) -> Prices:
+        """The prices of a job that make up its ``cost``, if any."""
+        return self.attached[PRICED].prices if PRICED in self.attached else ()
+
+    def keeper(self, key: object) -> "Network":
+        """Return the network that keeps what a key names. Only ``cost`` depends on prices."""
+        is_own = PRICED not in self.attached or _names_cost(key)
+        return self if is_own else self.attached[PRICED].unpriced
 
     @cached_property
     def arcs(self) -> Arcs:
@@ -181,6 +230,8 @@ class Network:
 
         It must never be changed, since the service has its processes share it: see `Shelf`.
         """
+        if (keeper := self.keeper(key)) is not self:
+            return keeper.derived(key, build)
         if key not in self._derived:
             shelf = self.attached.get(SHELF)
             self._derived[key] = shelf.share(key, build) if shelf else build()
@@ -203,7 +254,7 @@ class Network:
 
     def forget(self, key: Hashable) -> None:
         """Drop an index that is no longer needed."""
-        self._derived.pop(key, None)
+        self.keeper(key)._derived.pop(key, None)
 
     def node(self, node_id: Id, role: str) -> int:
         """Return the number of the node that the request's field `role` names."""
@@ -247,6 +298,18 @@ class Network:
             return self.arc_costs(name)
         raise input_error(detail, field=role)
 
+    def turn_costs_along(self, name: str, edges: Int32s) -> Int64s:
+        """Return what the turn from each edge onto the next adds to an attribute, if it is one."""
+        turns, onto = self.turn_costs, edges[1:]
+        costs = np.zeros(len(onto), np.int64)
+        if turns is not None and name in turns.costs:
+            groups, arcs = self.arcs_by_edge, self.arcs
+            counts = groups.first[onto + 1] - groups.first[onto]
+            ways, turn = groups.having_any(onto), np.arange(len(onto)).repeat(counts)
+            is_taken = arcs.tail[ways] == arcs.first_node[edges[turn]]
+            costs[turn[is_taken]] = turns.of_turns(name, arcs.turn[ways[is_taken]])
+        return costs
+
     def _has_negative(self, name: str) -> bool:
         of_turns = self.turn_costs.costs.get(name) if self.turn_costs else None
         return self.weights[name].has_negative or (of_turns is not None and of_turns.has_negative)
@@ -259,3 +322,7 @@ class Network:
             return ends
         bends = self.shapes.points[self.shapes.first[edge] : self.shapes.first[edge + 1]]
         return np.concatenate([ends[:1], bends, ends[1:]])
+
+
+def _names_cost(key: object) -> bool:
+    return any(map(_names_cost, key)) if isinstance(key, tuple | list) else key == "cost"

@@ -1,19 +1,23 @@
 """Every efficient trade-off between two nodes, over two or more objectives."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
-from roadfront.areas import area_between, whole_area
+from roadfront.areas import Between, area_between, whole_area
 from roadfront.arrays import Int32s, offsets
+from roadfront.closures.edges import check_closed
 from roadfront.hierarchies import known_hierarchy, search_order
 from roadfront.limits import DEFAULT_LIMITS, Limits
+from roadfront.network.avoided import avoid_warnings
 from roadfront.network.ids import Id
-from roadfront.network.model import Network
+from roadfront.network.model import Network, Prices
 from roadfront.network.weights import MAX_TOTAL
+from roadfront.objectives import USUAL_OBJECTIVES, objectives_for
+from roadfront.open_roads import open_roads
 from roadfront.query.checks import NetworkChecker
 from roadfront.query.departure import NO_DEPARTURE
 from roadfront.query.graphs import area_graphs
@@ -21,6 +25,7 @@ from roadfront.query.paths import build_paths, end_to_end, limit_stats
 from roadfront.query.result import PathResult, Status
 from roadfront.query.timed import timed_graphs, timed_paths
 from roadfront.query.toy import toy_network
+from roadfront.readers.prices import price_warnings, priced
 from roadfront.search.base.budget import DONE, HALTED, Budget, HaltedError
 from roadfront.search.base.interrupts import interruptibly
 from roadfront.search.base.paths import simple_path, trace
@@ -38,7 +43,10 @@ MAX_PATHS_AT_LIMIT = 1_000
 
 @dataclass(frozen=True, kw_only=True)
 class ParetoQuery:
-    """What to search for. `source` and `target` are the network's node numbers."""
+    """What to search for. `source` and `target` are the network's node numbers.
+
+    `prices` and `closed` are as a multigraph's spec has them. `warnings` precede the search.
+    """
 
     source: int
     target: int
@@ -46,6 +54,9 @@ class ParetoQuery:
     algorithm: str
     time_limit: float | None
     departure: float | None
+    prices: Prices
+    closed: str
+    warnings: tuple[str, ...]
 
 
 def pareto_paths(
@@ -53,10 +64,12 @@ def pareto_paths(
     source: Id,
     target: Id,
     *,
-    objectives: Sequence[str] = ("distance", "time"),
+    objectives: Sequence[str] = USUAL_OBJECTIVES,
     algorithm: str = "auto",
     time_limit: float | None = None,
     departure: float | str | None = None,
+    prices: Mapping[str, float] | str | None = None,
+    closed: Sequence[Mapping[str, Any]] | Mapping[str, Any] | None = None,
     limits: Limits = DEFAULT_LIMITS,
 ) -> PathResult:
     """Find one path for each non-dominated cost vector, in rising order of the objectives.
@@ -65,13 +78,16 @@ def pareto_paths(
         network: The roads. If it has been prepared for these objectives, ``auto`` uses that.
         source: The id of the first node.
         target: The id of the last node. If it is `source`, the answer is the path of no edges.
-        objectives: Two or more attributes with no negative values.
+        objectives: Two or more attributes with no negative values. The default is as for
+            `compute_multigraph`.
         algorithm: ``auto``, or ``martins`` or ``bidirectional`` to compare with. All give the same
             cost vectors.
         time_limit: Seconds, after which the answer is the efficient paths found so far, with the
             status ``limit``.
         departure: On a network with traffic, a clock time such as ``08:00``, or a number in the
             unit of ``time``. Without it, times are the usual ones.
+        prices: As for `compute_multigraph`.
+        closed: Likewise.
         limits: Bounds on the labels, past which the status is ``limit`` too.
 
     Raises:
@@ -85,7 +101,10 @@ def pareto_paths(
         algorithm=algorithm,
         time_limit=time_limit,
         departure=departure,
+        prices=prices,
+        closed=closed,
     )
+    network = priced(network, query.prices)
     budget, hierarchy = Budget(limits), known_hierarchy(network, query.objectives)
     return interruptibly(budget, lambda: solve_pareto(network, query, budget, hierarchy))
 
@@ -95,13 +114,17 @@ def check_pareto(
     source: Id,
     target: Id,
     *,
-    objectives: Sequence[str] = ("distance", "time"),
+    objectives: Sequence[str] = USUAL_OBJECTIVES,
     algorithm: str = "auto",
     time_limit: float | None = None,
     departure: float | str | None = None,
+    prices: Any = None,
+    closed: Any = None,
 ) -> ParetoQuery:
-    """Check the arguments of `pareto_paths`, without running a kernel."""
+    """Check the arguments of `pareto_paths`."""
     checker = NetworkChecker(network)
+    closures, network = check_closed(network, closed), priced(network, prices)
+    checker.network, objectives = network, objectives_for(objectives, bool(network.prices))
     query = ParetoQuery(
         source=checker.node(source, "source"),
         target=checker.node(target, "target"),
@@ -109,9 +132,14 @@ def check_pareto(
         algorithm=checker.algorithm(algorithm, ALGORITHMS),
         time_limit=checker.time_limit(time_limit),
         departure=checker.departure(departure, names),
+        prices=network.prices,
+        closed=closures.edges,
+        warnings=(*price_warnings(network, names), *closures.warnings),
     )
     checker.faults.refuse()
-    return query
+    untimed = [NO_DEPARTURE] * (network.traffic is not None and query.departure is None)
+    cut_off = avoid_warnings(network, {source: query.source, target: query.target})
+    return replace(query, warnings=(*query.warnings, *cut_off, *untimed))
 
 
 def _check_objectives(checker: NetworkChecker, given: Any) -> tuple[str, ...]:
@@ -134,11 +162,11 @@ def solve_pareto(
 
     `hierarchy`, if there is one, is that of `Network.arcs` for the query's two objectives.
     """
-    traffic, warnings = network.traffic, pareto_warnings(network, query)
+    traffic, warnings = network.traffic, query.warnings
     follows_clock = query.departure is not None and traffic is not None and not traffic.is_uniform
     if follows_clock:
         query = replace(query, algorithm="auto")
-    if query.algorithm != "auto" or follows_clock:
+    if query.algorithm != "auto" or follows_clock or query.closed:
         hierarchy = None
     stats: dict[str, Any] = {"algorithm": query.algorithm, "hierarchy": hierarchy is not None}
 
@@ -151,18 +179,21 @@ def solve_pareto(
     if query.time_limit is not None:
         warm_up()  # compiling is not searching
     with budget.within(query.time_limit):
-        source, targets, clock = query.source, network.nodes_at(query.target), None
+        between, clock = partial(_between, query, follows_clock), None
+        try:
+            network = open_roads(network, query.closed, between, budget)
+            area = None
+            if hierarchy is None and query.algorithm == "auto":
+                area = area_between(network, between(network), budget)
+        except HaltedError:
+            stats["limit"] = limit_stats(HALTED, budget, query.time_limit)
+            return without_paths("limit")
+        query = _on(network, query)
+        source, targets = query.source, network.nodes_at(query.target)
         if hierarchy is not None:
             graphs, source, targets = _selected(hierarchy, query, _ends(source, targets))
         else:
-            area = whole_area(network)
-            if query.algorithm == "auto":
-                between = query.objectives, _ends(source, targets), (1, 1)
-                try:
-                    area = area_between(network, *between, budget, is_timed=follows_clock)
-                except HaltedError:
-                    stats["limit"] = limit_stats(HALTED, budget, query.time_limit)
-                    return without_paths("limit")
+            area = area or whole_area(network)
             if follows_clock:
                 graphs, clock = timed_graphs(network, area, query.objectives, query.departure or 0)
             else:
@@ -198,9 +229,18 @@ def solve_pareto(
     return PathResult(status, paths, stats, warnings=warnings)
 
 
-def pareto_warnings(network: Network, query: ParetoQuery) -> tuple[str, ...]:
-    """Return what is known before the search."""
-    return (NO_DEPARTURE,) * (network.traffic is not None and query.departure is None)
+def _on(network: Network, query: ParetoQuery) -> ParetoQuery:
+    """Return a query in the numbers of a job's part of its network, if that is one."""
+    if network.origin is None:
+        return query
+    source, target = network.origin.nodes.searchsorted([query.source, query.target]).tolist()
+    return replace(query, source=source, target=target)
+
+
+def _between(query: ParetoQuery, is_timed: bool, network: Network) -> Between:
+    query = _on(network, query)
+    ends = _ends(query.source, network.nodes_at(query.target))
+    return Between(query.objectives, ends, (1, 1), is_timed)
 
 
 def _ends(source: int, targets: Int32s) -> Ends:

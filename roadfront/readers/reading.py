@@ -22,6 +22,7 @@ from roadfront.readers.option_values import (
     texts,
 )
 from roadfront.readers.osm.profiles import AVOIDABLE, DIMENSIONS, DRIVING_SIDES, PROFILES, Profile
+from roadfront.readers.prices import checked_prices
 from roadfront.readers.times.plain_numbers import TIME_FORMATS
 from roadfront.readers.traffic.options import congestion, is_city, weekday
 
@@ -67,7 +68,7 @@ class Reading:
         self.time_format = (
             None if time_format is None else choice("time_format", time_format, TIME_FORMATS)
         )
-        self.prices = _prices(given.get("prices"))
+        self.prices = checked_prices(given.get("prices"))
         self.profile = _profile(given, self.speeds)
         self.profile_options = [name for name in _PROFILE_OPTIONS if name in given]
         self.congestion = congestion(given.get("congestion"))
@@ -78,10 +79,10 @@ class Reading:
         self.warnings: list[str] = []
         self.faults = Faults()
 
-    def warn(self, warning: str) -> None:
-        """Note something that the user should know, once."""
+    def warn(self, warning: str, *, is_first: bool = False) -> None:
+        """Note something that the user should know, once. What voids a whole file `is_first`."""
         if warning not in self.warnings:
-            self.warnings.append(warning)
+            self.warnings.insert(0 if is_first else len(self.warnings), warning)
 
     def system(self, declared: str | None) -> str | None:
         """Return the system of a file's coordinates: the one that it declares, else `crs`."""
@@ -143,13 +144,6 @@ def _speeds(given: Any) -> dict[str, float]:
                 "speeds", f"must give {quoted(name)} 0.1 to {FASTEST:,} km/h, or 0 to close it"
             )
     return {name.lower(): speed for name, speed in speeds.items()}
-
-
-def _prices(given: Any) -> dict[str, float]:
-    prices = numbers("prices", given, "distance:0.0004,time:0.01")
-    if negative := [name for name, price in prices.items() if price < 0]:
-        raise option_error("prices", f"must be 0 or more, but is negative for {listed(negative)}")
-    return prices
 
 
 def _profile(given: dict[str, Any], speeds: dict[str, float]) -> Profile:

@@ -56,7 +56,7 @@ def best_routes(view: View, routes: Sequence[Sequence[Id]]) -> list[Json]:
     """
     checked, budget = _check(view, routes), Budget(view.limits)
     found = interruptibly(budget, lambda: list(_answer(view, checked, budget)))
-    return [route for answers in found for route in _describe(view.spec, answers)]
+    return [route for answers in found for route in _describe(view, answers)]
 
 
 def routes_json(view: View, routes: Sequence[Sequence[Id]]) -> Iterator[bytes]:
@@ -65,7 +65,7 @@ def routes_json(view: View, routes: Sequence[Sequence[Id]]) -> Iterator[bytes]:
     All routes are answered before any is written, so no error can cut the text short.
     """
     found = list(_answer(view, _check(view, routes), Budget(view.limits)))
-    return pieces({"routes": (_describe(view.spec, answers) for answers in found)})
+    return pieces({"routes": (_describe(view, answers) for answers in found)})
 
 
 def _check(view: View, routes: Sequence[Sequence[Id]]) -> _Routes:
@@ -121,8 +121,8 @@ def _check_lengths(missed: Int64s, number: int) -> None:
         raise InputError(f"Route {at} is too long for its costs to be added exactly.")
 
 
-def _describe(spec: Spec, answers: _Answers) -> list[Json]:
-    routes, described = answers.routes, []
+def _describe(view: View, answers: _Answers) -> list[Json]:
+    spec, routes, described = view.spec, answers.routes, []
     legs = describe_legs(spec, routes.source, routes.target, answers.chosen)
     _, distances, times, *_ = np.add.reduceat(answers.chosen, routes.first[:-1]).T
     costs = describe_costs(spec, distances, times)
@@ -134,7 +134,7 @@ def _describe(spec: Spec, answers: _Answers) -> list[Json]:
         strict=False,
     ):
         if missed:
-            route = _describe_miss(spec, answers, begin + missed - 1, missed)
+            route = _describe_miss(view, answers, begin + missed - 1, missed)
         else:
             route = {"feasible": True, "distance": distance, "time": time, "totals": totals}
             route["legs"] = legs[begin:end]
@@ -169,9 +169,14 @@ def describe_legs(spec: Spec, sources: Int64s, targets: Int64s, chosen: Int64s) 
     return legs
 
 
-def _describe_miss(spec: Spec, answers: _Answers, leg: int, position: int) -> Json:
-    start, stop = spec.ids[answers.routes.source[leg]], spec.ids[answers.routes.target[leg]]
-    how = "within its time window" if answers.has_road[leg] else f"from {start!r}"
+def _describe_miss(view: View, answers: _Answers, leg: int, position: int) -> Json:
+    source, target = int(answers.routes.source[leg]), int(answers.routes.target[leg])
+    start, stop = view.spec.ids[source], view.spec.ids[target]
+    reason, how = "no_path", f"from {start!r}"
+    if answers.has_road[leg]:
+        reason, how = "time_window", "within its time window"
+    elif view.spec.closed and view.fetch(source).reasons(np.array([target]))[0] == "closed":
+        reason, how = "closed", f"from {start!r}, since every way there is closed"
     return {
         "feasible": False,
         "distance": None,
@@ -179,7 +184,7 @@ def _describe_miss(spec: Spec, answers: _Answers, leg: int, position: int) -> Js
         "legs": [],
         "stop": stop,
         "position": position,
-        "reason": "time_window" if answers.has_road[leg] else "no_path",
+        "reason": reason,
         "detail": f"{stop!r} cannot be reached {how}.",
     }
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadfront import example
-from roadfront.areas import Area, area_between, whole_area
+from roadfront.areas import Area, Between, area_between, whole_area
 from roadfront.arrays import Int32s, Int64s
 from roadfront.compiling.compiler import kernel
 from roadfront.hierarchies import joined, known_hierarchy, summit_of, trimmed
@@ -106,7 +106,7 @@ class TradeOff:
         if hierarchy is None:
             everyone = Positions.of(self.spec.stops)
             ends = join(self._arcs()[0], self._scales, everyone, everyone)
-            area = area_between(network, OBJECTIVES, ends, self._scales, budget)
+            area = area_between(network, Between(OBJECTIVES, ends, self._scales), budget)
             hierarchy = trimmed(network, OBJECTIVES, area, budget)
         climber = network.attached.get(key := ("climber", is_quickest))
         if climber is None or climber.hierarchy is not hierarchy:

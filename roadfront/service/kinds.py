@@ -21,8 +21,9 @@ from roadfront.multigraph.spec import make_spec
 from roadfront.multigraph.warnings import request_warnings
 from roadfront.network.model import Network
 from roadfront.query.constrained import check_constrained, constrained_warnings, solve_constrained
-from roadfront.query.pareto import check_pareto, pareto_warnings, solve_pareto
+from roadfront.query.pareto import check_pareto, solve_pareto
 from roadfront.query.result import PathResult
+from roadfront.readers.prices import price_warnings, priced
 from roadfront.routing.plans.outputs.context import Context
 from roadfront.routing.plans.outputs.older import completed
 from roadfront.routing.plans.plan import run_plan
@@ -33,7 +34,7 @@ from roadfront.routing.trade_off import OBJECTIVES
 from roadfront.search.base.budget import Budget
 from roadfront.service.store.encoding import decode_spec, encode_spec, spec_format
 from roadfront.service.store.errors import ConflictError, NotFoundError
-from roadfront.service.store.formats import PLAIN_FORMAT, RULES_FORMAT
+from roadfront.service.store.formats import PLAIN_FORMAT, PRICES_FORMAT, RULES_FORMAT
 from roadfront.service.store.jobs import Job
 from roadfront.service.store.shelves import files_of
 from roadfront.service.store.store import Store
@@ -87,13 +88,16 @@ def _format_on(network: Network) -> int:
 
 
 def _check_prepare(_: Store, network: Network, fields: Json) -> Checked:
-    check_objectives(network, **fields)
+    network, objectives = priced(network, fields["prices"]), fields["objectives"]
+    check_objectives(network, objectives)
     check_room_to_contract(len(network.arcs.tail))
-    return Checked(fields)
+    spec = {"objectives": objectives} | ({"prices": dict(network.prices)} if network.prices else {})
+    stored_as = PRICES_FORMAT if network.prices else PLAIN_FORMAT
+    return Checked(spec, 1, price_warnings(network, objectives), stored_as)
 
 
 def _answer_prepare(store: Store, job: Job, spec: Json, budget: Budget) -> Json:
-    network = store.networks.load(job.network)
+    network = priced(store.networks.load(job.network), spec.get("prices"))
     hierarchy = known_hierarchy(network, spec["objectives"])
     assert hierarchy is not None
     if search_order(spec["objectives"]) == OBJECTIVES and files_of(network):
@@ -104,14 +108,17 @@ def _answer_prepare(store: Store, job: Job, spec: Json, budget: Budget) -> Json:
 
 def _check_pareto(_: Store, network: Network, fields: Json) -> Checked:
     query = check_pareto(network, **fields)
-    given = {name: each for name, each in fields.items() if name != "departure" or each is not None}
-    return Checked(given, 1, pareto_warnings(network, query), _format_on(network))
+    given = {name: each for name, each in fields.items() if each is not None}
+    stored_as = PRICES_FORMAT if given.keys() & {"prices", "closed"} else _format_on(network)
+    return Checked(given | {"objectives": query.objectives}, 1, query.warnings, stored_as)
 
 
 def _answer_pareto(store: Store, job: Job, spec: Json, budget: Budget) -> Json:
     network = store.networks.load(job.network)
     query = check_pareto(network, **spec)
-    store.networks.attach_hierarchy(job.network, network, query.objectives)
+    network = priced(network, query.prices)
+    if not query.closed:
+        store.networks.attach_hierarchy(job.network, network, query.objectives)
     return _paths(solve_pareto(network, query, budget, known_hierarchy(network, query.objectives)))
 
 

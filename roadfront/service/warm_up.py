@@ -31,7 +31,7 @@ from roadfront.query.pareto import warm_up as load_pareto_kernels
 from roadfront.readers.read_network import Upload, read_network
 from roadfront.routing.trade_off import warm_up as load_trade_off_kernels
 from roadfront.routing.traffic.trade_off import TimedTradeOff
-from roadfront.search.base.area import spanned
+from roadfront.search.base.area import lead_far, spanned
 from roadfront.search.base.budget import Budget
 from roadfront.search.base.graph import tails_of
 from roadfront.search.hierarchy.model import uncontracted
@@ -107,6 +107,7 @@ def _load_area_kernels() -> None:
     )
     cut(select(hierarchy, Ends(1, 1, joins, joins, joins), (1, 1)), 1, Budget())
     spanned(graph.graph, joins.tail)
+    lead_far(graph.graph, np.zeros(len(graph.time), np.bool_), joins.tail)
 
 
 def _load_reader_kernels() -> None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from roadfront.network.ids import Id, Ids
+from roadfront.network.model import Network
 from roadfront.readers.times.windows import Window
 from roadfront.terminals.loads import Amount, shown
 
@@ -115,6 +116,10 @@ class Stop(NamedTuple):
     def open_during(self) -> tuple[Window, ...]:
         """The stop's windows, however they were given. There is at least one."""
         return self.windows or ((self.earliest or 0, self.latest),)
+
+    def junction(self, network: Network) -> int:
+        """Return its node, or else one at the end of its road."""
+        return int(network.head[self.along[0][0]]) if self.node is None else self.node
 
     def describe(self, node_ids: Ids) -> dict[str, Any]:
         """Return the stop as results show it, without the fields that it lacks."""

@@ -10,6 +10,7 @@ import numpy as np
 
 from roadfront.errors import Faults, input_error
 from roadfront.limits import DEFAULT_LIMITS, Limits
+from roadfront.network.avoided import avoid_text
 from roadfront.network.ids import Id
 from roadfront.network.model import Network
 from roadfront.network.values import as_id, as_number, quoted
@@ -230,7 +231,12 @@ class _Entry:
                     "lon",
                     f"is {metres_text(nearer)} from a road on an unconnected part of the network, "
                     f"and {metres_text(metres)} from the nearest connected road. Add or open the "
-                    "road or ferry that leads there and back, or leave the terminal out",
+                    "road or ferry that leads there and back, or leave the terminal out"
+                    + (
+                        f". The network was read with {avoid}"
+                        if (avoid := avoid_text(self._network))
+                        else ""
+                    ),
                 )
                 return None
             finding = (

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadfront.arrays import Bools, Floats, Int32s, Int64s, in_parts
+from roadfront.arrays import Bools, Floats, Int32s, Int64s, distinct, in_parts
 from roadfront.network.components import components
 from roadfront.network.connectivity import component_of_node
 from roadfront.network.ids import Id, Ids
@@ -106,10 +106,18 @@ class RoadIndex:
         """
         parts = (self._streets, self._others, *self._unconnected)
         found = [part.within(point, reach, bearing) for part in parts if len(part)]
+        found = found or [(np.empty(0, np.int64), np.empty((0, 2)))]
         edges, feet = (np.concatenate(column) for column in zip(*found, strict=True))
         order = np.lexsort((metres_between(point, feet), edges))
         nearest = order[np.unique(edges[order], return_index=True)[1]]
         return edges[nearest], feet[nearest]
+
+    def edges_near(self, point: Floats, reach: float) -> Int64s:
+        """Return in order the edges that `within` would, and some more."""
+        parts = (self._streets, self._others, *self._unconnected)
+        found = [part.edges_near(point, reach) for part in parts if len(part)]
+        edges: Int64s = distinct(np.concatenate([np.empty(0, np.int64), *found]))
+        return edges
 
     def passed_over(self, points: Floats, snapped: Floats) -> list[float | None]:
         """Return per point the metres to a road that would have been chosen, were it connected.
@@ -145,6 +153,13 @@ class _SegmentIndex:
     def metres(self, points: Floats, most: Floats) -> Floats:
         """Return how far each point is from a road. Past `most`, that may be too much."""
         return self._feet(points, most)[2][:, 3]
+
+    def edges_near(self, point: Floats, reach: float) -> Int64s:
+        """Return the edges that may be within `reach`."""
+        lon, lat = point.tolist()
+        near = segments_near(geometry_of(self._network), self._tree, lon, lat, float(reach))
+        opposite = self._opposite[edges := distinct(near[:, 0])]
+        return np.concatenate([edges, opposite[opposite >= 0]])
 
     def _near(
         self, point: Floats, reach: float, bearing: tuple[float, float] | None
@@ -191,7 +206,7 @@ class _SegmentIndex:
 
 def road_index(network: Network) -> RoadIndex:
     """Return the index of a network that has coordinates, building it on first use."""
-    return network.derived("road index", lambda: RoadIndex(network))
+    return network.derived(key := "road index", lambda: RoadIndex(network.keeper(key)))
 
 
 def closed_roads(network: Network) -> PointTree | None:

@@ -43,6 +43,27 @@ def paths_under_traffic(service):
     return [f"{multigraph}?paths=true", f"{plan['result']}?paths=true"]
 
 
+def paths_with_closures(service):
+    """Do likewise with a job's own prices and closures, on a network that was read with avoid."""
+    ways = [
+        ([21, 22, 23], {}),
+        ([22, 32], {}),
+        ([23, 33, 32], {}),
+        ([23, 24], {}),
+        ([24, 25], {"toll": "yes"}),
+    ]
+    network, prices = service.upload(osm(ways).encode(), avoid="toll"), {"distance": 0.0003}
+    service.run(f"/v1/networks/{network}/prepare", prices=prices)
+    job = {
+        "network": network,
+        "prices": prices,
+        "closed": [{"edge": 2}, {"source": 23, "target": 24}],
+    }
+    multigraph = service.run(terminals=[{"node": node} for node in (21, 32, 24)], **job)["result"]
+    paths = service.run("/v1/pareto-paths", source=21, target=32, **job)["result"]
+    return [f"{multigraph}?paths=true&attributes=distance", paths]
+
+
 def content(redis, key):
     kind = redis.type(key).decode()
     if kind == "hash":
@@ -56,7 +77,11 @@ def content(redis, key):
 
 if __name__ == "__main__":
     with Service(workers=1) as started:
-        paths = *paths_of_results(started), *paths_under_traffic(started)
+        paths = (
+            *paths_of_results(started),
+            *paths_under_traffic(started),
+            *paths_with_closures(started),
+        )
         replies = {path: started.http.get(path).json() for path in paths}
         names = (each.decode() for each in started.redis.keys("rf:*"))
         kept = sorted(

@@ -18,6 +18,8 @@ from roadfront.multigraph.row import Row
 from roadfront.multigraph.spec import Spec, make_spec
 from roadfront.network.ids import Id
 from roadfront.network.model import Network
+from roadfront.objectives import USUAL_OBJECTIVES
+from roadfront.readers.prices import priced
 from roadfront.search.base.budget import Budget
 from roadfront.terminals.model import Terminal
 from roadfront.terminals.placing import DEFAULT_MAX_SNAP_DISTANCE, place_terminals
@@ -30,13 +32,15 @@ def compute_multigraph(
     network: Network,
     terminals: Sequence[Terminal | Mapping[str, Any]],
     *,
-    objectives: Sequence[str] = ("distance", "time"),
+    objectives: Sequence[str] = USUAL_OBJECTIVES,
     sources: Sequence[Id] | None = None,
     targets: Sequence[Id] | None = None,
     algorithm: str = "auto",
     tolerance: float = 0,
     keep: str = "all",
     departure: float | str | None = None,
+    prices: Mapping[str, float] | str | None = None,
+    closed: Sequence[Mapping[str, Any]] | Mapping[str, Any] | None = None,
     max_snap_distance: float = DEFAULT_MAX_SNAP_DISTANCE,
     skip_unplaced: bool = False,
     side: str = "any",
@@ -49,7 +53,8 @@ def compute_multigraph(
     Args:
         network: From `read_network`.
         terminals: `Terminal` objects, or mappings with the same fields.
-        objectives: Two attributes with no negative value. Time windows bind ``time``.
+        objectives: Two attributes with no negative value. Time windows bind ``time``. The
+            default is ``distance`` and ``time``, or with `prices`, ``cost`` and ``time``.
         sources: The ids of the terminals to start from; all by default.
         targets: The ids of the terminals to reach; all by default.
         algorithm: ``auto``, ``mda`` or ``sweep``. All give the same cost vectors.
@@ -59,6 +64,10 @@ def compute_multigraph(
         departure: On a network with traffic, when every source leaves: a clock time such as
             ``08:00``, or a number in the unit of ``time``. With ``earliest``, each leaves at its
             own `earliest` plus its `service_time`. Without it, times are the usual ones.
+        prices: The price of one unit of some attributes, as for `read_network`. Their sum is this
+            multigraph's attribute ``cost``.
+        closed: What may not be driven. Each item is ``{"edge": ID}``, ``{"source": NODE,
+            "target": NODE}``, or GeoJSON.
         max_snap_distance: How many metres a terminal given as a point may lie from a road.
         skip_unplaced: Leave out, with a warning, each terminal that cannot be placed on the roads.
             A plan then lists it as unassigned.
@@ -89,7 +98,10 @@ def compute_multigraph(
         tolerance=tolerance,
         keep=keep,
         departure=departure,
+        prices=prices,
+        closed=closed,
     )
+    network = priced(network, spec.prices)
     work = _LocalWork(network, spec, Budget(limits), progress, contraction_progress)
     work.finish()
     info = {"units": network.units, **describe_search(spec, work.searches)}
@@ -164,7 +176,7 @@ class _LocalWork:
         return False
 
     def find_hierarchy(self) -> bool:
-        return known_hierarchy(self.network, self._spec.objectives) is not None
+        return not self._spec.closed and bool(known_hierarchy(self.network, self._spec.objectives))
 
     def contract(self) -> None:
         with self._setting_up:  # the other threads sleep here until it is built

@@ -13,7 +13,12 @@ from roadfront.hierarchies import (
     trimmed,
 )
 from roadfront.multigraph.computing.reachability import Reachability
-from roadfront.multigraph.computing.terminal_arcs import cost_scales, job_area, join_terminals
+from roadfront.multigraph.computing.terminal_arcs import (
+    cost_scales,
+    job_area,
+    job_roads,
+    join_terminals,
+)
 from roadfront.multigraph.computing.timed_selection import timed_selection
 from roadfront.multigraph.spec import Spec
 from roadfront.network.components import components
@@ -34,17 +39,21 @@ class JobGraph(NamedTuple):
     """What all searches for one spec share. Its second cost is the objective that plays time.
 
     Attributes:
+        roads: The network, or the job's part of it if it has closures.
         hierarchy: The network's or its area's, or else one that only folds dead ends and chains.
         is_contracted: Whether it is more than that.
         selection: The part of it that is searched, between the spec's ports.
         reachability: Which of those any road joins.
+        but_for_closures: Likewise on the open map, if the spec has closures.
         clock: That of the selection's forward slots, if the search must follow one.
     """
 
+    roads: Network
     hierarchy: Hierarchy
     is_contracted: bool
     selection: Selection
     reachability: Reachability
+    but_for_closures: Reachability | None
     clock: Clock | None = None
 
 
@@ -58,11 +67,15 @@ def job_graph(
 ) -> JobGraph:
     """Return the best graph that is ready for a spec, unless it `contracts_area` for one."""
     usual = spec.by_port if spec.departure is None else spec.by_port.leaving(None, network)
+    on_open_map = None
+    if spec.closed:
+        on_open_map = Reachability.of(components(network), join_terminals(network, usual))
+        network = job_roads(network, spec, budget, is_timed=spec.follows_clock(network))
     ends, objectives = join_terminals(network, usual), spec.objectives
     reachability, scales = Reachability.of(components(network), ends), cost_scales(network, usual)
     if spec.follows_clock(network):
-        hierarchy, selection, clock = timed_selection(network, spec.by_port, budget)
-        return JobGraph(hierarchy, False, selection, reachability, clock)
+        _, hierarchy, selection, clock = timed_selection(network, spec.by_port, budget)
+        return JobGraph(network, hierarchy, False, selection, reachability, on_open_map, clock)
     if not contracts_area and (stored := known_hierarchy(network, objectives)):
         hierarchy, selection = stored, select(stored, ends, scales)
         selection = cut(selection, ends.source_count, budget) if is_large(network) else selection
@@ -71,16 +84,16 @@ def job_graph(
         if not contracts_area and not has_own_hierarchy(network, spec, budget):
             hierarchy = trimmed(network, objectives, area, budget)
             selection = _with_time_second(select(hierarchy, joined(area, ends), scales), spec)
-            return JobGraph(hierarchy, False, selection, reachability)
+            return JobGraph(network, hierarchy, False, selection, reachability, on_open_map)
         hierarchy = area_hierarchy(network, objectives, area, budget, len(spec.stops), progress)
         selection = select(hierarchy, joined(area, ends), scales)
     selection = _thinned(_with_time_second(selection, spec), spec, budget)
-    return JobGraph(hierarchy, True, selection, reachability)
+    return JobGraph(network, hierarchy, True, selection, reachability, on_open_map)
 
 
 def has_own_hierarchy(network: Network, spec: Spec, budget: Budget) -> bool:
     """Return whether a spec's area has its hierarchy ready."""
-    area = job_area(network, spec, budget)
+    area = job_area(network := job_roads(network, spec, budget), spec, budget)
     return bool(area.key) and has_area_hierarchy(network, spec.objectives, area, len(spec.stops))
 
 

@@ -14,7 +14,7 @@ import numpy as np
 from roadfront.deadlines import Deadline
 from roadfront.hierarchies import road_graph
 from roadfront.multigraph.computing.row_search import RowSearch
-from roadfront.multigraph.computing.terminal_arcs import job_area, join_terminals
+from roadfront.multigraph.computing.terminal_arcs import job_area, job_roads, join_terminals
 from roadfront.multigraph.row import Row
 from roadfront.multigraph.spec import Spec
 from roadfront.network.model import Network
@@ -119,7 +119,7 @@ class RowLoop:
         if self._search is not None and self._search.is_final:
             return self._search
         network, spec = work.network, self.spec
-        if spec.follows_clock(network) or work.find_hierarchy():
+        if spec.follows_clock(network) or (not spec.closed and work.find_hierarchy()):
             self._search = None
         elif self.needs_hierarchy or (
             not self._search and _is_plainly_large(network, spec, budget)
@@ -175,7 +175,7 @@ def _is_plainly_large(network: Network, spec: Spec, budget: Budget) -> bool:
     is_plain = spec.algorithm == "auto" and spec.keep == "all" and not spec.has_deadlines
     if not is_plain or rows < _ROWS_FOR_AN_AREA:
         return False
-    area = job_area(network, spec, budget)
+    area = job_area(network := job_roads(network, spec, budget), spec, budget)
     if area.key or rows < _SEARCHES_TO_CONTRACT:
         return bool(area.key)
     ends, graph = (

@@ -69,12 +69,13 @@ class RowPaths:
         is_swept: bool = False,
     ) -> None:
         """Prepare for the pairs `in_view`, which are some of those of the `whole` multigraph."""
-        self._network, self._budget = network, budget
+        self._budget = budget
         if not whole.tolerance:
             self._search = RowSearch(network, replace(in_view, algorithm="mda"), budget)
             return
         # A replay needs the selection of all terminals, which takes far longer than one sweep.
-        hierarchy, last = known_hierarchy(network, whole.objectives), network.attached.get(_KEPT)
+        hierarchy = None if whole.closed else known_hierarchy(network, whole.objectives)
+        last = network.attached.get(_KEPT)
         if last is None or last[0] is not hierarchy or last[1] != whole:
             # An area's hierarchy is the one that was swept, unless the network had its own by then.
             in_area = is_swept and bool(job_area(network, whole, budget).key)
@@ -85,14 +86,14 @@ class RowPaths:
 
     def of_row(self, source: int, row: Row) -> Iterator[tuple[Paths, Int64s]]:
         """Yield in batches the network's edges along each edge of a row, and the paths' costs."""
-        spec, hierarchy = self._search.spec, self._search.graph.hierarchy
+        spec, (network, hierarchy, *_) = self._search.spec, self._search.graph
         for paths, costs in self._in_order(source, row):
             is_link = paths.steps > NO_ARC
             edges = np.ones(len(paths.steps), np.int64)
             edges[is_link] = hierarchy.length[paths.steps[is_link]]
             batch = offsets(edges)[paths.first[:-1]] // _EDGES_AT_ONCE
             for chosen in np.split(np.arange(len(batch)), np.flatnonzero(np.diff(batch)) + 1):
-                roads = road_edges(self._network, spec.objectives, hierarchy, paths.take(chosen))
+                roads = road_edges(network, spec.objectives, hierarchy, paths.take(chosen))
                 yield roads, costs[chosen]
 
     def _in_order(self, source: int, row: Row) -> Iterator[tuple[Paths, Int64s]]:
@@ -179,8 +180,9 @@ class RowPaths:
 def road_edges(
     network: Network, objectives: tuple[str, str], hierarchy: Hierarchy, paths: Paths
 ) -> Paths:
-    """Expand a selection's ids into edges, with the stretch of a road at either end."""
-    return Paths(*expand(hierarchy, arc_ends(network, objectives), *paths))
+    """Expand a selection's ids into the whole network's edges, with the stretch at either end."""
+    first, edges = expand(hierarchy, arc_ends(network, objectives), *paths)
+    return Paths(first, network.origin.edges[edges] if network.origin else edges)
 
 
 def arc_ends(network: Network, objectives: tuple[str, str]) -> ArcEnds:

@@ -151,7 +151,13 @@ class RowSearch:
             parts[at] = places, first, np.ascontiguousarray(costs), reached
         self.rows_done += 1
         ways = WAYS if spec.has_sides else 1
-        return Row.of(*_assemble(len(spec.stops), ways, self._targets, (parts[0], parts[1])))
+        row = Row.of(*_assemble(len(spec.stops), ways, self._targets, (parts[0], parts[1])))
+        if (on_open_map := self.graph.but_for_closures) is None:
+            return row
+        had_road = np.zeros_like(row.late)
+        for port, _ in self.ports_of(source):
+            had_road[self._targets[reached_targets(on_open_map, self._number[port])]] = True
+        return row._replace(closed=had_road & ~row.late & (np.diff(row.first) == 0))
 
     def _fronts(self, number: int, slack: Int64s, budget: Budget, clock: Clock | None) -> Fronts:
         def search(algorithm: str, budget: Budget) -> Fronts:

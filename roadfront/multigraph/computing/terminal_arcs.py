@@ -1,17 +1,19 @@
 """How a spec's terminals join the roads, and which of them can reach which at all."""
 
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from roadfront.areas import Area, area_between, is_large, whole_area
+from roadfront.areas import Area, Between, area_between, is_large, whole_area
 from roadfront.arrays import Int32s, Int64s
 from roadfront.compiling.compiler import ZERO, inline, int64, kernel, step
 from roadfront.hierarchies import search_order
 from roadfront.multigraph.spec import Spec
 from roadfront.network.groups import Groups
 from roadfront.network.model import Network
+from roadfront.open_roads import open_roads
 from roadfront.search.base.budget import Budget
 from roadfront.search.many_to_many.selection import NO_ARC, ArcList, Ends
 from roadfront.terminals.positions import ON_NODE, Positions
@@ -50,22 +52,38 @@ def join_terminals(network: Network, spec: Spec) -> Ends:
     Entries and direct arcs come in the order of their sources, and exits in that of their targets.
     """
     costs = (network.arc_costs(name).values for name in search_order(spec.objectives))
-    ends = (Positions.of(spec.stops[at] for at in each) for each in (spec.sources, spec.targets))
-    return join(Roads.of(network, *costs), cost_scales(network, spec), *ends)
+    return join(Roads.of(network, *costs), cost_scales(network, spec), *positions_of(network, spec))
+
+
+def positions_of(network: Network, spec: Spec) -> tuple[Positions, Positions]:
+    """Return where a spec's sources and targets stand on a network, or on the job's part of it."""
+    sources, targets = (
+        Positions.of(spec.stops[at] for at in each).on(network)
+        for each in (spec.sources, spec.targets)
+    )
+    return sources, targets
+
+
+def job_roads(network: Network, spec: Spec, budget: Budget, *, is_timed: bool = False) -> Network:
+    """Return the network that a spec's searches run on. With closures, that is its own part."""
+    return open_roads(network, spec.closed, partial(_between, spec, is_timed), budget)
 
 
 def job_area(network: Network, spec: Spec, budget: Budget, *, is_timed: bool = False) -> Area:
-    """Return the area of all a spec's terminals, which serves each search between any of them."""
-    if not is_large(network):
+    """Return the area of all a spec's terminals, which serves each search between any of them.
+
+    It is an area of the `job_roads`.
+    """
+    if not is_large(network := job_roads(network, spec, budget, is_timed=is_timed)):
         return whole_area(network)
+    return area_between(network, _between(spec, is_timed, network), budget, is_kept=True)
+
+
+def _between(spec: Spec, is_timed: bool, network: Network) -> Between:
     everyone = tuple(range(len(spec.stops)))
     spec = replace(spec, sources=everyone, targets=everyone).by_port.leaving(None, network)
-    between = (
-        search_order(spec.objectives),
-        join_terminals(network, spec),
-        cost_scales(network, spec),
-    )
-    return area_between(network, *between, budget, is_timed=is_timed, is_kept=True)
+    ends = join_terminals(network, spec)
+    return Between(search_order(spec.objectives), ends, cost_scales(network, spec), is_timed)
 
 
 @kernel

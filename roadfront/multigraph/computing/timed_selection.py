@@ -15,8 +15,10 @@ from roadfront.multigraph.computing.terminal_arcs import (
     Roads,
     cost_scales,
     job_area,
+    job_roads,
     join,
     join_terminals,
+    positions_of,
 )
 from roadfront.multigraph.spec import Spec
 from roadfront.network.model import Network
@@ -34,8 +36,9 @@ _WHOLE = 2**52
 
 
 class TimedSelection(NamedTuple):
-    """A `selection` of a `hierarchy` that is all core, and the `clock` of its forward slots."""
+    """A `selection` of a `hierarchy` of some `roads` that is all core, and its slots' `clock`."""
 
+    roads: Network
     hierarchy: Hierarchy
     selection: Selection
     clock: Clock
@@ -43,10 +46,11 @@ class TimedSelection(NamedTuple):
 
 def timed_selection(network: Network, spec: Spec, budget: Budget) -> TimedSelection:
     """Return the graph between a spec's terminals, whose times are the least of the day."""
-    (length, _), area = (
+    network, (length, _) = (
+        job_roads(network, spec, budget, is_timed=True),
         search_order(spec.objectives),
-        job_area(network, spec, budget, is_timed=True),
     )
+    area = job_area(network, spec, budget, is_timed=True)
 
     def all_core() -> tuple[Hierarchy, Records]:
         pieces, graph = arc_pieces(network, area.graph.arc), area.graph
@@ -58,7 +62,7 @@ def timed_selection(network: Network, spec: Spec, budget: Budget) -> TimedSelect
     hierarchy, pieces = keep(("all core", length, area.key), all_core)
     usual = spec.leaving(None, network)
     ends, scales = join_terminals(network, usual), cost_scales(network, usual)
-    stops = (Positions.of(spec.stops[at] for at in each) for each in (spec.sources, spec.targets))
+    stops = positions_of(network, spec)
     # Each arc of a terminal is numbered after the roads' for now, so as to find its slot.
     all_pieces, ids, joins = [pieces], [np.arange(len(pieces), dtype=np.int32)], []
     for own, (_, _, share, turn, _) in zip(ends[2:], _shares(network, *stops)[2:], strict=True):
@@ -77,7 +81,7 @@ def timed_selection(network: Network, spec: Spec, budget: Budget) -> TimedSelect
     for numbers in (by_slot, selection.backward.graph.arc, selection.bypasses.ravel()):
         is_plain = numbers < len(all_ids)
         numbers[is_plain] = all_ids[numbers[is_plain]]
-    return TimedSelection(hierarchy, selection, clock)
+    return TimedSelection(network, hierarchy, selection, clock)
 
 
 def _shares(network: Network, sources: Positions, targets: Positions) -> Ends:

@@ -16,6 +16,7 @@ from orjson import dumps
 from roadfront.arrays import offsets
 from roadfront.errors import InputError
 from roadfront.multigraph.computing.row_paths import Paths
+from roadfront.multigraph.exports.arrays import npz
 from roadfront.multigraph.exports.concatenation import Column, Texts, side_by_side
 from roadfront.multigraph.exports.edge_text import Layout, edge_lines
 from roadfront.multigraph.exports.geometry import PathLines
@@ -32,6 +33,7 @@ MEDIA_TYPES = {
     "parquet": "application/vnd.apache.parquet",
     "geojson": "application/geo+json",
     "gpkg": "application/geopackage+sqlite3",
+    "npz": "application/x-npz",
 }
 _MAPS = {"geojson": "GeoJSON", "gpkg": "GeoPackage"}
 _EDGES_PER_ROW_GROUP, _PATHS_PER_ROW_GROUP = 1 << 17, 4096
@@ -50,13 +52,19 @@ def export(view: View, file_format: str, *, paths: bool) -> Iterator[bytes]:
         "parquet": _parquet,
         "geojson": _geojson,
         "gpkg": _geopackage,
+        "npz": npz,
     }
     if file_format not in writers:
         raise InputError(f"There is no format {file_format!r}; choose from {list(writers)}.")
+    check_map(view, file_format)
+    return writers[file_format](view, paths)
+
+
+def check_map(view: View, file_format: str) -> None:
+    """Refuse the format of a map if the network cannot be drawn."""
     if file_format in _MAPS and view.network().coordinates is None:
         name = _MAPS[file_format]
         raise InputError(f"{name} needs a network whose nodes have lon and lat; this one has none.")
-    return writers[file_format](view, paths)
 
 
 def _json(view: View, paths: bool) -> Iterator[bytes]:
@@ -108,7 +116,11 @@ def _without_paths(
         alone = replace(view, spec=replace(view.spec, sources=(source,)), fetch=lambda _: row)
         return map(lines_of, alone.edges(roads=False))
 
-    return edge_lines(view, layout, slowly)
+    return (
+        map(lines_of, view.edges(roads=True))
+        if view.attributes
+        else edge_lines(view, layout, slowly)
+    )
 
 
 def _json_names(view: View) -> pl.Series:
@@ -156,7 +168,7 @@ def _geojson(view: View, paths: bool) -> Iterator[bytes]:
 
 
 def _csv(view: View, paths: bool) -> Iterator[bytes]:
-    header = ["source", "target", "key", *view.spec.objectives]
+    header = ["source", "target", "key", *view.decimals]
     header += [*SIDE_FIELDS * view.spec.has_sides, *["path", "path_edges"] * paths]
     yield (",".join(map(csv_cell, header)) + "\r\n").encode()
     cells = list(map(csv_cell, view.spec.ids))
@@ -208,8 +220,7 @@ def _geopackage(view: View, paths: bool) -> Iterator[bytes]:
 def _schema(view: View, names: pl.Series) -> dict[str, Any]:
     """Return the types of the columns of `_table`."""
     schema: dict[str, Any] = {"source": names.dtype, "target": names.dtype, "key": pl.Int64}
-    for objective, decimals in zip(view.spec.objectives, view.spec.decimals, strict=True):
-        schema[objective] = pl.Float64 if decimals else pl.Int64
+    schema |= {name: pl.Float64 if each else pl.Int64 for name, each in view.decimals.items()}
     return schema | dict.fromkeys(SIDE_FIELDS * view.spec.has_sides, pl.String)
 
 
@@ -255,8 +266,7 @@ def _table(
 ) -> pl.DataFrame:
     """Return the edges without paths, with `names` for the terminals, and `sides` after none."""
     ends = {"source": names.gather(edges.source), "target": names.gather(edges.target)}
-    values = {name: view.values(edges.costs, at) for at, name in enumerate(view.spec.objectives)}
-    table = pl.DataFrame({**ends, "key": edges.key, **values})
+    table = pl.DataFrame({**ends, "key": edges.key, **view.measures(edges)})
     if edges.ways is None:
         return table
     codes = view.spec.side_codes(edges.source, edges.target, edges.ways)

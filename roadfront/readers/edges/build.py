@@ -9,7 +9,7 @@ import numpy as np
 from roadfront.arrays import Bools, Floats
 from roadfront.errors import InputError
 from roadfront.network.ids import Id, Ids
-from roadfront.network.model import Network
+from roadfront.network.model import Avoided, Network
 from roadfront.network.values import counted, listed, quoted
 from roadfront.network.weights import Weights
 from roadfront.readers.coordinate_systems import metres_per_unit
@@ -106,7 +106,8 @@ class _Builder:
         self._access = read_row_access(tags, layout.joined, reading)
         if (allowed := allowed_rows(table, rules, tables.use_groups, reading)) is not None:
             is_open &= allowed[:, None]
-        warn_of_unused_options(tags, allowed is not None, reading)
+        self._avoided = tuple(sorted(set().union(*self._access.avoided)))
+        warn_of_unused_options(tags, allowed is not None, self._avoided, reading)
         # OSMnx marks the rows that run against the way that their tags describe.
         against = np.zeros(table.size, bool)
         if "reversed" in table.columns and any(tags.kinds):
@@ -142,6 +143,8 @@ class _Builder:
         self._account_for_fields(weights, read_as, offered)
         stretches = None if layout.projected else layout.stretches
         tail, head = layout.tail[edges.road], layout.head[edges.road]
+        is_avoided = access.avoided.astype(bool)[self._tags.kind[layout.row]]
+        met = np.union1d(layout.tail[is_avoided], layout.head[is_avoided]).astype(np.int32)
         network = Network(
             node_ids=layout.node_ids,
             edge_ids=edge_ids,
@@ -155,6 +158,7 @@ class _Builder:
             ),
             left_out=stretches and stretches.samples(self._closed_roads),
             no_stopping=_if_any(access.no_stopping[edges.kind]),
+            avoided=Avoided(self._avoided, met) if self._avoided else None,
             streets=streets,
             keeps_left=reading.profile.driving_side == "left",
             units={name: units[name] for name in weights if name in units},

@@ -8,7 +8,7 @@ import numpy as np
 from roadfront.arrays import Bools, Floats, Int64s, distinct
 from roadfront.network import streets as named
 from roadfront.network.ids import Ids
-from roadfront.network.model import Network
+from roadfront.network.model import Avoided, Network
 from roadfront.network.values import counted, listed
 from roadfront.network.weights import Weights
 from roadfront.readers.archives import File
@@ -17,7 +17,7 @@ from roadfront.readers.osm.driving_times import driving_seconds
 from roadfront.readers.osm.extract import Extract
 from roadfront.readers.osm.measured_speeds import MeasuredSpeeds, read_measured_speeds
 from roadfront.readers.osm.restrictions import Edges, find_bans
-from roadfront.readers.osm.speeds import warn_of_unused_speeds
+from roadfront.readers.osm.speeds import warn_of_idle_avoid, warn_of_unused_speeds
 from roadfront.readers.osm.streets import Streets, cut_ways
 from roadfront.readers.osm.turn_costs import node_delays, turn_costs
 from roadfront.readers.reading import Reading, option_error
@@ -50,7 +50,7 @@ def read_osm(
         from roadfront.readers.osm.traffic import curves_of_segments  # polars is slow to import
 
         curves = curves_of_segments(traffic, extract, reading)
-    streets, seconds = _open_streets(file, extract, curves, reading)
+    streets, seconds, avoided = _open_streets(file, extract, curves, reading)
     keeps_left, turns, on_the_way = _keeps_left(extract, reading), None, np.empty(0)
     if profile.driving is not None:
         delays = node_delays(streets, extract, profile.driving)
@@ -58,7 +58,7 @@ def read_osm(
         turns = turn_costs(streets, delays.at_junction, profile.driving, keeps_left, reading.limits)
     edges = Edges(streets.nodes, *streets.edges, streets.way)
     bans = find_bans(extract.restrictions, _marked(extract, "blocked"), edges, reading)
-    weights = _weights(streets, seconds)
+    weights = _weights(streets, seconds, _tolled(streets, extract))
     network = Network(
         node_ids=Ids(streets.nodes[streets.node_positions]),
         edge_ids=Ids(streets.way),
@@ -72,6 +72,7 @@ def read_osm(
         access_only=_if_any(_access_only(streets, _marked(extract, "access_only"))),
         no_stopping=_if_any(streets.each("no_stopping")),
         left_out=extract.left_out,
+        avoided=avoided,
         streets=_names(streets, extract),
         keeps_left=keeps_left,
         shapes=streets.edges.shapes(streets.nodes),
@@ -86,9 +87,9 @@ def read_osm(
 
 def _open_streets(
     file: File, extract: Extract, curves: MeasuredSpeeds | None, reading: Reading
-) -> tuple[Streets, Floats]:
-    """Return the edges that may be driven, and the seconds that each takes without delays."""
-    measured = read_measured_speeds(reading)
+) -> tuple[Streets, Floats, Avoided | None]:
+    """Return the edges that may be driven, each one's seconds without delays, and the avoided."""
+    measured = read_measured_speeds(extract, reading)
     changes = [extract.nodes[each.changes(extract.nodes)] for each in (measured, curves) if each]
     streets = cut_ways(extract, np.concatenate([_marked(extract, "blocked"), *changes]))
     reading.limits.check("max_edges", len(streets.way), "edges")
@@ -96,10 +97,12 @@ def _open_streets(
     check_room_for_edges(len(streets.way), len(streets.nodes))
     if len(streets.way):
         seconds = driving_seconds(streets, reading.profile.driving)
-        seconds = measured.seconds(streets.edges, streets.nodes, seconds, reading)
-        is_open = np.isfinite(seconds)
-        if is_open.any():
-            return (streets if is_open.all() else streets.only(is_open)), seconds[is_open]
+        seconds = measured.seconds(streets.edges, streets.nodes, seconds)
+        has_booth = _tolled(streets, extract) & ("toll" in reading.profile.avoid)
+        if (is_open := np.isfinite(seconds) & ~has_booth).any():
+            kept = streets if is_open.all() else streets.only(is_open)
+            ends = np.concatenate([streets.edges.start[has_booth], streets.edges.end[has_booth]])
+            return kept, seconds[is_open], _avoided(kept, extract, streets.nodes[ends], reading)
     vehicle = "truck" if reading.profile.name == "truck" else "car"
     options = ", and that vehicle and avoid leave some open" if reading.profile_options else ""
     raise file.error(
@@ -107,9 +110,41 @@ def _open_streets(
     )
 
 
-def _weights(streets: Streets, seconds: Floats) -> dict[str, Weights]:
+def _avoided(
+    streets: Streets, extract: Extract, at_booths: Int64s, reading: Reading
+) -> Avoided | None:
+    kinds = extract.avoided | ({"toll"} if len(at_booths) else set())
+    warn_of_idle_avoid(kinds, reading)
+    if not kinds:
+        return None
+    met = distinct(np.concatenate([extract.avoided_nodes, at_booths]))
+    is_met = np.isin(streets.nodes[streets.node_positions], met)
+    is_met[streets.head[streets.passes(met)[0]]] = True
+    return Avoided(tuple(sorted(kinds)), np.flatnonzero(is_met).astype(np.int32))
+
+
+def _tolled(streets: Streets, extract: Extract) -> Bools:
+    """Return the edges with a toll: by their tags, or where those say nothing, for a booth.
+
+    A booth at the end of a toll road belongs to that road alone, also when that is avoided.
+    """
+    tolled: Bools = streets.each("toll")
+    booths = _marked(extract, "toll")
+    if "toll" in extract.avoided:
+        booths = booths[~np.isin(booths, extract.avoided_nodes)]
+    if len(booths):
+        edge, _, booth = streets.passes(booths)
+        starts = streets.nodes[streets.edges.start]
+        leaving = np.flatnonzero(np.isin(starts, booths))
+        edge, node = np.append(edge, leaving), np.append(booths[booth], starts[leaving])
+        states = streets.each("states_toll")[edge]
+        tolled[edge[~states & ~np.isin(node, node[tolled[edge]])]] = True
+    return tolled
+
+
+def _weights(streets: Streets, seconds: Floats, toll: Bools) -> dict[str, Weights]:
     values = {"distance": streets.metres, "time": seconds}
-    if (toll := streets.each("toll")).any():
+    if toll.any():
         values["toll_distance"] = streets.metres * toll
     return {name: Weights.of(name, each.round(2)) for name, each in values.items()}
 

@@ -25,6 +25,7 @@ from roadfront.readers.osm.tags import (
     read_node,
     read_restriction,
     read_way,
+    why_avoided,
 )
 from roadfront.readers.reading import Reading
 
@@ -50,6 +51,8 @@ class Extract:
         way_label: Per way, its place in `labels`.
         labels: The distinct sets of names, numbers, destinations and driving sides.
         left_out: Points along the roads that are closed to the vehicle, if any.
+        avoided: The kinds of road that ``avoid`` has left out.
+        avoided_nodes: The node ids of those roads.
     """
 
     way_ids: Int64s
@@ -66,6 +69,8 @@ class Extract:
     way_label: Int32s
     labels: list[dict[str, str]]
     left_out: NDArray[np.float32] | None
+    avoided: frozenset[str]
+    avoided_nodes: Int64s
 
 
 def read_extract(file: File, is_pbf: bool, reading: Reading) -> Extract:
@@ -106,6 +111,8 @@ def extract_of(elements: Elements, profile: Profile, reading: Reading) -> Extrac
         inside = set(elements.ways.ids[ways].tolist())
         restrictions = [each for each in restrictions if each.from_ways | each.to_ways <= inside]
     is_open = np.array([bool(road.forward or road.backward) for road in roads], bool)
+    avoided = [why_avoided(tags, profile) for tags in elements.ways.tag_sets]
+    is_avoided = np.array(list(map(bool, avoided)), bool)[elements.ways.kind] & is_inside
     return Extract(
         way_ids=elements.ways.ids[ways],
         way_kind=way_kind,
@@ -121,6 +128,8 @@ def extract_of(elements: Elements, profile: Profile, reading: Reading) -> Extrac
         way_label=elements.labels.kind[ways],
         labels=elements.labels.tag_sets,
         left_out=_left_out(elements, ways[is_open[way_kind]], is_inside),
+        avoided=frozenset().union(*(avoided[at] for at in set(elements.ways.kind[is_avoided]))),
+        avoided_nodes=elements.way_nodes[is_avoided.repeat(elements.sizes)],
     )
 
 

@@ -1,11 +1,12 @@
 """Measured speeds: rows of ``from OSM node,to OSM node,km/h``, as OSRM takes traffic.
 
-A segment is the piece of a way between two consecutive nodes, and a row holds for one direction.
+A segment is the piece of a way between two consecutive nodes. A row holds for one direction, on all
+segments between its two nodes along one way.
 The builder of the network makes three calls, which change nothing where no file was given::
 
-    measured = read_measured_speeds(reading)
+    measured = read_measured_speeds(extract, reading)
     start, end = cut_at_junctions(line, vertex, also | measured.changes(nodes))
-    seconds = measured.seconds(edges, nodes, seconds, reading)  # then drop the infinite edges
+    seconds = measured.seconds(edges, nodes, seconds)  # then drop the infinite edges
 """
 
 from typing import NamedTuple
@@ -16,6 +17,7 @@ from roadfront.arrays import Bools, Floats, Int64s, ranges
 from roadfront.network.sphere import metres_between
 from roadfront.network.values import counted
 from roadfront.readers.edges.geometry.lines import Stretches
+from roadfront.readers.osm.extract import Extract
 from roadfront.readers.reading import Reading
 
 
@@ -42,15 +44,14 @@ class MeasuredSpeeds(NamedTuple):
         rows = self._rows(nodes[edges.start], nodes[edges.start + np.sign(edges.end - edges.start)])
         return np.append(self.kph, 0)[rows]
 
-    def seconds(self, edges: Stretches, nodes: Int64s, usual: Floats, reading: Reading) -> Floats:
-        """Return each edge's driving time, infinite if it is closed, and warn of unused rows.
+    def seconds(self, edges: Stretches, nodes: Int64s, usual: Floats) -> Floats:
+        """Return each edge's driving time, infinite if it is closed.
 
         Args:
             edges: The directed edges.
             nodes: The OSM id of each of ``edges.points``.
             usual: Per edge, the seconds that the profile gives it, without delays. A segment that
                 was not measured keeps its share of them.
-            reading: Where warnings are gathered.
         """
         if not len(self.kph):
             return usual
@@ -60,7 +61,6 @@ class MeasuredSpeeds(NamedTuple):
         is_backward = (edges.end < edges.start)[edge]
         row = self._rows(nodes[lower + is_backward], nodes[lower + ~is_backward])
         edge, lower, row = edge[row >= 0], lower[row >= 0], row[row >= 0]
-        self._warn_of_unused(row, reading)
 
         metres, kph = metres_between(edges.points[lower], edges.points[lower + 1]), self.kph[row]
         measured = np.divide(metres * 3.6, kph, out=np.full(len(kph), np.inf), where=kph > 0)
@@ -77,22 +77,22 @@ class MeasuredSpeeds(NamedTuple):
         found = asked.join(rows, ["tail", "head"], "left", maintain_order="left")
         return found["index"].cast(pl.Int64).fill_null(-1).to_numpy()
 
-    def _warn_of_unused(self, used: Int64s, reading: Reading) -> None:
-        unused = np.flatnonzero(np.bincount(used, minlength=len(self.kph)) == 0)
-        if len(unused):
-            tail, head = self.segments[unused[0]]
-            reading.warn(
-                f"No road matches {len(unused):,} of {counted(len(self.kph), 'measured speed')}, "
-                f"such as the row from {tail} to {head}. A row must name two consecutive OSM nodes "
-                "of a road, in a direction that may be driven."
-            )
 
-
-def read_measured_speeds(reading: Reading) -> MeasuredSpeeds:
+def read_measured_speeds(extract: Extract, reading: Reading) -> MeasuredSpeeds:
     """Return the speeds in ``reading.speed_files``. Of two rows for a segment, the later wins."""
     if not reading.speed_files:
         return MeasuredSpeeds(np.empty((0, 2), np.int64), np.empty(0))
-    from roadfront.readers.tables.speed_rows import read_speed_rows  # polars is slow to import
+    from roadfront.readers.osm.spans import covered_segments  # polars is slow to import
+    from roadfront.readers.tables.speed_rows import read_speed_rows
 
-    rows = read_speed_rows(reading.speed_files, reading)
-    return MeasuredSpeeds(rows.select("from", "to").to_numpy(), rows["speed"].to_numpy())
+    rows = read_speed_rows(reading.speed_files, reading).rename({"from": "source", "to": "target"})
+    segments, row, is_used = covered_segments(rows, extract)
+    if not is_used.all():
+        tail, head, _ = rows.row(int(is_used.argmin()))
+        reading.warn(
+            f"No road matches {int((~is_used).sum()):,} of {counted(len(rows), 'measured speed')}, "
+            f"such as the row from {tail} to {head}. A row must name two OSM nodes along one way, "
+            "in a direction that may be driven.",
+            is_first=not is_used.any(),
+        )
+    return MeasuredSpeeds(segments, rows["speed"].to_numpy()[row])

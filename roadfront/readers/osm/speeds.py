@@ -1,5 +1,7 @@
 """The speed that a driver holds on a road."""
 
+from collections.abc import Collection
+
 from roadfront.network.values import listed
 from roadfront.readers.osm.access import Tags
 from roadfront.readers.osm.profiles import FREE_FLOW, Profile
@@ -47,3 +49,12 @@ def warn_of_unused_speeds(classes: set[str], reading: Reading) -> None:
     usual = FREE_FLOW.class_speeds.keys() | CROSSING_SPEEDS.keys()
     if unused := sorted(reading.speeds.keys() - classes - usual):
         reading.warn(f"speeds names {listed(unused)}, but no road is of such a class.")
+
+
+def warn_of_idle_avoid(avoided: Collection[str], reading: Reading) -> None:
+    """Name the kinds in ``avoid`` that are not among those of the roads that it has left out."""
+    if idle := sorted(reading.profile.avoid.difference(avoided)):
+        reading.warn(
+            f"avoid={','.join(idle)} has no effect, since the file marks no road as such for this "
+            "vehicle." + " Any tolls that it does not mark are still driven." * ("toll" in idle)
+        )

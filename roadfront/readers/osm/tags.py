@@ -1,5 +1,6 @@
 """What the tags of an OSM way, node or restriction mean for a profile."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from roadfront.readers.osm.access import LIMIT_KEYS, Access, Tags, clauses, is_invited, read_access
@@ -12,6 +13,8 @@ _MODES = sorted({mode for profile in PROFILES.values() for mode in profile.modes
 _FOR_MODE = ("", *(f":{profile.modes[0]}" for profile in PROFILES.values()))
 _RULES = ("access", *_MODES, *(key + mode for key in LIMIT_KEYS for mode in _FOR_MODE))
 _PHYSICAL = ("maxheight:physical", "maxwidth:physical")
+_TOLLS_BY_WEIGHT = ((12, "toll:N3"), (3.5, "toll:N2"))
+"""The EU's classes of goods vehicles, each from above so many tonnes."""
 _IMPLIED_LIMITS = ("maxspeed:type", "source:maxspeed", "zone:maxspeed", "zone:traffic")
 
 WAY_KEYS = frozenset(
@@ -19,6 +22,7 @@ WAY_KEYS = frozenset(
         *("highway", "route", "service", "area", "junction", "tunnel", "duration", "motorroad"),
         *("surface", "smoothness", "tracktype", "impassable", "status", "oneway:conditional"),
         *(key + mode for key in ("oneway", "toll") for mode in ("", *(f":{m}" for m in _MODES))),
+        *(key for _, key in _TOLLS_BY_WEIGHT),
         *(f"maxspeed{mode}{side}" for mode in _FOR_MODE for side in ("", *_DIRECTIONS)),
         *(
             key + side + when
@@ -34,7 +38,7 @@ WAY_KEYS = frozenset(
 NODE_KEYS = frozenset(
     (
         *("barrier", "bollard", "kerb", "locked", "highway", "railway", "crossing"),
-        *("traffic_calming", "direction", "traffic_signals:direction", "traffic_signals"),
+        *("traffic_calming", "direction", "traffic_signals:direction", "traffic_signals", "toll"),
         *(key + when for key in _RULES for when in ("", ":conditional")),
         *_PHYSICAL,
     )
@@ -61,6 +65,7 @@ class Road(NamedTuple):
         access_only: Per direction, whether it may only begin or end a trip.
         no_stopping: Whether it is a motorway, a tunnel, a ferry or the like.
         toll: Whether the vehicle pays to use it.
+        states_toll: Whether its tags say anything of tolls. If not, a toll booth on it decides.
         roundabout: Whether it is part of one.
         fixed_speed: Whether its speed is the user's or a vessel's, which nothing slows further.
         duration: The seconds that a crossing takes from end to end; 0 if it does not say.
@@ -75,6 +80,7 @@ class Road(NamedTuple):
     access_only: tuple[bool, bool]
     no_stopping: bool
     toll: bool
+    states_toll: bool
     roundabout: bool
     fixed_speed: bool
     duration: float
@@ -90,6 +96,7 @@ class Point(NamedTuple):
         access_only: Whether it may be passed only to begin or end a trip.
         kind: What delays the vehicle here, as a key of `Driving.at_nodes`; or empty.
         direction: 1 or -1 if that faces only traffic along or against the way; else 0.
+        toll: Whether a toll is taken here.
         timed: Whether a ban that holds only at times was taken to be in force.
     """
 
@@ -97,6 +104,7 @@ class Point(NamedTuple):
     access_only: bool
     kind: str
     direction: int
+    toll: bool
     timed: bool
 
 
@@ -114,10 +122,13 @@ def read_way(tags: Tags, profile: Profile) -> Road | None:
     own_speeds = CROSSING_SPEEDS if crossing else profile.class_speeds
     if road_class in ON_PERMISSION and is_invited(tags, profile):
         own_speeds = ON_PERMISSION
-    toll = _most_specific(tags, "toll", profile) not in {None, "no"}
+    by_weight = next(
+        (tags.get(key) for above, key in _TOLLS_BY_WEIGHT if profile.weight > above), None
+    )
+    toll = (by_weight or _most_specific(tags, "toll", profile)) not in {None, "no"}
     if not profile.speeds.get(road_class, own_speeds.get(road_class)) or _is_impassable(tags):
         return None
-    if profile.avoid & {"ferry" if crossing else road_class.removesuffix("_link"), toll and "toll"}:
+    if _avoided_as(road_class, toll, profile):
         return None
 
     untagged = Access.CLOSED if crossing and not _carries_vehicles(tags) else Access.OPEN
@@ -141,12 +152,24 @@ def read_way(tags: Tags, profile: Profile) -> Road | None:
         access_only=(ahead, back),
         no_stopping=crossing or _forbids_stopping(tags),
         toll=toll,
+        states_toll=any(key.partition(":")[0] == "toll" for key in tags),
         roundabout=_is_roundabout(tags),
         fixed_speed=crossing or (road_class in profile.speeds and bool(fallbacks)),
         duration=(seconds(tags.get("duration", "")) or 0.0) if crossing else 0.0,
         fallback=max(fallbacks, default=None),
         timed=timed,
     )
+
+
+def why_avoided(tags: Tags, profile: Profile) -> frozenset[str]:
+    """Return the kinds in ``avoid`` that a way is of, if it would be open but for those."""
+    road = read_way(tags, replace(profile, avoid=frozenset())) if profile.avoid else None
+    return _avoided_as(road.road_class, road.toll, profile) if road else frozenset()
+
+
+def _avoided_as(road_class: str, toll: bool, profile: Profile) -> frozenset[str]:
+    kind = "ferry" if road_class in CROSSING_SPEEDS else road_class.removesuffix("_link")
+    return profile.avoid & ({kind, "toll"} if toll else {kind})
 
 
 def read_node(tags: Tags, profile: Profile) -> Point | None:
@@ -163,11 +186,16 @@ def read_node(tags: Tags, profile: Profile) -> Point | None:
     crosses = barrier is None and tags.get("highway") == "crossing"
     access, timed = read_access({} if crosses else tags, profile, untagged=untagged)
     kind = _delay_kind(tags) if profile.driving else ""
-    if access == Access.OPEN and not kind:
+    toll = (barrier == "toll_booth" or tags.get("highway") == "toll_gantry") and tags.get(
+        "toll"
+    ) != "no"
+    if access == Access.OPEN and not kind and not toll:
         return None
     facing = tags.get("traffic_signals:direction") or tags.get("direction", "")
     direction = {"forward": 1, "backward": -1}.get(facing, 0)
-    return Point(access == Access.CLOSED, access == Access.ACCESS_ONLY, kind, direction, timed)
+    return Point(
+        access == Access.CLOSED, access == Access.ACCESS_ONLY, kind, direction, toll, timed
+    )
 
 
 def read_restriction(tags: Tags, profile: Profile) -> Rule | None:

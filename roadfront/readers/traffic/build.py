@@ -35,7 +35,7 @@ def with_traffic(network: Network, reading: Reading, matched: Matched | None = N
         if reading.weekday is None:
             return network
         return replace(network, warnings=(*network.warnings, "weekday needs a file of traffic."))
-    said, seconds = len(reading.warnings), _in_base_unit(network, "time")
+    seconds = _in_base_unit(network, "time")
     if reading.traffic_files and matched is None:
         matched = _by_nodes(network, reading)
     factors = reading.congestion or {0: 1.0}
@@ -68,7 +68,7 @@ def with_traffic(network: Network, reading: Reading, matched: Matched | None = N
     if assumed := {name: unit for name, unit in needed.items() if name not in network.units}:
         taken = " and ".join(f"{name} is taken to be in {unit}" for name, unit in assumed.items())
         reading.warn(f"Traffic needs units, so {taken}. If that is wrong, set units.")
-    warnings = *network.warnings, *reading.warnings[said:]
+    warnings = tuple(dict.fromkeys([*reading.warnings, *network.warnings]))
     return replace(network, traffic=traffic, units=network.units | assumed, warnings=warnings)
 
 
@@ -79,7 +79,8 @@ def warn_of_unmatched(speeds: "Speeds", is_used: Bools, rule: str, reading: Read
         reading.warn(
             f"No road matches {int((~is_used).sum()):,} of {counted(len(is_used), 'row')} of "
             f"traffic, such as that from {quoted(source)} to {quoted(target)}. A row must name "
-            f"{rule}, in a direction that may be driven."
+            f"{rule}, in a direction that may be driven.",
+            is_first=not is_used.any(),
         )
 
 

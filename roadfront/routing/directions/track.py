@@ -87,20 +87,6 @@ def _sums(
     weights = network.weights[name]
     totals = np.concatenate([[0], np.cumsum(weights.values[edges], dtype=np.float64)])
     driven = np.interp(places, bounds, totals.repeat(2)[1:-1])
-    turns = np.bincount(starts[1:].clip(min=1), _turn_costs(network, name, edges), len(places))
+    turns = np.bincount(starts[1:].clip(min=1), network.turn_costs_along(name, edges), len(places))
     sums: Floats = (driven - driven[0] + np.cumsum(turns)) / 10**weights.decimals
     return sums
-
-
-def _turn_costs(network: Network, name: str, edges: Int32s) -> Floats:
-    turns = network.turn_costs
-    if turns is None or name not in turns.costs or not len(turns.before):
-        return np.zeros(len(edges) - 1)
-
-    (first, members), arcs, onto = network.arcs_by_edge, network.arcs, edges[1:]
-    counts = first[onto + 1] - first[onto]
-    ways, turn = members[ranges(first[onto], counts)], np.arange(len(onto)).repeat(counts)
-    is_taken = arcs.tail[ways] == arcs.first_node[edges[turn]]
-    costs = np.zeros(len(onto))
-    costs[turn[is_taken]] = turns.of_turns(name, arcs.turn[ways[is_taken]])
-    return costs

@@ -34,10 +34,11 @@ class PairSearch:
     """
 
     def __init__(self, network: Network, spec: Spec, budget: Budget) -> None:
-        self._network, self._objectives, self._budget = network, spec.objectives, budget
+        self._objectives, self._budget = spec.objectives, budget
         everyone = tuple(range(len(spec.stops)))
         ports = replace(spec, sources=everyone, targets=everyone).by_port
-        self._hierarchy, self._selection, self.clock = timed_selection(network, ports, budget)
+        found = timed_selection(network, ports, budget)
+        self._network, self._hierarchy, self._selection, self.clock = found
         forward, backward = self._selection.forward, self._selection.backward
         slots = np.arange(len(forward.time), dtype=np.int32)
         by_slot = forward._replace(graph=forward.graph._replace(arc=slots))

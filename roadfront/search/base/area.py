@@ -28,7 +28,10 @@ from roadfront.search.base.graph import Graph
 _UNSERVED = INFINITE // 4
 _FEWEST = 500
 """A search for the hub looks at this many nodes, even if all terminals stand in one yard."""
+_FAR = 1000
+"""A terminal that closures keep from so many nodes is not waited for."""
 _NO_COSTS, _NO_NODES = np.empty(0, np.int64), np.empty(0, np.int32)
+_NONE_CLOSED = np.empty(0, np.bool_)
 _NO_GOALS = Groups(np.zeros(1, np.int64), _NO_NODES)
 
 
@@ -83,12 +86,14 @@ class _Rule(NamedTuple):
         otherwise: What counts for that where the other tree has no cost.
         goals: If there are any, it ends once it has reached a node of each group.
         most: It gives up after so many nodes.
+        closed: Per forward slot, whether it may not be driven; or none.
     """
 
     floor: Int64s
     otherwise: int
     goals: Groups
     most: int
+    closed: Bools = _NONE_CLOSED
 
 
 class _TooLargeError(Exception):
@@ -96,21 +101,29 @@ class _TooLargeError(Exception):
 
 
 class AreaSearch:
-    """Finds areas of at most `most` nodes. The `backward` graph's arcs are the forward slots."""
+    """Finds areas of at most `most` nodes. The `backward` graph's arcs are the forward slots.
+
+    `closed` says per forward slot whether it may not be driven, unless it is empty.
+    """
 
     def __init__(
-        self, forward: Graph, backward: Graph, bounds: Sequence[Bounds], most: int, budget: Budget
+        self,
+        forward: Graph,
+        backward: Graph,
+        bounds: Sequence[Bounds],
+        most: int,
+        budget: Budget,
+        closed: Bools = _NONE_CLOSED,
     ) -> None:
         self._graphs = forward._replace(arc=_NO_NODES), backward
-        self._bounds, self._most, self._budget = bounds, most, budget
+        self._bounds, self._closed, self._most, self._budget = bounds, closed, most, budget
 
     def nodes(
         self, entries: Joins, exits: Joins, may_be_hub: Callable[[Int32s], Bools]
     ) -> Int32s | None:
         """Return in order the nodes of an area, or None if it has too many."""
         try:
-            hub = self._hub(entries, exits, may_be_hub)
-            ways = self._allowances(hub, entries, 1), self._allowances(hub, exits, 0)
+            ways = self._ways(entries, exits, may_be_hub)
             parts = [
                 self._within(each.least, (entries.node, -before), (exits.node, -after))
                 for each, before, after in zip(self._bounds, *ways, strict=True)
@@ -119,6 +132,40 @@ class AreaSearch:
             return None
         found = distinct(np.concatenate(parts))
         return found if len(found) <= self._most else None
+
+    def reaches(
+        self, entries: Joins, exits: Joins, may_be_hub: Callable[[Int32s], Bools], margin: float
+    ) -> tuple[Int32s, Int32s] | None:
+        """Return the nodes whose first term is at most 0, and those whose second is; or None.
+
+        Every `C` is raised by a `margin`, which is a share of the largest.
+        """
+        rule, found = _Rule(_NO_COSTS, 0, _NO_GOALS, self._most), ([_NO_NODES], [_NO_NODES])
+        try:
+            for each, *ways in zip(
+                self._bounds, *self._ways(entries, exits, may_be_hub), strict=True
+            ):
+                both, some = np.concatenate(ways), each.most[:: len(each.most) // 64 + 1]
+                largest = max(both.max(initial=0, where=both < _UNSERVED), some.sum(dtype=float))
+                for way, joins in enumerate((entries, exits)):
+                    seeds = joins.node, -ways[way] - int(min(margin * largest, _UNSERVED))
+                    found[way].append(
+                        self._grow(way, (each.least, _NO_COSTS, 0.0), seeds, rule).order
+                    )
+        except _TooLargeError:
+            return None
+        return distinct(np.concatenate(found[0])), distinct(np.concatenate(found[1]))
+
+    def _ways(
+        self, entries: Joins, exits: Joins, may_be_hub: Callable[[Int32s], Bools]
+    ) -> tuple[Int64s, Int64s]:
+        if len(self._closed):
+            entries, exits = (
+                each._replace(is_hopeful=each.is_hopeful & lead_far(graph, self._closed, each.node))
+                for each, graph in zip((entries, exits), self._graphs, strict=True)
+            )
+        hub = self._hub(entries, exits, may_be_hub)
+        return self._allowances(hub, entries, 1), self._allowances(hub, exits, 0)
 
     def _hub(self, entries: Joins, exits: Joins, may_be_hub: Callable[[Int32s], Bools]) -> Int32s:
         """Return the node halfway from one source to its farthest target, or none.
@@ -184,6 +231,7 @@ class AreaSearch:
         tree = _Tree(
             np.zeros(size, np.int64), np.empty((size, 2), np.int32), np.empty(size, np.int32)
         )
+        rule = rule._replace(closed=self._closed)
         settled = _settle(self._graphs[way], weights, seeds, rule, tree, self._budget.control)
         self._budget.check(HALTED if self._budget.halted else DONE)
         if settled > rule.most:
@@ -234,12 +282,34 @@ def _settle(
             to, cost = int64(graph.head[slot]), key + base + weight[own]
             if share:
                 cost += int64(share * other[own])
-            if _improves(tree, rule, to, cost):
+            if _improves(tree, rule, to, cost) and not (len(rule.closed) and rule.closed[own]):
                 tree.cost[np.uint64(to)] = cost - INFINITE
                 if len(goals.members):
                     tree.via[to, 0], tree.via[to, 1] = node, own
                 put(queue, cost - base, ZERO, to)
     return settled
+
+
+@kernel
+def lead_far(graph: Graph, closed: Bools, nodes: Int32s) -> Bools:
+    """Return whether open arcs lead from each of some nodes to `_FAR` others, or a tenth of all."""
+    found, leads_far = (
+        np.empty(min(_FAR, len(graph.first_out) // 10 + 1), np.int32),
+        np.zeros(len(nodes), np.bool_),
+    )
+    # Per node, its place in `found`. A stale or unset entry fails the check below.
+    place = np.empty(len(graph.first_out), np.uint32)
+    for at, start in enumerate(nodes):
+        found[0], place[start], size, done = start, 0, 1, 0
+        while done < size < len(found):
+            node, done = found[done], done + 1
+            for slot in range(graph.first_out[node], graph.first_out[node + 1]):
+                to, own = graph.head[slot], graph.arc[slot] if len(graph.arc) else slot
+                is_new = place[to] >= size or found[place[to]] != to
+                if is_new and not closed[own] and size < len(found):
+                    found[size], place[to], size = to, size, size + 1
+        leads_far[at] = size == len(found)
+    return leads_far
 
 
 @kernel

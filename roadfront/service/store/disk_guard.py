@@ -127,7 +127,7 @@ class DiskGuard:
             return True
         if garbage < _LEAST_GARBAGE_BYTES or self._is_full:
             return garbage >= _LEAST_GARBAGE_BYTES
-        active = "rf:active", f"rf:active:{FORMAT_VERSION}"
+        active = "rf:active", *(f"rf:active:{each}" for each in range(3, FORMAT_VERSION + 1))
         is_busy = garbage < _GARBAGE_BYTES_WHILE_BUSY and database.redis.exists(*active)
         return garbage > _LEAST_GARBAGE_SHARE * data and not is_busy
 

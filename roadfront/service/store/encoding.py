@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from roadfront.arrays import offsets
 from roadfront.multigraph.spec import Spec
 from roadfront.network.ids import Ids
-from roadfront.network.model import Network, Shapes
+from roadfront.network.model import Avoided, Network, Shapes
 from roadfront.network.sequences import Sequences
 from roadfront.network.streets import Streets
 from roadfront.network.traffic import Traffic
@@ -24,7 +24,7 @@ from roadfront.network.turn_costs import TurnCosts
 from roadfront.network.weights import Weights
 from roadfront.search.base.graph import CostGraph, Graph
 from roadfront.search.hierarchy.model import Hierarchy
-from roadfront.service.store.formats import EXTRAS, PLAIN_FORMAT, RULES_FORMAT
+from roadfront.service.store.formats import EXTRAS, PLAIN_FORMAT, PRICES_FORMAT, RULES_FORMAT
 from roadfront.terminals.model import Stop
 
 Arrays = dict[str, NDArray[Any]]
@@ -35,6 +35,7 @@ _PLAIN = (
     *("earliest", "latest", "service_time"),
 )
 """The fields of a stop in format 2."""
+_OF_FORMAT_4 = ("prices", "closed")
 _EXTRAS = ("details", "given_point", "past_closed")
 _RULES = tuple(name for name in Stop._fields if name not in _PLAIN + _EXTRAS)
 _plain_of, _rules_of = attrgetter(*_PLAIN), attrgetter(*_RULES)
@@ -45,8 +46,9 @@ def encode_network(network: Network) -> tuple[str, Arrays]:
     """Return a network's id, which is a hash of its content, and what to `pack`."""
     decimals = {name: weights.decimals for name, weights in network.weights.items()}
     side = {"keeps_left": True} if network.keeps_left else {}
+    avoided = {"avoided": network.avoided.kinds} if network.avoided else {}
     arrays: Arrays = {
-        "about": _as_json({"decimals": decimals, "units": network.units, **side}),
+        "about": _as_json({"decimals": decimals, "units": network.units, **side, **avoided}),
         "node_ids": _ids_array(network.node_ids),
         "edge_ids": _ids_array(network.edge_ids),
         "tail": network.tail,
@@ -61,6 +63,8 @@ def encode_network(network: Network) -> tuple[str, Arrays]:
     arrays |= _road_rules(network)
     if network.left_out is not None:
         arrays["left_out"] = network.left_out
+    if network.avoided is not None:
+        arrays["avoided"] = network.avoided.nodes
     if network.streets is not None:
         arrays |= {
             "edge_streets": network.streets.of_edge,
@@ -98,6 +102,7 @@ def decode_network(file: IO[bytes]) -> Network:
         access_only=arrays.get("access_only"),
         no_stopping=arrays.get("no_stopping"),
         left_out=arrays.get("left_out"),
+        avoided=Avoided(tuple(about["avoided"]), arrays["avoided"]) if "avoided" in about else None,
         streets=_streets(arrays),
         keeps_left=about.get("keeps_left", False),
         traffic=Traffic._make(traffic) if "traffic_starts" in arrays else None,
@@ -174,6 +179,7 @@ def encode_spec(spec: Spec) -> dict[str, Any]:
         for stop in spec.stops
     ]
     del fields["is_earlier"]
+    fields = {name: each for name, each in fields.items() if each or name not in _OF_FORMAT_4}
     if not spec.has_traffic:
         del fields["has_traffic"], fields["departure"]
     if fields.pop("unplaced"):
@@ -192,6 +198,8 @@ def _stop_fields(stop: Stop, names: tuple[str, ...]) -> dict[str, Any]:
 
 def spec_format(spec: Spec) -> int:
     """Return the earliest format that holds a spec."""
+    if spec.prices or spec.closed:
+        return PRICES_FORMAT
     has_rules = any(
         _rules_of(each) != _NO_RULES or isinstance(each.demand, tuple) for each in spec.stops
     )

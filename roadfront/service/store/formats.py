@@ -6,11 +6,13 @@ keep reading the old one; tests/service/store/fixtures holds data of each versio
 
 from roadfront.service.store.errors import ConflictError
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 """The latest format of networks, and of jobs with their specs, rows and results.
 
 It also names this release's queue and its set of active jobs, so no earlier worker sees its jobs.
 """
+PRICES_FORMAT = 4
+"""That of a job with its own prices or closures."""
 RULES_FORMAT = 3
 """That of traffic, of a plan, and of terminals that have more than windows and one demand."""
 PLAIN_FORMAT = 2

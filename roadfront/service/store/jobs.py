@@ -278,7 +278,7 @@ class Jobs:
         """
         counts = {item: Sizes.of(data)._asdict() for item, data in outputs.items()}
         for item, tally in (tallies or {}).items():
-            counts[item] |= tally._asdict() | {"tallied": 1}
+            counts[item] |= tally.missing | {"pairs": tally.pairs, "tallied": 1}
         fields = (chunks(str(item), data).items() for item, data in outputs.items())
         flat = [each for pairs in fields for pair in pairs for each in pair]
         arguments = (
@@ -379,7 +379,9 @@ def _job(job_id: str, fields: dict[str, Any]) -> Job:
         ran_seconds=float(fields.get("ran", 0)),
         times={name: float(fields[name]) for name in _TIMES if name in fields},
         searches={name: int(n) for name in _SEARCHES if (n := fields.get(f"search:{name}"))},
-        tally=Tally(*(int(fields[name]) for name in Tally._fields)) if is_tallied else None,
+        tally=Tally(*(int(fields[name]) for name in Tally._fields if name in fields))
+        if is_tallied
+        else None,
         sizes=Sizes(*(int(fields.get(name, 0)) for name in Sizes._fields)),
         format=int(fields["format"]),
         made_in=int(fields.get("made_in", PLAIN_FORMAT)),

@@ -26,6 +26,8 @@ import numpy as np
 from isal import isal_zlib
 
 from roadfront.machine import give_memory_back
+from roadfront.network.model import Prices
+from roadfront.readers.prices import MOST_PRICES
 from roadfront.service.store.private_folder import make_private
 
 logger = logging.getLogger(__name__)
@@ -55,8 +57,10 @@ class MappedFiles:
         whole: Returns the network, to which a value may refer without its being stored again.
     """
 
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    def __init__(self, folder: Path, *, may_go: bool = False) -> None:
+        """Keep values in a folder. If that `may_go` to make way, their loss is no damage."""
+        self.folder, self._may_go = folder, may_go
+        self._priced: weakref.WeakSet[MappedFiles] = weakref.WeakSet()
         self.whole: Callable[[], object] = lambda: None
         self._stamps: dict[Path, str] = {}
         self._maps: weakref.WeakSet[mmap.mmap] = weakref.WeakSet()
@@ -95,6 +99,18 @@ class MappedFiles:
         """Return whether a value has been built."""
         return any((self.folder / (start + _name_of(key))).exists() for start in ("", _PASSING))
 
+    def beside(self, prices: Prices) -> "MappedFiles":
+        """Return the files for what depends on some prices, and remove those of the oldest."""
+        files = MappedFiles(self.folder / f"priced-{_name_of(prices)}", may_go=True)
+        self._priced.add(files)
+        with suppress(OSError):  # another process is doing the same
+            files.folder.mkdir(exist_ok=True)
+            os.utime(files.folder)
+            folders = sorted(self.folder.glob("priced-*"), key=lambda each: each.stat().st_mtime)
+            for folder in folders[:-MOST_PRICES]:
+                shutil.rmtree(folder)
+        return files
+
     def is_intact(self) -> bool:
         """Return whether all the files that this process has mapped are as they were."""
         for path, stamp in list(self._stamps.items()):
@@ -102,15 +118,17 @@ class MappedFiles:
                 if _stamp(path) != stamp:
                     return False
             except OSError:
-                if not path.name.startswith(_PASSING):
+                if not (self._may_go or path.name.startswith(_PASSING)):
                     return False
                 self._stamps.pop(path, None)  # it has only made way, and can change no more
-        return True
+        return all(each.is_intact() for each in list(self._priced))
 
     def let_go(self) -> None:
         """Give up the pages that this process has touched. They come back when they are read."""
         for mapped in list(self._maps):
             mapped.madvise(mmap.MADV_DONTNEED)
+        for each in list(self._priced):
+            each.let_go()
 
     def _mapped(self, path: Path, lock: IO[str]) -> Any:
         whole = self.whole()

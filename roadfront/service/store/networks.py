@@ -11,13 +11,17 @@ import time
 import uuid
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from redis.exceptions import ResponseError
+
 from roadfront.hierarchies import keep_hierarchy, search_order
 from roadfront.machine import memory_bytes
-from roadfront.network.model import Network
+from roadfront.network.model import Network, Prices
+from roadfront.readers.prices import MOST_PRICES
 from roadfront.search.hierarchy.model import Hierarchy
 from roadfront.service.store.database import Database
 from roadfront.service.store.encoding import (
@@ -85,9 +89,10 @@ class NetworkRef(NamedTuple):
             raise self.unknown()
         return f"rf:network:{self.owner}:{self.id}"
 
-    def hierarchy_key(self, objectives: Sequence[str]) -> str:
-        """Return the Redis key of the hierarchy for two objectives."""
-        pair = hashlib.sha256(json.dumps(search_order(objectives)).encode()).hexdigest()[:16]
+    def hierarchy_key(self, objectives: Sequence[str], prices: Prices = ()) -> str:
+        """Return the Redis key of the hierarchy for two objectives, under a job's prices."""
+        name = [*search_order(objectives), *prices * ("cost" in objectives)]
+        pair = hashlib.sha256(json.dumps(name).encode()).hexdigest()[:16]
         return f"{self.key}:hierarchy:{pair}"
 
     def unknown(self) -> NotFoundError:
@@ -234,7 +239,8 @@ class Networks:
         """Give `network` the stored hierarchy for some objectives, and no other. Say if it has."""
         if len(objectives) != 2:
             return False
-        key, decoded = ref.hierarchy_key(objectives), _decoded_hierarchies(network)
+        network = network.keeper(objectives)
+        key, decoded = ref.hierarchy_key(objectives, network.prices), _decoded_hierarchies(network)
         version, stored_id = self._redis.hmget(key, "version", "id")
         wanted = (stored_id or b"unnamed").decode()  # as in format 1
         found = decoded.get(key)
@@ -245,6 +251,9 @@ class Networks:
                 found = _Decoded(wanted, _shared(network, (key, wanted), partial(self._read, key)))
             except NotFoundError:
                 found = None
+        if found and network.prices:
+            with suppress(ResponseError):  # Redis is full
+                self._redis.zadd(f"{ref.key}:priced", {key: time.time()}, xx=True)
         decoded[key] = found
         keep_hierarchy(network, objectives, found.hierarchy if found else None)
         return found is not None
@@ -263,32 +272,28 @@ class Networks:
         The paths of a tolerant result are found by replaying its sweeps, so all processes must
         use the same hierarchy. One that is not stored is dropped.
         """
-        key, own_id = ref.hierarchy_key(objectives), uuid.uuid4().hex
+        network = network.keeper(objectives)
+        key, own_id = ref.hierarchy_key(objectives, network.prices), uuid.uuid4().hex
         about = {"version": str(HIERARCHY_VERSION), "id": own_id}
         staged = self._database.stage_file(about, "data", partial(pack, encode_hierarchy(built)))
-        if self._database.run("add_hierarchy", *ref, key, staged):
+        if self._database.run(
+            "add_hierarchy", *ref, key, staged, MOST_PRICES * bool(network.prices)
+        ):
             own = _shared(network, (key, own_id), lambda: built)
             _decoded_hierarchies(network)[key] = _Decoded(own_id, own)
         self.attach_hierarchy(ref, network, objectives)
 
-    def start_building(
-        self, ref: NetworkRef, objectives: Sequence[str], worker: str, job_id: str, nodes: int
-    ) -> bool:
+    def start_building(self, key: str, worker: str, job_id: str, nodes: int) -> bool:
         """Make a job wait for a hierarchy, and return whether `worker` is the one to build it."""
-        key = ref.hierarchy_key(objectives)
         return bool(self._database.run("start_building", key, worker, job_id, nodes))
 
-    def report_building(
-        self, ref: NetworkRef, objectives: Sequence[str], done: int, nodes: int
-    ) -> None:
+    def report_building(self, key: str, done: int, nodes: int) -> None:
         """Tell the jobs that wait for a hierarchy how many of the nodes are contracted."""
-        self._database.run("report_building", ref.hierarchy_key(objectives), done, nodes)
+        self._database.run("report_building", key, done, nodes)
 
-    def stop_building(
-        self, ref: NetworkRef, objectives: Sequence[str], worker: str, job_id: str
-    ) -> dict[str, int]:
+    def stop_building(self, key: str, worker: str, job_id: str) -> dict[str, int]:
         """Return the ids of the jobs that wait no longer, with how many workers each can use."""
-        woken = self._database.run("stop_building", ref.hierarchy_key(objectives), worker, job_id)
+        woken = self._database.run("stop_building", key, worker, job_id)
         return dict(zip(map(bytes.decode, woken[::2]), woken[1::2], strict=True))
 
 

@@ -4,7 +4,8 @@ First comes the number of terminals, then per terminal twice its number of edges
 bit. Then each front follows: its first edge's two costs, and for each further edge by how much
 the first cost rose and the second fell.
 
-In format 3, a row with sides counts each of its fronts as a terminal.
+In format 3, a row with sides counts each of its fronts as a terminal. In format 4, that of a job
+with closures ends with a `closed` bit for each terminal, the highest bit of each byte first.
 """
 
 import numpy as np
@@ -22,13 +23,18 @@ def encode_row(row: Row) -> bytes:
     """Return a row's bytes."""
     late = row.late if row.by_way is None else row.late.repeat(WAYS)
     room = np.empty(_MOST_BYTES_PER_NUMBER * (len(row.fronts) + row.costs.size) + WORD, np.uint8)
-    return room[: _encode(row.fronts, row.costs.ravel(), late, room)].tobytes()
+    closed = b"" if row.closed is None else np.packbits(row.closed).tobytes()
+    return room[: _encode(row.fronts, row.costs.ravel(), late, room)].tobytes() + closed
 
 
-def decode_row(data: bytes, has_sides: bool = False) -> Row:
+def decode_row(data: bytes, has_sides: bool = False, has_closures: bool = False) -> Row:
     """Return the row that `encode_row` was given."""
     fronts, costs, late = _decode(np.frombuffer(data, np.uint8))
-    return Row.of(fronts, costs, late[::WAYS] if has_sides else late)
+    row = Row.of(fronts, costs, late[::WAYS] if has_sides else late)
+    if not has_closures:
+        return row
+    bits = np.frombuffer(data[-len(row.late) // 8 :], np.uint8)
+    return row._replace(closed=np.unpackbits(bits, count=len(row.late)).view(np.bool_))
 
 
 @inline

@@ -69,7 +69,7 @@ function op.delete_network(owner, id)
   for _, hierarchy in ipairs(redis.call('SMEMBERS', key .. ':hierarchies')) do
     redis.call('UNLINK', hierarchy)
   end
-  redis.call('UNLINK', key, key .. ':hierarchies', key .. ':holds')
+  redis.call('UNLINK', key, key .. ':hierarchies', key .. ':priced', key .. ':holds')
   redis.call('ZREM', 'rf:networks:' .. owner, id)
   redis.call('ZREM', 'rf:inline', owner .. ':' .. id)
   return 0
@@ -88,7 +88,8 @@ end
 -- Hierarchies ------------------------------------------------------------------------------------
 
 -- Returns whether it was stored. One of the same version stays, since results may depend on it.
-function op.add_hierarchy(owner, id, hierarchy, staged)
+-- Of those for jobs' prices, only the `most_priced` that were used last stay. For others that is 0.
+function op.add_hierarchy(owner, id, hierarchy, staged, most_priced)
   local key = network_key(owner, id)
   if redis.call('EXISTS', key, staged) < 2
     or redis.call('HGET', hierarchy, 'version') == redis.call('HGET', staged, 'version') then
@@ -98,6 +99,16 @@ function op.add_hierarchy(owner, id, hierarchy, staged)
   redis.call('RENAME', staged, hierarchy)
   redis.call('PERSIST', hierarchy)
   redis.call('SADD', key .. ':hierarchies', hierarchy)
+  if most_priced ~= '0' then
+    for _, old in ipairs(redis.call('ZRANGE', key .. ':priced', 0, -most_priced)) do
+      redis.call('ZREM', key .. ':priced', old)
+      if old ~= hierarchy then
+        redis.call('SREM', key .. ':hierarchies', old)
+        redis.call('UNLINK', old)
+      end
+    end
+    redis.call('ZADD', key .. ':priced', now, hierarchy)
+  end
   return 1
 end
 

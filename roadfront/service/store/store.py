@@ -8,6 +8,7 @@ from functools import cache
 from roadfront.multigraph.result import Multigraph, describe_search
 from roadfront.multigraph.row import Row
 from roadfront.network.model import Network
+from roadfront.readers.prices import priced
 from roadfront.service.settings import Settings
 from roadfront.service.store.database import Database
 from roadfront.service.store.encoding import decode_spec
@@ -38,12 +39,14 @@ class Store:
         items = {source: item for item, source in enumerate(spec.sources)}
 
         def row(source: int) -> Row:
-            return decode_row(self.jobs.output(job.id, items[source]), spec.has_sides)
+            data = self.jobs.output(job.id, items[source])
+            return decode_row(data, spec.has_sides, bool(spec.closed))
 
         @cache
         def network() -> Network:
-            loaded = self.networks.load(job.network)
-            self.networks.attach_hierarchy(job.network, loaded, spec.objectives)
+            loaded = priced(self.networks.load(job.network), spec.prices)
+            if not spec.closed:
+                self.networks.attach_hierarchy(job.network, loaded, spec.objectives)
             return loaded
 
         info = {

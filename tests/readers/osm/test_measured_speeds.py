@@ -62,7 +62,7 @@ def test_a_file_is_read_as_people_save_it(content):
 
 def test_rows_that_match_no_road_are_counted():
     network = read("1,3,20\n5,4,20\n1,2,20\n9000000000,2,20\n", MAP)
-    assert warned(network, "No road matches 3 of 4 measured speeds, such as the row from 1 to 3")
+    assert warned(network, "No road matches 2 of 4 measured speeds, such as the row from 5 to 4")
     assert not warned(read(MAP, "1,2,20\n"), "No road matches")
 
 
@@ -98,3 +98,9 @@ def test_a_folder_may_hold_speeds_among_other_tables(tmp_path):
     network = read_network(tmp_path)
     assert edges_of(network, "time") == edges_of(read(MAP, "2,3,0\n"), "time")
     assert warned(network, "no part of the network: 'stops.csv'.")
+
+
+def test_two_junctions_of_a_path_name_their_road_and_a_useless_file_is_the_first_warning():
+    roads = osm([([11, 12, 13], {}), ([13, 14], {})])
+    assert sorted(edges_of(read(roads, "11,13,0\n"))) == [(13, 11), (13, 14), (14, 13)]
+    assert read(roads, "11,14,0\n").warnings[0].startswith("No road matches 1 of 1")

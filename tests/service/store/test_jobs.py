@@ -12,7 +12,7 @@ def hand_in(store, job, worker, items, *, counted=True):
 def test_a_row_that_is_stored_twice_counts_once(store, new_job):
     job = new_job()
     assert hand_in(store, job, "a", [0, 1, 2]).tally is None
-    assert hand_in(store, job, "b", [1, 2, 3, 4]).tally == (20, 5, 10)
+    assert hand_in(store, job, "b", [1, 2, 3, 4]).tally == Tally(20, 5, 10)
 
 
 def test_a_job_with_rows_of_an_earlier_release_has_no_counts(store, new_job):

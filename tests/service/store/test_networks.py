@@ -44,9 +44,10 @@ def test_jobs_get_no_worker_while_they_wait_for_a_hierarchy(store, new_job, dies
             for each in store.database.redis.lrange(ticket_queue(store.database.redis).key, 0, -1)
         }
 
-    assert networks.start_building(ref, PAIR, "a", first.id, 3)
-    assert not networks.start_building(ref, PAIR, "b", second.id, 3)
-    networks.report_building(ref, PAIR, 2, 3)
+    key = ref.hierarchy_key(PAIR)
+    assert networks.start_building(key, "a", first.id, 3)
+    assert not networks.start_building(key, "b", second.id, 3)
+    networks.report_building(key, 2, 3)
     for job in (first, second):
         assert store.jobs.find(job.id).contraction == (2, 3)
         assert not store.jobs.claim(job.id, "c", 1).items
@@ -55,7 +56,7 @@ def test_jobs_get_no_worker_while_they_wait_for_a_hierarchy(store, new_job, dies
     if dies:
         store.upkeep.retire("a", died=True)
     else:
-        assert networks.stop_building(ref, PAIR, "a", first.id) == {first.id: 3, second.id: 3}
+        assert networks.stop_building(key, "a", first.id) == {first.id: 3, second.id: 3}
     assert tickets() == {first.id, second.id, unconcerned.id}
     assert not store.jobs.find(second.id).is_contracting
     assert store.jobs.claim(second.id, "c", 1).items

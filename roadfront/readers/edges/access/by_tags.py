@@ -2,18 +2,25 @@
 
 import re
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from roadfront.arrays import Bools, Floats
 from roadfront.network.values import counted, listed
 from roadfront.readers.edges.row_tags import RowTags, listed_values
 from roadfront.readers.osm.access import LIMIT_KEYS
 from roadfront.readers.osm.profiles import FREE_FLOW
-from roadfront.readers.osm.speeds import CROSSING_SPEEDS, ON_PERMISSION, warn_of_unused_speeds
-from roadfront.readers.osm.tags import Road, read_way
+from roadfront.readers.osm.speeds import (
+    CROSSING_SPEEDS,
+    ON_PERMISSION,
+    warn_of_idle_avoid,
+    warn_of_unused_speeds,
+)
+from roadfront.readers.osm.tags import Road, read_way, why_avoided
 from roadfront.readers.reading import Reading
 
 _OTHER_SPEED = 30.0
@@ -37,6 +44,7 @@ class RowAccess(NamedTuple):
         toll: Whether the vehicle pays to use it.
         speed: The km/h of its class.
         duration: The seconds that a crossing takes; 0 if it does not say.
+        avoided: The set of the kinds in ``avoid`` that leave it out.
     """
 
     is_open: Bools
@@ -45,6 +53,7 @@ class RowAccess(NamedTuple):
     toll: Bools
     speed: Floats
     duration: Floats
+    avoided: NDArray[np.object_]
 
 
 def read_row_access(tags: RowTags, are_lines: bool, reading: Reading) -> RowAccess:
@@ -74,18 +83,18 @@ def read_row_access(tags: RowTags, are_lines: bool, reading: Reading) -> RowAcce
     for kind, names in zip(tags.kinds, classes, strict=True):
         ways = _ways(kind, names)
         known |= {way: read_way(dict(way), profile) for way in ways if way not in known}
-        found.append(
-            _merged(
-                [known[way] for way in ways], speeds[names[0]] or ON_PERMISSION.get(names[0], 0)
-            )
-        )
+        speed = speeds[names[0]] or ON_PERMISSION.get(names[0], 0)
+        avoided = frozenset[str]().union(*(why_avoided(dict(way), profile) for way in ways))
+        found.append((*_merged([known[way] for way in ways], speed), avoided))
     access = RowAccess(*map(np.array, zip(*found, strict=True)))
     closed_class = [next((n for n in names if not speeds[n]), None) for names in classes]
     _warn(tags, access, closed_class, reading)
     return access
 
 
-def warn_of_unused_options(tags: RowTags, has_uses: bool, reading: Reading) -> None:
+def warn_of_unused_options(
+    tags: RowTags, has_uses: bool, avoided: Collection[str], reading: Reading
+) -> None:
     """Name the options of the profile that a table has no field for, and no others."""
     keys = {key.partition(":")[0] for key in tags.columns}
     has_limits = not keys.isdisjoint(("other_tags", *LIMIT_KEYS))
@@ -96,6 +105,8 @@ def warn_of_unused_options(tags: RowTags, has_uses: bool, reading: Reading) -> N
     }
     if unused := [name for name in reading.profile_options if not is_used.get(name)]:
         reading.warn(f"Not used, since the network is not an OSM file: {listed(unused)}.")
+    if is_used["avoid"]:
+        warn_of_idle_avoid(avoided, reading)
 
 
 def _classes(tags: dict[str, str]) -> list[str]:

@@ -1,0 +1,1 @@
+"""What a job may not drive."""
