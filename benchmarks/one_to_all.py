@@ -35,7 +35,7 @@ def _settle_all(
             for slot in range(first_out[node], first_out[node + 1]):
                 later = spent + graph.time[slot]
                 if later < least_time[head[slot]]:
-                    size = push(heap, size, distance + graph.distance[slot], later, head[slot])
+                    size = push(heap, size, distance + graph.outlay[slot], later, head[slot])
     return paths, distances, times
 
 

@@ -177,7 +177,7 @@ def _search(
             )
         terminal, node = (arcs.tail, arcs.head) if is_entry else (arcs.head, arcs.tail)
         most = np.zeros((len(objectives), len(node)), np.int64)
-        most[0], most[-1] = -(-arcs.distance // scales[0]), -(-arcs.time // scales[1])
+        most[0], most[-1] = -(-arcs.outlay // scales[0]), -(-arcs.time // scales[1])
         if follows_clock:  # as if all of it were a turn, and then the whole edge
             edges, shares = stretched_edges(arcs.arc_id), (arcs.arc_id < NO_ARC).astype(np.float64)
             usual = network.weights["time"].values[edges] * shares

@@ -150,8 +150,17 @@ class Client:
         return self.submit("/v1/multigraphs", {"network": network, "terminals": listed, **options})
 
     def submit_plan(self, job: Job, vehicles: Sequence[Mapping[str, Any]], **options: Any) -> Job:
-        """Wait for a multigraph and start a plan on it, with the options of `plan_routes`."""
-        return self.submit(f"{self._result_path(job)}/plans", {"vehicles": vehicles, **options})
+        """Wait for a multigraph and start a plan on it, with the options of `plan_routes`.
+
+        A vehicle's `multigraph` is an id, or a job to wait for.
+        """
+        kinds = [
+            {**each, "multigraph": self.wait(cast(Job, own))["id"]}
+            if isinstance(each, Mapping) and isinstance(own := each.get("multigraph"), Mapping)
+            else each
+            for each in vehicles
+        ]
+        return self.submit(f"{self._result_path(job)}/plans", {"vehicles": kinds, **options})
 
     def prepare(
         self,

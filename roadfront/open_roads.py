@@ -1,8 +1,8 @@
 """The roads that are open to a job with closures, as a network of their own.
 
-A mask on the arcs is not always enough. Where a closure cuts the public way to a street, a road for access
-only may lead there instead, and the turn graph has no arcs for that. So the job gets the network
-that it would have if the closed roads had never been read.
+A mask on the arcs is not always enough. Where a closure cuts the public way to a street, a road
+for access only may lead there instead, and the turn graph has no arcs for that. So the job gets the
+network that it would have if the closed roads had never been read.
 
 Of a large network it gets only a part. The first try is its area under the mask, which serves
 unless a closure has changed a terminal's pocket. Then ever wider parts are tried, until no

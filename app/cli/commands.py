@@ -210,6 +210,7 @@ def build(
 
 _VEHICLE_OPTIONS = {
     "cost_per_km": Option("Money, such as 0.30.", float),
+    "toll_per_km": Option("Money on top of that for toll roads, such as 0.13.", float),
     "cost_per_hour": Option("Money for an hour on duty, such as 27.", float),
     "fixed_cost": Option("Of using a vehicle: money with prices, and else distance.", float),
     "capacity": Option("The most that one carries: 120, or kg=900,crates=14."),

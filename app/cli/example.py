@@ -2,7 +2,7 @@
 
 from roadfront import example
 from roadfront.client import Client
-from roadfront.routing.plans.outputs.summary import measures, summarise
+from roadfront.routing.plans.outputs.summary import summarise
 
 _START_SECONDS = 900
 
@@ -17,7 +17,6 @@ def show_example(url: str, api_key: str | None) -> None:
         job = client.wait(client.submit_plan(multigraph, example.vehicles(), time_limit=1))
         plan = client.result(job)
 
-    shown = measures(graph["graph"]["objectives"], network["units"])
     front = [e for e in graph["edges"] if (e["source"], e["target"]) == ("depot", "bakery")]
     lines = [
         f"The example town has {network['nodes']} junctions and {len(graph['nodes'])} terminals,",
@@ -27,7 +26,7 @@ def show_example(url: str, api_key: str | None) -> None:
         *(f"  {edge['distance'] / 1000:.2f} km in {edge['time'] / 60:4.1f} min" for edge in front),
         "",
         "A plan for two vans, at 0.30 a km and 27 an hour, keeps every time window.",
-        *summarise(plan, shown),
+        *summarise(plan, graph["graph"]["objectives"], network["units"]),
         "",
         f"See it:  {url}/#job={job['id']}",
         f"Get it:  {url}/v1/plans/{job['id']}?format=xlsx",

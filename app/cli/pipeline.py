@@ -4,6 +4,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -45,6 +46,7 @@ class Pipeline:
 
     def start(self, *other_inputs: Path) -> TerminalFile:
         """Check where the result goes before any work is done, and read the terminals."""
+        _warn_once.cache_clear()
         out = self.out.resolve()
         if out.is_dir() or not out.parent.is_dir():
             raise InputError(f"Cannot write {self.out}: name a file in a folder that exists.")
@@ -136,9 +138,14 @@ def wait_or_cancel(client: Client, job: Job, **bars: Any) -> Job:
 
 
 def warn(warnings: Iterable[str]) -> None:
-    """Print warnings apart from the command's result."""
+    """Print warnings apart from the result, and once although several multigraphs give them."""
     for warning in warnings:
-        print(f"Warning: {warning}", file=sys.stderr)
+        _warn_once(warning)
+
+
+@cache
+def _warn_once(warning: str) -> None:
+    print(f"Warning: {warning}", file=sys.stderr)
 
 
 @contextmanager

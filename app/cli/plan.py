@@ -4,12 +4,14 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 from rich.console import Console
 from rich.progress import Progress
 
+from app.cli.fleet import Fleet, Roads, with_multigraphs
 from app.cli.pipeline import Pipeline, naming_lines, wait_or_cancel, warn
 from roadfront.client import Client, Json
 from roadfront.errors import InputError
@@ -41,12 +43,15 @@ def plan_from_files(
     file = pipeline.start(*filter(None, (files.fleet, files.shipments)))
     request, fleet_lines = _request(pipeline, file, files, kind)
     run = _plan_remotely if pipeline.url else _plan_here
+    graphs = partial(
+        with_multigraphs, pipeline, request.pop("vehicles"), (files.fleet or Path("-")).parent
+    )
     with naming_lines(fleet_lines, lambda fault: fault["detail"].startswith("vehicles[")):
-        plan, units = run(pipeline, file, request | search, paths)
+        plan, fleet = run(pipeline, file, graphs, request | search, paths)
     warn(plan.get("warnings", ()))
-    shown = measures(pipeline.objectives, units)
-    lines = summarise(plan, shown)
-    if plan.get("waiting") and not any(each.get("cost_per_hour") for each in request["vehicles"]):
+    shown = measures(fleet.objectives, fleet.units)
+    lines = summarise(plan, fleet.objectives, fleet.units)
+    if plan.get("waiting") and not any(each.get("cost_per_hour") for each in fleet.vehicles):
         lines.append(
             f"The vehicles wait for {shown['time'].hours(plan['waiting'])}, since their time has "
             "no price. To cut that, set --cost-per-hour, with --cost-per-km beside it."
@@ -91,34 +96,42 @@ def _request(
 
 
 def _plan_here(
-    pipeline: Pipeline, file: TerminalFile, request: Json, paths: bool
-) -> tuple[Json, Json]:
+    pipeline: Pipeline, file: TerminalFile, graphs: Callable[..., Fleet], request: Json, paths: bool
+) -> tuple[Json, Fleet]:
     from roadfront.routing.plans.outputs.save import save_plan
     from roadfront.routing.plans.plan import plan_routes
 
-    network = pipeline.read()
-    check_format(plan_format_of(pipeline.out), has_coordinates=network.coordinates is not None)
-    multigraph = pipeline.compute(network, file)
+    def read(own: Pipeline) -> Roads:
+        network = own.read()
+        check_format(plan_format_of(own.out), has_coordinates=network.coordinates is not None)
+        return Roads(network, network.attributes, network.units)
+
+    fleet = graphs(read, lambda own, network: own.compute(network, file))
     with _planning(file) as progress:
-        plan = plan_routes(multigraph, **request, paths=paths, progress=progress)
-    save_plan(multigraph, plan, pipeline.out)
-    return plan, dict(network.units)
+        plan = plan_routes(
+            fleet.multigraph, fleet.vehicles, **request, paths=paths, progress=progress
+        )
+    save_plan(fleet.multigraph, plan, pipeline.out)
+    return plan, fleet
 
 
 def _plan_remotely(
-    pipeline: Pipeline, file: TerminalFile, request: Json, paths: bool
-) -> tuple[Json, Json]:
+    pipeline: Pipeline, file: TerminalFile, graphs: Callable[..., Fleet], request: Json, paths: bool
+) -> tuple[Json, Fleet]:
     assert pipeline.url is not None
     with Client(pipeline.url, api_key=pipeline.api_key) as client:
-        network = pipeline.upload(client)
-        check_format(plan_format_of(pipeline.out), has_coordinates=network["coordinates"])
-        multigraph = pipeline.compute_through(client, network["id"], file)
+
+        def read(own: Pipeline) -> Roads:
+            network = own.upload(client)
+            check_format(plan_format_of(own.out), has_coordinates=network["coordinates"])
+            return Roads(network["id"], network["attributes"], network["units"])
+
+        fleet = graphs(read, lambda own, network: own.compute_through(client, network, file))
         with _planning(file) as progress:
-            job = wait_or_cancel(
-                client, client.submit_plan(multigraph, **request), progress=progress
-            )
+            job = client.submit_plan(fleet.multigraph, fleet.vehicles, **request)
+            job = wait_or_cancel(client, job, progress=progress)
         client.download(job, pipeline.out, **({"paths": True} if paths else {}))
-        return client.result(job), network["units"]
+        return client.result(job), fleet
 
 
 @contextmanager

@@ -1,6 +1,6 @@
 """The bodies of a request for a plan, and of its result."""
 
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, Field, SkipValidation
 
@@ -8,6 +8,11 @@ from app.schemas.replies import Route
 from app.schemas.requests import SOME_LOADS, Body, Id, JobRequest, Moment, Number, with_example
 from roadfront import example
 from roadfront.routing.plans.request import DEFAULT_SEED, DEFAULT_TIME_LIMIT
+
+Costs = Annotated[
+    dict[str, float] | None,
+    Field(description="The parts of `cost`: `fixed`, `duty`, and one for each priced attribute."),
+]
 
 
 class Vehicle(Body):
@@ -31,6 +36,9 @@ class Vehicle(Body):
     )
     cost_per_km: Number | None = None
     cost_per_hour: Number | None = Field(None, description="Of duty, with service and waiting.")
+    multigraph: str | None = Field(
+        None, description="The id of another multigraph of the same terminals, on which it drives."
+    )
 
 
 class Shipment(Body):
@@ -94,6 +102,8 @@ class PlannedRoute(Route):
     duty: float
     waiting: float
     cost: float | None = None
+    costs: Costs = None
+    multigraph: str | None = Field(None, description="Its own, if it is not the plan's.")
     fastest_distance: float
     fastest_time: float
     fastest_cost: float | None = None
@@ -129,7 +139,11 @@ class Plan(BaseModel):
     time: float = Field(description="Driving alone.")
     duty: float = Field(description="From each start to its end, with service and waiting.")
     waiting: float
-    cost: float | None = Field(None, description="Money, if the vehicles have prices.")
+    totals: dict[str, float] | None = Field(
+        None, description="Each attribute's sum along the roads."
+    )
+    cost: float | None = Field(None, description="Money, if the vehicles or the roads have prices.")
+    costs: Costs = None
     fastest_distance: float = Field(description="Of the same orders of stops on the fastest paths.")
     fastest_time: float
     fastest_cost: float | None = None

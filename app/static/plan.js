@@ -51,10 +51,12 @@ export class PlanView {
     const stops = new Map(terminals.map((terminal) => [String(terminal.id), terminal]));
     const shown = (this.#shown = { plan, stops });
     const [length, duration] = objectives[0] === "time" ? objectives.toReversed() : objectives;
-    const distance = writer(length, units[length], plan.distance);
+    const isMoney = length === "cost" && plan.totals?.distance != null;
+    const distance = isMoney ? money : writer(length, units[length], plan.distance);
+    const driven = (part) => (isMoney ? writer("distance", units.distance, plan.totals.distance)(part.totals.distance) : distance(part.distance));
     const time = units[duration] === "s" ? spoken : writer(duration, units[duration], plan.time);
     byId("plan").hidden = false;
-    this.#showTotals(plan, distance, time);
+    this.#showTotals(plan, distance, time, driven(plan));
     this.#showUnassigned(plan);
     showWarnings(notes, plan.warnings, "the plan");
     const [result, formats] = [`/v1/plans/${job.id}`, { xlsx: "xlsx", csv: "CSV", ...(hasMap && MAP_FORMATS), json: "JSON" }];
@@ -63,7 +65,7 @@ export class PlanView {
     const titles = plan.routes.map((route) => [
       route.name,
       `leaves ${clock.text(route.start)}`,
-      distance(route.distance),
+      driven(route),
       route.load && `load ${cellText(route.load)}`,
       `duty ${time(route.duty)}`,
       route.waiting && `waits ${time(route.waiting)}`,
@@ -89,11 +91,11 @@ export class PlanView {
     this.#timeline.light(position);
   };
 
-  #showTotals(plan, distance, time) {
+  #showTotals(plan, distance, time, length) {
     const { routes, saving, cost } = plan;
     const served = routes.flatMap((route) => innerStops(route).filter((stop) => stop !== route.stops[0]));
     byId("plan-count").textContent = `${count(served.length, "stop")} on ${count(routes.length, "route")}`;
-    const [strong, length] = [(text) => element("strong", {}, text), distance(plan.distance)];
+    const strong = (text) => element("strong", {}, text);
     byId("plan-totals").replaceChildren(...(cost == null ? [strong(length)] : ["Costs ", strong(money(cost)), ` for ${length}`]));
     byId("plan-duty").textContent = `${time(plan.duty)} on duty, with ${time(plan.time)} of driving and ${plan.waiting ? `${time(plan.waiting)} of` : "no"} waiting.`;
     const share = ((100 * saving) / plan.fastest_distance).toFixed(1);

@@ -24,7 +24,7 @@ class Multigraph:
     """Every efficient path between terminals, as `compute_multigraph` returns it.
 
     The methods give what the service's routes of the same names give. The constructor, `view`,
-    `plan` (the spec, by its released name) and `row` are the library's own.
+    `plan` (the spec, by its released name), `row` and `others` are the library's own.
     """
 
     def __init__(
@@ -37,6 +37,7 @@ class Multigraph:
     ) -> None:
         self.plan, self.row = plan, row
         self.view = View(plan, row, network, info, limits)
+        self.others: dict[str, View] = {}  # those that its plans' vehicles have driven on, by id
 
     def __repr__(self) -> str:
         spec = self.view.spec

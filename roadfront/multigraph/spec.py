@@ -160,6 +160,19 @@ class Spec:
         """Which objective plays the part of time: ``time`` itself, or else the second."""
         return 0 if self.objectives[0] == "time" else 1
 
+    @property
+    def outlay(self) -> str:
+        """The other objective, which is most often ``distance`` or ``cost``."""
+        return self.objectives[1 - self.time_column]
+
+    @property
+    def terminals(self) -> list[Stop]:
+        """All that were given, in order, with or without a place."""
+        stops = list(self.stops)
+        for index, stop in self.unplaced:
+            stops.insert(index, stop)
+        return stops
+
     def position(self, terminal: Id, role: str) -> int:
         """Return the position of the terminal that the request's field `role` names."""
         return find_terminals(self.positions, [terminal], role)[0]

@@ -110,6 +110,7 @@ class Network:
         streets: What the edges are called; None if nothing is known of that.
         keeps_left: Whether traffic drives on the left.
         traffic: Its speeds by time of day, if it has any.
+        cost_prices: The prices that make up its ``cost``, where those are known.
         units: Each attribute's unit, where it is known.
         warnings: What the reader derived, assumed or left out.
         attached: What this process keeps beside it and may change, such as its hierarchies.
@@ -132,6 +133,7 @@ class Network:
     streets: Streets | None = None
     keeps_left: bool = False
     traffic: Traffic | None = None
+    cost_prices: Prices = ()
     units: dict[str, str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     attached: dict[Hashable, Any] = field(default_factory=dict, init=False)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from roadfront.arrays import Floats, by_parts
-from roadfront.network.model import PRICED, SHELF, Network, Priced
+from roadfront.network.model import PRICED, SHELF, Network, Priced, Prices
 from roadfront.network.values import listed, quoted
 from roadfront.network.weights import MAX_DECIMALS, Weights
 from roadfront.readers.option_values import numbers, option_error
@@ -21,6 +21,7 @@ _NOTABLE_ROUNDING = 0.001
 class _Cost(NamedTuple):
     of_edges: Weights
     of_turns: Weights | None
+    prices: Prices
     warnings: list[str]
 
 
@@ -101,10 +102,11 @@ def _cost(network: Network, prices: Mapping[str, float], may_lack: Collection[st
             f"cost is kept to {MAX_DECIMALS} decimals, which is coarse for prices this small. "
             "Give them in a smaller unit of money, such as cents."
         )
+    by_name = tuple(sorted(prices.items()))
     if turns is None or not of_turns.keys() & prices.keys():
-        return _Cost(cost, None, warnings)
+        return _Cost(cost, None, by_name, warnings)
     turn_cost = Weights.of("cost", _sums(of_turns, prices, len(turns.before)))
-    return _Cost(cost, turn_cost.summed(), warnings)
+    return _Cost(cost, turn_cost.summed(), by_name, warnings)
 
 
 def _with(network: Network, cost: _Cost, warnings: tuple[str, ...]) -> Network:
@@ -115,6 +117,7 @@ def _with(network: Network, cost: _Cost, warnings: tuple[str, ...]) -> Network:
         network,
         weights=network.weights | {"cost": cost.of_edges},
         turn_costs=turns,
+        cost_prices=cost.prices,
         warnings=(*warnings, *cost.warnings),
     )
 

@@ -8,7 +8,7 @@ from roadfront.multigraph.view import Json, View
 from roadfront.network.ids import Id
 from roadfront.network.values import quoted
 from roadfront.routing.legs import best_routes
-from roadfront.routing.plans.roads import leg_roads, with_roads
+from roadfront.routing.plans.roads import PlanRoads, with_roads
 from roadfront.search.base.budget import Budget
 from roadfront.search.base.interrupts import interruptibly
 
@@ -24,7 +24,7 @@ def drawn_routes(
     found, budget = {"routes": best_routes(view, routes)}, Budget(view.limits)
     if file_format == "json" and not paths:
         return found["routes"]
-    roads = interruptibly(budget, lambda: leg_roads(view, found, budget))
+    roads = interruptibly(budget, PlanRoads(view, {}, found["routes"], budget).described)
     described: list[Json] = with_roads(found, lambda: roads, paths=paths, directions=False)[
         "routes"
     ]

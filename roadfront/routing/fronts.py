@@ -21,7 +21,7 @@ class Fronts(NamedTuple):
     Attributes:
         start: Per leg.
         end: Per leg.
-        distance: Per edge, as the spec scales it.
+        outlay: Per edge, as the spec scales it.
         time: Per edge, in millionths.
         way: Per edge, as in `Legs`.
         has_road: Per leg, whether a road joins it, even if no path is in time.
@@ -29,14 +29,14 @@ class Fronts(NamedTuple):
 
     start: Int64s
     end: Int64s
-    distance: Int64s
+    outlay: Int64s
     time: Int64s
     way: Bytes
     has_road: Bools
 
     def legs(self, first: Int64s, source: Int64s, target: Int64s, own: slice = slice(None)) -> Legs:
         """Return some of the legs, as routes between entries of a timetable."""
-        edges = self.distance, self.time, self.way
+        edges = self.outlay, self.time, self.way
         return Legs(first, source, target, self.start[own], self.end[own], *edges)
 
 
@@ -53,7 +53,7 @@ def timetable_of(spec: Spec) -> Timetable:
 
 
 def split_costs(spec: Spec, costs: Int64s) -> tuple[Int64s, Int64s]:
-    """Return some edges' distances, and their times in millionths."""
+    """Return some edges' outlays, and their times in millionths."""
     time = spec.time_column
     tick = 10 ** (MAX_DECIMALS - spec.decimals[time])
     return costs[:, 1 - time].copy(), np.minimum(costs[:, time], INFINITE // tick) * tick

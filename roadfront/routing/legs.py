@@ -50,7 +50,7 @@ class _Answers(NamedTuple):
 
 
 def best_routes(view: View, routes: Sequence[Sequence[Id]]) -> list[Json]:
-    """Return for each route the least-distance choice of edges that meets every window.
+    """Return for each route the choice of edges of least outlay that meets every window.
 
     Each states the multigraph's `tolerance` and `keep`, since it is the least only among its edges.
     """
@@ -124,9 +124,9 @@ def _check_lengths(missed: Int64s, number: int) -> None:
 def _describe(view: View, answers: _Answers) -> list[Json]:
     spec, routes, described = view.spec, answers.routes, []
     legs = describe_legs(spec, routes.source, routes.target, answers.chosen)
-    _, distances, times, *_ = np.add.reduceat(answers.chosen, routes.first[:-1]).T
-    costs = describe_costs(spec, distances, times)
-    for begin, end, missed, (distance, time, totals) in zip(
+    _, outlays, times, *_ = np.add.reduceat(answers.chosen, routes.first[:-1]).T
+    costs = describe_costs(spec, outlays, times)
+    for begin, end, missed, (outlay, time, totals) in zip(
         routes.first.tolist(),
         routes.first[1:].tolist(),
         answers.missed.tolist(),
@@ -136,7 +136,7 @@ def _describe(view: View, answers: _Answers) -> list[Json]:
         if missed:
             route = _describe_miss(view, answers, begin + missed - 1, missed)
         else:
-            route = {"feasible": True, "distance": distance, "time": time, "totals": totals}
+            route = {"feasible": True, "distance": outlay, "time": time, "totals": totals}
             route["legs"] = legs[begin:end]
         described.append(route | {"tolerance": spec.tolerance, "keep": spec.keep})
     return described
@@ -144,22 +144,22 @@ def _describe(view: View, answers: _Answers) -> list[Json]:
 
 def describe_legs(spec: Spec, sources: Int64s, targets: Int64s, chosen: Int64s) -> list[Json]:
     """Return chosen legs as users get them."""
-    ids, (keys, distances, times, *moments, ways) = spec.ids, chosen.T
+    ids, (keys, outlays, times, *moments, ways) = spec.ids, chosen.T
     ends = sources.tolist(), targets.tolist()
-    columns = *ends, keys.tolist(), describe_costs(spec, distances, times), *map(_moments, moments)
+    columns = *ends, keys.tolist(), describe_costs(spec, outlays, times), *map(_moments, moments)
     legs = [
         {
             "source": ids[source],
             "target": ids[target],
             "key": None if source == target or spec.has_traffic else key,
-            "distance": distance,
+            "distance": outlay,
             "time": time,
             "totals": totals,
             "departure": departure,
             "arrival": arrival,
             "wait": wait,
         }
-        for source, target, key, (distance, time, totals), departure, arrival, wait in zip(
+        for source, target, key, (outlay, time, totals), departure, arrival, wait in zip(
             *columns, strict=True
         )
     ]
@@ -189,14 +189,14 @@ def _describe_miss(view: View, answers: _Answers, leg: int, position: int) -> Js
     }
 
 
-def describe_costs(spec: Spec, distances: Int64s, times: Int64s) -> list[tuple[float, float, Json]]:
-    """Return each distance and time in the user's units, and both by their objectives' names."""
+def describe_costs(spec: Spec, outlays: Int64s, times: Int64s) -> list[tuple[float, float, Json]]:
+    """Return each outlay and time in the user's units, and both by their objectives' names."""
     column = spec.time_column
-    length, duration = spec.objectives[1 - column], spec.objectives[column]
-    lengths = [unscaled(each, spec.decimals[1 - column]) for each in distances.tolist()]
+    name, duration = spec.objectives[1 - column], spec.objectives[column]
+    amounts = [unscaled(each, spec.decimals[1 - column]) for each in outlays.tolist()]
     return [
-        (distance, time, {length: distance, duration: time})
-        for distance, time in zip(lengths, _moments(times), strict=True)
+        (outlay, time, {name: outlay, duration: time})
+        for outlay, time in zip(amounts, _moments(times), strict=True)
     ]
 
 

@@ -113,8 +113,8 @@ class Pricer:
         checker.faults.refuse()
         self._limits = limits or multigraph.view.limits
         self._edges = _gather(multigraph)
-        self._distance = self._edges.costs[:, 1 - spec.time_column]
-        self._longest = _longest_route(self._edges, self._distance, 1)
+        self._outlay = self._edges.costs[:, 1 - spec.time_column]
+        self._longest = _longest_route(self._edges, self._outlay, 1)
         problem, self._arc_edge = _pose(spec, self._edges, self._vehicle, self._limits)
         self._problem, self._arcs = tighten(problem)
 
@@ -204,7 +204,7 @@ class Pricer:
         """
         spec = self._spec
         if spec.keep == "extremes":
-            excess = _most_excess(self._edges, self._distance)
+            excess = _most_excess(self._edges, self._outlay)
             return bound - unscaled(excess, spec.decimals[1 - spec.time_column])
         most_earned = float(prizes[prizes > 0].sum())
         return (bound - spec.tolerance * most_earned) / (1 + spec.tolerance)
@@ -215,7 +215,7 @@ class Pricer:
         largest = max(self._longest, np.abs(prizes).sum() * 10**own, 1)
         decimals = min(own + max(int(math.log10(MAX_SUM / largest)), 0), _PRIZE_DECIMALS)
         earned = np.rint(prizes * 10.0**decimals).astype(np.int64)
-        return self._distance * 10 ** (decimals - own) - earned[self._edges.target], decimals
+        return self._outlay * 10 ** (decimals - own) - earned[self._edges.target], decimals
 
     def _route(self, arcs: Int64s, reduced_cost: float) -> Route:
         spec, edges = self._spec, self._edges
@@ -291,11 +291,11 @@ def _gather(multigraph: Multigraph) -> _Edges:
     return _Edges(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def _most_excess(edges: _Edges, distance: Int64s) -> int:
+def _most_excess(edges: _Edges, outlay: Int64s) -> int:
     """Return by how much a route's fastest edges can exceed its shortest, given just those two."""
     is_second = (np.diff(edges.source) == 0) & (np.diff(edges.target) == 0)
     most = np.zeros(edges.target.max(initial=0) + 1, np.int64)
-    np.maximum.at(most, edges.target[1:][is_second], np.abs(np.diff(distance))[is_second])
+    np.maximum.at(most, edges.target[1:][is_second], np.abs(np.diff(outlay))[is_second])
     return int(most.sum())
 
 

@@ -102,7 +102,7 @@ class TradeOff:
         """What is searched. If the network has no hierarchy yet, that is only the stops' area."""
         network, budget = self._network, self._budget
         hierarchy, area = known_hierarchy(network, OBJECTIVES), whole_area(network)
-        is_quickest = hierarchy is not None and not self._factors.distance
+        is_quickest = hierarchy is not None and not self._factors.outlay
         if hierarchy is None:
             everyone = Positions.of(self.spec.stops)
             ends = join(self._arcs()[0], self._scales, everyone, everyone)

@@ -6,10 +6,12 @@ this module too, so a library that only a worker needs is imported within the ki
 
 import dataclasses
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 import orjson
 
+from roadfront.errors import InputError
 from roadfront.hierarchies import (
     check_objectives,
     check_room_to_contract,
@@ -18,6 +20,7 @@ from roadfront.hierarchies import (
     summit_of,
 )
 from roadfront.multigraph.spec import make_spec
+from roadfront.multigraph.view import View
 from roadfront.multigraph.warnings import request_warnings
 from roadfront.network.model import Network
 from roadfront.query.constrained import check_constrained, constrained_warnings, solve_constrained
@@ -27,7 +30,8 @@ from roadfront.readers.prices import price_warnings, priced
 from roadfront.routing.plans.outputs.context import Context
 from roadfront.routing.plans.outputs.older import completed
 from roadfront.routing.plans.plan import run_plan
-from roadfront.routing.plans.request import check_plan
+from roadfront.routing.plans.request import PlanRequest, check_plan
+from roadfront.routing.plans.roads import PlanRoads
 from roadfront.routing.pricing import Pricer, check_pricing
 from roadfront.routing.pricing_checks import pricing_warnings
 from roadfront.routing.trade_off import OBJECTIVES
@@ -147,22 +151,36 @@ def _answer_pricing(store: Store, job: Job, spec: Json, budget: Budget) -> Json:
     return _paths_and_bound(result) | {"tolerance": result.tolerance, "keep": result.keep}
 
 
+def _plan_request(store: Store, multigraph: Job, fields: Json) -> PlanRequest:
+    @cache
+    def view_of(job_id: str) -> View:
+        try:
+            job = store.jobs.get(multigraph.network.owner, job_id)
+        except NotFoundError as error:
+            raise InputError(error.detail) from None
+        if (job.kind, job.status) != ("multigraph", "succeeded"):
+            raise InputError(f"Job {job.id} is not a multigraph that has succeeded.")
+        return store.multigraph(job).view
+
+    return check_plan(view_of(multigraph.id), lambda given: view_of(str(given)), **fields)
+
+
 def _check_plan(store: Store, multigraph: Job, fields: Json) -> Checked:
-    view = store.multigraph(multigraph).view
-    request = check_plan(view.spec, **fields, units=view.info["units"])
-    stored_as = max(multigraph.format, RULES_FORMAT)
+    request = _plan_request(store, multigraph, fields)
+    stored_as = max(multigraph.format, PRICES_FORMAT if request.others else RULES_FORMAT)
     return Checked(fields | {"multigraph": multigraph.id}, 1, request.warnings, stored_as)
 
 
 def _answer_plan(store: Store, job: Job, spec: Json, budget: Budget) -> Json:
     fields = dict(spec)
-    view = store.multigraph(store.jobs.get(job.network.owner, fields.pop("multigraph"))).view
-    request = check_plan(view.spec, **fields, units=view.info["units"])
-    plan = run_plan(
-        view, request, budget, lambda done, _: store.jobs.report(job.id, done), needs_roads=True
+    request = _plan_request(
+        store, store.jobs.get(job.network.owner, fields.pop("multigraph")), fields
+    )
+    plan, roads = run_plan(
+        request, budget, lambda done, _: store.jobs.report(job.id, done), needs_roads=True
     )
     asked = [name for name in ("multigraph", "vehicles", "demands", "shipments") if spec.get(name)]
-    context = Context.of(view, plan, budget).as_json()
+    context = Context.of([request.main, *request.others.values()], roads.described).as_json()
     return plan | {name: spec[name] for name in asked} | {"context": context}
 
 
@@ -181,7 +199,8 @@ def stored_plan(store: Store, job: Job) -> tuple[Json, Callable[[], Context]]:
                 "This plan was stored without its stops and roads, and its multigraph has been "
                 "deleted or has expired. The plan is still there as JSON."
             ) from None
-        return Context.of(multigraph.view, plan, Budget(store.settings.limits))
+        roads = PlanRoads(multigraph.view, {}, plan["routes"], Budget(store.settings.limits))
+        return Context.of([multigraph.view], roads.described)
 
     return plan, context
 

@@ -6,6 +6,7 @@ Vehicles' fields are plain numbers, in a network of metres and seconds.
 
 import math
 from collections import Counter, defaultdict
+from functools import lru_cache
 from itertools import pairwise, product
 
 import pytest
@@ -28,6 +29,7 @@ def is_within(load, capacity):
     )
 
 
+@lru_cache(2)
 class Roads:
     def __init__(self, network):
         self.network, turns = network, network.turn_costs
@@ -43,15 +45,16 @@ class Roads:
     def drive(self, leg, source, target):
         """Return a leg's edges, which must be legal from stop to stop and cost what it says."""
         names = zip(leg["path"], leg["path_edges"], leg["path"][1:], strict=False)
-        stated = pytest.approx((leg["distance"], leg["time"]), abs=ROUNDING, rel=0)
+        stated = pytest.approx(leg["totals"], abs=ROUNDING, rel=0)
+        assert leg["time"] == leg["totals"]["time"]
         for edges in product(*(self.edges[name] for name in names)):
             if not self._is_legal(edges, source, target):
                 continue
-            distance, time = self._costs(list(edges), source, target)
+            totals = self._totals(list(edges), source, target)
             if self.network.traffic:
                 ends = source, target, leg["departure"]
-                time = arrival_between(self.network, edges, *ends) - leg["departure"]
-            if (distance, time) == stated:
+                totals["time"] = arrival_between(self.network, edges, *ends) - leg["departure"]
+            if {name: totals[name] for name in leg["totals"]} == stated:
                 return edges
         raise AssertionError(leg)
 
@@ -65,9 +68,9 @@ class Roads:
             and self.banned.isdisjoint(runs)
         )
 
-    def _costs(self, edges, source, target):
+    def _totals(self, edges, source, target):
         if not edges:
-            return 0, 0
+            return dict.fromkeys(self.network.attributes, 0)
         network = self.network
         before = dict(source.along)[edges[0]] if source.node is None else 0
         beyond = 1 - dict(target.along)[edges[-1]] if target.node is None else 0
@@ -80,16 +83,24 @@ class Roads:
                 driven += network.turn_costs.costs[name].values[turns].sum()
             return driven / 10**decimals
 
-        return total("distance"), total("time")
+        return {name: total(name) for name in network.attributes}
 
 
 def check_plan(plan, network, terminals, vehicles, shipments=(), side="any"):
-    """Check a plan that was made with `paths`, whose terminals all have one `side`."""
+    """Check a plan that was made with `paths`, whose terminals all have one `side`.
+
+    A vehicle's `network` is the one that it drives on, if that is another. One that has ``cost`` is
+    paid for by that.
+    """
     placing = {"skip_unplaced": True, "side": "any" if side == "any" else "either"}
-    stops = {stop.id: stop for stop in place_terminals(network, terminals, **placing)}
-    roads, first = Roads(network), next(iter(stops))
+    placed = {
+        own: {stop.id: stop for stop in place_terminals(own, terminals, **placing)}
+        for own in {network, *(each.get("network", network) for each in vehicles)}
+    }
+    first = next(iter(stops := placed[network]))
     for route in plan["routes"]:
         vehicle = {"depot": first} | vehicles[route["vehicle"]]
+        roads, stops = Roads(own := vehicle.get("network", network)), placed[own]
         _check_times(route, vehicle, stops, roads)
         _check_goods(route, vehicle, stops, shipments)
         turns, far = manners(route, stops, roads)
@@ -105,6 +116,9 @@ def check_plan(plan, network, terminals, vehicles, shipments=(), side="any"):
     assert Counter(listed) == Counter(stops.keys() - depots)
     for name in {"distance", "time", "duty", "waiting", "cost"} & plan.keys():
         assert plan[name] == pytest.approx(sum(route[name] for route in plan["routes"]))
+    for field, parts in ((field, plan.get(field, {})) for field in ("totals", "costs")):
+        sums = {name: sum(each[field].get(name, 0) for each in plan["routes"]) for name in parts}
+        assert parts == pytest.approx(sums)
     assert plan["feasible"]
 
 
@@ -159,8 +173,12 @@ def _check_times(route, vehicle, stops, roads):
         assert used <= vehicle.get(limit, math.inf) + 1e-6
     if "cost" in route:
         per_km, per_hour = (vehicle.get(f"cost_per_{each}", 0) for each in ("km", "hour"))
-        cost = vehicle.get("fixed_cost", 0) + per_km * distance / 1000 + per_hour * duty / 3600
+        on_roads = route["totals"].get("cost", per_km * distance / 1000)
+        cost = vehicle.get("fixed_cost", 0) + on_roads + per_hour * duty / 3600
         assert route["cost"] == pytest.approx(cost, abs=1e-5)
+        assert sum(route["costs"].values()) == pytest.approx(cost, abs=1e-5)
+    for name, amount in route["totals"].items():
+        assert amount == pytest.approx(sum(leg["totals"].get(name, 0) for leg in legs), abs=1e-5)
 
 
 def _opening(stop, moment):

@@ -185,6 +185,6 @@ def _is_plainly_large(network: Network, spec: Spec, budget: Budget) -> bool:
     if not len(ends.entries.head) or not len(ends.exits.tail):
         return False
     growth = Growth(ends.entries.head[[len(ends.entries.head) // 2]])
-    costs = dijkstra(graph.graph, graph.distance, growth, Budget().control).cost
+    costs = dijkstra(graph.graph, graph.outlay, growth, Budget().control).cost
     nearer = np.count_nonzero(costs < np.median(costs[ends.exits.tail]))
     return bool(rows * nearer >= _SEARCHES_TO_CONTRACT * len(costs))

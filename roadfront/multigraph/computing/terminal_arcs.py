@@ -33,16 +33,16 @@ class Roads(NamedTuple):
 
     tail: Int32s
     first_node: Int32s
-    distance: Int64s
+    outlay: Int64s
     time: Int64s
     nodes_by_junction: Groups
     arcs_by_edge: Groups
 
     @classmethod
-    def of(cls, network: Network, distance: Int64s, time: Int64s) -> "Roads":
+    def of(cls, network: Network, outlay: Int64s, time: Int64s) -> "Roads":
         """Return a network's roads, given any two costs per arc."""
         indexes = network.nodes_by_junction, network.arcs_by_edge
-        return cls(network.arcs.tail, network.arcs.first_node, distance, time, *indexes)
+        return cls(network.arcs.tail, network.arcs.first_node, outlay, time, *indexes)
 
 
 def join_terminals(network: Network, spec: Spec) -> Ends:
@@ -118,7 +118,7 @@ def _add(
     if size < table.shape[1]:
         table[0, size], table[1, size] = ends
         table[2, size] = NO_ARC if end == ON_NODE else _stretch(edge)
-        for column, costs in enumerate((roads.distance, roads.time)):
+        for column, costs in enumerate((roads.outlay, roads.time)):
             table[3 + column, size] = 0
             if end != ON_NODE:
                 whole, turn = costs[edge] * scales[column], costs[arc] - costs[edge]

@@ -122,7 +122,7 @@ def _for_solver(view: View, cells: Cells, scales: Scales, solver: str) -> Json:
 
     time = view.spec.time_column
     matrices = {
-        "distances": table(1 - time, scales.distance_power),
+        "distances": table(1 - time, scales.outlay_power),
         "durations": table(time, scales.time_power),
     }
     return {"matrices": {"car": matrices}} if solver == "vroom" else matrices

@@ -34,7 +34,7 @@ class Scales:
     Attributes:
         unreachable: The cell of a pair without an edge. Every other cell, and every window that
             closes, stays within half of it, so no plan that takes such a pair is in time.
-        distance_power: A distance is multiplied by ten to this power.
+        outlay_power: An outlay is multiplied by ten to this power.
         time_power: The same for times.
         time_offset: What is taken from each bound of a window first, in the unit of time.
         windows: Per terminal, its windows as integers.
@@ -59,7 +59,7 @@ class Scales:
                 wanted = 0
             return min(max(0, min(wanted, spec.decimals[column])), self._finest(most))
 
-        self.distance_power = power(1 - time, "m")
+        self.outlay_power = power(1 - time, "m")
         self._fit_times(power(time, "s"), millionths[time])
 
     def describe(self) -> Json:
@@ -70,7 +70,7 @@ class Scales:
         """
         spec, windows = self._spec, self.windows
         found = {
-            "scale": {"distances": 10**self.distance_power, "durations": 10**self.time_power},
+            "scale": {"distances": 10**self.outlay_power, "durations": 10**self.time_power},
             "unreachable": self.unreachable,
             "time_offset": self.time_offset,
             "time_windows": [max(each, key=lambda pair: pair[1] - pair[0]) for each in windows],

@@ -1,67 +1,79 @@
 """A plan as users get it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from roadfront.arrays import Int64s
+from roadfront.multigraph.spec import Spec
 from roadfront.multigraph.view import Json, View
 from roadfront.network.weights import MAX_DECIMALS, scaled, unscaled
 from roadfront.routing.legs import describe_costs, describe_legs
+from roadfront.routing.plans.choosers import Course
 from roadfront.routing.plans.day import Day
+from roadfront.routing.plans.graphs import aligned, graph_id
 from roadfront.routing.plans.reasons import violation
 from roadfront.routing.plans.rules import on_board
 from roadfront.routing.plans.tasks import Load
 from roadfront.routing.plans.timing import Timed
-from roadfront.search.routes.legs import ARRIVAL, DISTANCE, TIME, WAIT, WAY
+from roadfront.search.routes.legs import ARRIVAL, OUTLAY, TIME, WAIT, WAY
 
 _SUMS = ("distance", "time", "duty", "waiting", "fastest_distance", "fastest_time")
 
 
-def describe(
-    view: View, day: Day, driven: Timed, unassigned: list[Json], warnings: list[str]
-) -> Json:
-    """Return the plan of some tours on the multigraph in `view`."""
-    request, spec, course = day.request, view.spec, driven.course
-    legs = describe_legs(spec, course.source, course.target, driven.choice.legs)
-    if day.view.fetch is not view.fetch and not spec.has_traffic:
-        _find_keys(view, driven, legs)
-    routes = [_route(day, driven, at, legs) for at in range(len(driven.tours))]
+def describe(day: Day, driven: Timed, unassigned: list[Json], warnings: list[str]) -> Json:
+    """Return the plan of some tours, as far as their roads need not be known."""
+    request, legs = day.request, dict[int, Json]()
+    for graph, part, _, own in day.by_graph(driven.course):
+        view, chosen = aligned(request.graphs[graph], request.spec), driven.choice.legs[own]
+        described = describe_legs(_in_units_of(day, view.spec), part.source, part.target, chosen)
+        if not view.spec.has_traffic and day.choosers[graph].is_widened:
+            _find_keys(
+                view, part, chosen[:, OUTLAY] // day.factors[graph], chosen[:, WAY], described
+            )
+        legs |= zip(own.tolist(), described, strict=True)
+    in_order = [legs[at] for at in range(len(legs))]
+    routes = [_route(day, driven, at, in_order) for at in range(len(driven.tours))]
     sums = (*_SUMS, "cost", "fastest_cost") if request.is_priced else _SUMS
-    plan: Json = {name: _total([route[name] for route in routes]) for name in sums}
+    plan: Json = {name: total([route[name] for route in routes]) for name in sums}
     return plan | {
-        "saving": _total([plan["fastest_distance"], -plan["distance"]]),
-        "fixed_cost": _total([request.vehicles[tour.kind].fixed_cost for tour in driven.tours]),
+        "saving": total([plan["fastest_distance"], -plan["distance"]]),
+        "fixed_cost": total([request.vehicles[tour.kind].fixed_cost for tour in driven.tours]),
         "feasible": all(route["feasible"] for route in routes),
-        "tolerance": spec.tolerance,
-        "keep": spec.keep,
+        "tolerance": max(each.spec.tolerance for each in request.graphs),
+        "keep": max(each.spec.keep for each in request.graphs),
         "warnings": [*request.warnings, *warnings],
         "routes": routes,
         "unassigned": unassigned,
     }
 
 
-def _find_keys(view: View, driven: Timed, legs: list[Json]) -> None:
+def _in_units_of(day: Day, spec: Spec) -> Spec:
+    return replace(spec, decimals=(day.decimals, day.decimals))
+
+
+def _find_keys(view: View, course: Course, outlays: Int64s, ways: Int64s, legs: list[Json]) -> None:
     """Give legs the keys that they have in the multigraph itself, or None if they are not in it."""
-    course, column = driven.course, 1 - view.spec.time_column
-    for at, leg in enumerate(legs):
-        row, target, chosen = (
-            view.fetch(int(course.source[at])),
-            course.target[at],
-            driven.choice.legs[at],
-        )
+    for leg, source, target, outlay, way in zip(
+        legs, course.source, course.target, outlays, ways, strict=True
+    ):
+        row = view.fetch(int(source))
         own = slice(*row.first[target : target + 2])
-        is_same = (row.costs[own, column] == chosen[DISTANCE]) & (
-            row.edge_ways()[own] == chosen[WAY]
+        is_same = (row.costs[own, 1 - view.spec.time_column] == outlay) & (
+            row.edge_ways()[own] == way
         )
         leg["key"] = int(is_same.argmax()) if is_same.any() else None
 
 
 def _route(day: Day, driven: Timed, number: int, all_legs: list[Json]) -> Json:
-    request, spec, tour = day.request, day.view.spec, driven.tours[number]
+    request, tour = day.request, driven.tours[number]
+    view = request.graphs[request.vehicles[tour.kind].graph]
+    spec = _in_units_of(day, view.spec)
     vehicle, own = (
         request.vehicles[tour.kind],
-        slice(*driven.course.legs.first[number : number + 2]),
+        slice(*driven.course.first[number : number + 2]),
     )
     chosen, legs, loads = driven.choice.legs[own], all_legs[own], on_board(request, tour)
 
@@ -83,9 +95,9 @@ def _route(day: Day, driven: Timed, number: int, all_legs: list[Json]) -> Json:
     if vehicle.end is None:
         legs.pop()
     fastest = driven.fastest.legs[own]
-    (distance, time, totals), (fastest_distance, fastest_time, _) = describe_costs(
+    (outlay, time, totals), (fastest_outlay, fastest_time, _) = describe_costs(
         spec,
-        np.array([chosen[:, DISTANCE].sum(), fastest[:, DISTANCE].sum()]),
+        np.array([chosen[:, OUTLAY].sum(), fastest[:, OUTLAY].sum()]),
         np.array([chosen[:, TIME].sum(), fastest[:, TIME].sum()]),
     )
     end, duty = int(chosen[-1, ARRIVAL]), int(driven.choice.totals[number, 1])
@@ -100,16 +112,18 @@ def _route(day: Day, driven: Timed, number: int, all_legs: list[Json]) -> Json:
         "end": _plain(end),
         "duty": _plain(duty),
         "waiting": _plain(int(chosen[:-1, WAIT].sum())),
-        "fastest_distance": fastest_distance,
+        "fastest_distance": fastest_outlay,
         "fastest_time": fastest_time,
     }
+    if view is not request.main:
+        route["multigraph"] = graph_id(view)
     if request.is_priced:
         route["cost"] = round(driven.costs[number], MAX_DECIMALS)
         route["fastest_cost"] = round(driven.fastest_costs[number], MAX_DECIMALS)
     return route | {
         "feasible": not violations,
         "violations": violations,
-        "distance": distance,
+        "distance": outlay,
         "time": time,
         "totals": totals,
         "legs": legs,
@@ -118,7 +132,7 @@ def _route(day: Day, driven: Timed, number: int, all_legs: list[Json]) -> Json:
     }
 
 
-def _total(amounts: Sequence[float]) -> float:
+def total(amounts: Sequence[float]) -> float:
     """Add up decimals without the noise of floats."""
     return _plain(sum(map(scaled, amounts)))
 

@@ -15,7 +15,7 @@ from roadfront.readers.tables.header import Header, plain
 from roadfront.readers.tables.table import Column, Table
 from roadfront.readers.tables.totals import TOTAL
 from roadfront.readers.text import read_json
-from roadfront.routing.plans.vehicles import VEHICLE_FIELDS
+from roadfront.routing.plans.vehicles import GRAPH_FIELDS, VEHICLE_FIELDS
 from roadfront.terminals.files.goods import amount_in_cell, columns_by_load
 
 _OTHER_NAMES = {
@@ -28,7 +28,9 @@ _OTHER_NAMES = {
 }
 _ESCAPE = re.compile(r"^'(?=[-+=@])")
 """What CSV puts before text that a spreadsheet would take for a formula."""
-_TEXTS = ("name", "depot", "end", "skills")
+_FIELDS = (*(name for name in VEHICLE_FIELDS if name != "multigraph"), *GRAPH_FIELDS)
+_SIZES = re.compile(r"(height|width|length|weight)\W*[:=]", re.IGNORECASE)
+_TEXTS = ("name", "depot", "end", "skills", "profile", "vehicle", "closed")
 _LIMITS = {"max_duration": "time", "max_distance": "distance"}
 _FLAGS = dict.fromkeys(("true", "yes", "y", "x", "1"), True) | dict.fromkeys(
     ("false", "no", "n", "0"), False
@@ -49,7 +51,7 @@ class Records(NamedTuple):
 
 def read_fleet(source: _Path, **options: Any) -> Records:
     """Read a row for each kind of vehicle. The `options` are ``encoding`` and ``decimal``."""
-    wanted = f"a vehicle's fields, which are {list(VEHICLE_FIELDS)}."
+    wanted = f"a vehicle's fields, which are {list(_FIELDS)}."
     return _read(source, "vehicles", _fits, wanted, _vehicle_fields, options)
 
 
@@ -150,13 +152,17 @@ def _usual(field: str) -> str:
 
 def _fits(names: list[str]) -> bool:
     header = Header(names, {})
-    found = any(header.find(field, _usual(field)) for field in VEHICLE_FIELDS)
+    found = any(header.find(field, _usual(field)) for field in _FIELDS)
     return found or bool(columns_by_load(names, "capacity"))
 
 
 def _vehicle_fields(table: Table, reading: Reading) -> dict[str, list[Any]]:
-    header, found = Header(table.columns, {}), {}
-    for field in VEHICLE_FIELDS:
+    sizes, found = Header(table.columns, {}).named("vehicle"), {}
+    if sizes and any(_SIZES.search(str(cell)) for cell in table.columns[sizes].cells):
+        found["vehicle"] = table.columns[sizes].cells  # or else that column holds their names
+    names = [name for name in table.columns if not (found and name == sizes)]
+    header = Header(names, {})
+    for field in (field for field in _FIELDS if field != "vehicle"):
         if field in _LIMITS and (match := header.measure(field, plain(field), _LIMITS[field])):
             found[field] = [
                 _with_unit(each, match.unit) for each in _values(table.columns[match.name])
@@ -169,10 +175,8 @@ def _vehicle_fields(table: Table, reading: Reading) -> dict[str, list[Any]]:
     if "open" in found:
         found["open"] = [_FLAGS.get(str(each).casefold(), each) for each in found["open"]]
     found |= _loads(table, header, "capacity")
-    if ignored := [
-        table.titles.get(name, name) for name in table.columns if name not in header.used
-    ]:
-        fields = ", ".join(VEHICLE_FIELDS)
+    if ignored := [table.titles.get(name, name) for name in names if name not in header.used]:
+        fields = ", ".join(_FIELDS)
         reading.warn(f"Ignored columns of the fleet: {listed(ignored)}. A vehicle has {fields}.")
     return found
 

@@ -8,10 +8,13 @@ from roadfront.errors import input_error
 from roadfront.hierarchies import Progress
 from roadfront.multigraph.result import Multigraph
 from roadfront.multigraph.view import Json, View
+from roadfront.routing.plans.bill import add_bill
 from roadfront.routing.plans.clock import Clock
 from roadfront.routing.plans.day import Day
 from roadfront.routing.plans.description import describe
+from roadfront.routing.plans.graphs import MAX_GRAPHS
 from roadfront.routing.plans.matrices import Matrices
+from roadfront.routing.plans.obstacles import obstacles
 from roadfront.routing.plans.reasons import unassigned
 from roadfront.routing.plans.request import (
     DEFAULT_SEED,
@@ -20,13 +23,16 @@ from roadfront.routing.plans.request import (
     Tour,
     check_plan,
 )
-from roadfront.routing.plans.roads import leg_roads, with_roads
+from roadfront.routing.plans.roads import PlanRoads, with_roads
 from roadfront.routing.plans.rules import OUT_OF_TIME
 from roadfront.routing.plans.tasks import Task
-from roadfront.routing.plans.timed_day import TimedDay
 from roadfront.routing.plans.timing import timed
 from roadfront.search.base.budget import Budget
 from roadfront.search.base.interrupts import interruptibly
+
+_SECONDS_PER_STOP, _SECONDS_FOR_ROADS = 0.0003, 0.001
+_MOST_REMEMBERED = 2 * MAX_GRAPHS
+"""How many of its vehicles' multigraphs a multigraph keeps for `save_plan`."""
 
 
 def plan_routes(
@@ -51,7 +57,8 @@ def plan_routes(
         vehicles: A mapping for each kind, with any of `name`, `depot` (the first terminal by
             default), `end` (the depot), `open`, `count` (1), `capacity`, `reloads`, `skills`,
             `earliest`, `latest`, `max_duration`, `max_distance`, `max_stops`, `fixed_cost`,
-            `cost_per_km` and `cost_per_hour`.
+            `cost_per_km`, `cost_per_hour` and `multigraph` (another of the same terminals, on which
+            this kind drives).
         demands: By id, in place of those terminals' own.
         shipments: Each has the ids of a `pickup` and a `delivery`, and may have an `amount`.
         routes: To start from. Each has `stops` and a `vehicle`, as a plan's own routes do.
@@ -65,9 +72,10 @@ def plan_routes(
         progress: Called with (percent done, 100), from any thread.
 
     Returns:
-        `distance`, `time` (of driving), `duty`, `waiting`, `fixed_cost` and, with prices, `cost` in
-        all; `fastest_distance`, `fastest_time` and `fastest_cost` of the same orders of stops on
-        the fastest paths, and `saving`, which is `fastest_distance` less `distance`; `feasible`;
+        `distance` (the objective that is not time), `time` (of driving), `duty`, `waiting`,
+        `fixed_cost`, the `totals` of all attributes and, with prices, `cost` and its parts as
+        `costs`; `fastest_distance`, `fastest_time` and `fastest_cost` of the same orders of stops
+        on the fastest paths, and `saving`, which is `fastest_distance` less `distance`; `feasible`;
         the multigraph's `tolerance` and `keep`; `warnings`; `routes`; and `unassigned`. A route is
         as `Multigraph.routes` gives it, with its own share of those totals, `vehicle` (a position
         in `vehicles`), `name`, `stops` (ids, with the depot and the end), `open`, `load` (the most
@@ -78,67 +86,79 @@ def plan_routes(
     Raises:
         InputError: If the request cannot be answered as it is.
     """
-    if not isinstance(multigraph, Multigraph):
-        kind = type(multigraph).__name__
-        detail = f"The multigraph is a {kind}; pass what compute_multigraph returns."
-        raise input_error(detail, field="multigraph")
-    view = multigraph.view
+    view = _view_of(multigraph)
     request = check_plan(
-        view.spec,
+        view,
+        _view_of,
         vehicles=vehicles,
         demands=demands,
         shipments=shipments,
         routes=routes,
         time_limit=time_limit,
         seed=seed,
-        units=view.info["units"],
     )
-    budget = Budget(view.limits)
+    budget, others = Budget(view.limits), request.others
+    earlier = [each for each in multigraph.others.items() if each[0] not in others]
+    multigraph.others = dict([*earlier, *others.items()][-_MOST_REMEMBERED:])
 
     def answer() -> Json:
-        plan = run_plan(view, request, budget, progress, needs_roads=paths or directions)
-        roads = partial(leg_roads, view, plan, budget)
-        return with_roads(plan, roads, paths=paths, directions=directions)
+        plan, roads = run_plan(request, budget, progress, needs_roads=paths or directions)
+        return with_roads(plan, roads.described, paths=paths, directions=directions)
 
     return interruptibly(budget, answer)
 
 
+def _view_of(multigraph: Any) -> View:
+    if not isinstance(multigraph, Multigraph):
+        kind = type(multigraph).__name__
+        detail = f"The multigraph is a {kind}; pass what compute_multigraph returns."
+        raise input_error(detail, field="multigraph")
+    return multigraph.view
+
+
 def run_plan(
-    view: View,
     request: PlanRequest,
     budget: Budget,
     progress: Progress | None = None,
     *,
     needs_roads: bool = False,
-) -> Json:
+) -> tuple[Json, PlanRoads]:
     """Answer a checked request in this thread. Raises `HaltedError` if the budget is halted.
 
-    If the caller `needs_roads`, the search leaves the time to find them.
+    If the caller `needs_roads`, the search leaves the time to describe them.
     """
-    clock = Clock(request.time_limit, budget, progress)
-    day = (TimedDay if view.spec.has_traffic else Day)(view, request, budget)
-    if request.nights.for_all:
-        day.unprune(range(len(view.spec.stops)), request.nights.for_all)
+    clock, day = Clock(request.time_limit, budget, progress), Day(request, budget)
     tours: Sequence[Tour] = request.tours
     crowded_out: dict[Task, str] = {}
     warnings: list[str] = []
     if request.time_limit != 0:
         from roadfront.routing.plans.search import search  # loads PyVRP
 
-        matrices = Matrices(day.view, day.mean_prices(), budget)
-        clock.reserve = lambda: day.seconds_to_finish(matrices.fetching_seconds, needs_roads)
-        with day.searching(matrices.fronts):
-            tours, obstacles, crowded_out, warnings = search(day, matrices, clock)
-        if view.spec.has_traffic:  # the search has only estimated which tasks fit alone
+        with Matrices(day) as matrices:
+            clock.reserve = partial(_seconds_to_finish, day, matrices, needs_roads)
+            tours, alone, crowded_out, warnings = search(day, matrices, clock)
+        if request.spec.has_traffic:  # the search has only estimated which tasks fit alone
             tried = (task for task, rule in crowded_out.items() if rule != OUT_OF_TIME)
-            obstacles |= day.obstacles(tried, clock.has_time)
+            alone |= obstacles(day, tried, clock.has_time)
         tours = sorted(tours)
     driven = timed(day, tours)
     served = {stop for tour in driven.tours for stop in tour.stops}
     if request.time_limit == 0:
         left = (task for task in request.goods.tasks if not served.issuperset(task.stops))
-        found = day.obstacles(left, clock.has_time)
-        obstacles = {task: rule for task, rule in found.items() if rule != OUT_OF_TIME}
-    plan = describe(view, day, driven, unassigned(day, served, obstacles, crowded_out), warnings)
+        found = obstacles(day, left, clock.has_time)
+        alone = {task: rule for task, rule in found.items() if rule != OUT_OF_TIME}
+    plan = describe(day, driven, unassigned(day, served, alone, crowded_out), warnings)
+    add_bill(
+        plan, request, roads := PlanRoads(request.main, request.others, plan["routes"], budget)
+    )
     clock.report(100)
-    return plan
+    return plan, roads
+
+
+def _seconds_to_finish(day: Day, matrices: Matrices, needs_roads: bool) -> float:
+    """Return about how long it takes to fetch the rows again and describe a plan."""
+    searches_roads = needs_roads or day.request.has_further_attributes
+    per_stop = max(each.seconds_per_leg(searches_roads) for each in day.choosers)
+    per_stop += _SECONDS_PER_STOP + (searches_roads + needs_roads) * _SECONDS_FOR_ROADS
+    fetching = 0 if day.spec.has_traffic else (1 + searches_roads) * matrices.fetching_seconds
+    return fetching + per_stop * len(day.request.task_at)

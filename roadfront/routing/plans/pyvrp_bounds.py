@@ -1,6 +1,6 @@
 """The proof that no sum or product of PyVRP's overflows. Its search may never end if one does.
 
-PyVRP adds up four parts in 63 bits: the plain cost, and a penalty each for lateness, for distance
+PyVRP adds up four parts in 63 bits: the plain cost, and a penalty each for lateness, for outlay
 over a limit and for goods over a capacity. Each part is held within `SHARE` here, for the worst
 solution that a problem has. The four are then within 2**62, and so is the difference of two such
 sums, by which a move is judged. The bounds are read from the problem itself, however it was made.

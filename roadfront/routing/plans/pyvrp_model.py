@@ -52,8 +52,8 @@ class Model:
 
     Attributes:
         scales: How they count.
-        stop_strides: What each stop adds to a route's distance. A load starts afresh at a reload
-            and falls at a shipment's delivery, so there `max_stops` is a limit on distance, if that
+        stop_strides: What each stop adds to a route's outlay. A load starts afresh at a reload
+            and falls at a shipment's delivery, so there `max_stops` is a limit on outlay, if that
             is free. Half a stop's strides are more than a route within that limit really drives.
         sees_all_rules: Whether PyVRP judges skills, goods and the most stops as the plan does.
         worth: Per load, then for a tick and for a stride, about what one too many is worth.
@@ -67,7 +67,7 @@ class Model:
         loads = len(day.request.goods.names) + self._skills.count + 1
         self.scales = scales = Scales(day, matrices, tasks, loads)
         ends = {at for each in self._vehicles for at in (each.depot, each.end)}
-        self._ports = day.view.spec.ports
+        self._ports = day.spec.ports
         self._depots = sorted(len(self._ports.stops) if at is None else at for at in ends)
         kept = max(_LEAST_WINDOWS, _MOST_CLIENTS // len(tasks))
         single = [task for task in tasks if not task.is_shipment]
@@ -99,27 +99,30 @@ class Model:
         It is on some matrices, and its `fleet` has so many vehicles of some kinds.
         """
         scales, missing = self.scales, costs.time == NO_EDGE
-        distances = np.where(missing, scales.longest, scales.strides(costs.distance))
+        outlays = np.where(missing, scales.longest, scales.strides(costs.outlay))
         durations = scales.ticks(np.where(missing, INFINITE, costs.time))
-        for depot in set(self._depots) - {len(distances)}:  # a route starts and ends on any side
+        for depot in set(self._depots) - {
+            len(self._ports.stops)
+        }:  # a route starts and ends on any side
             sides = list(self._ports.at([depot]))
-            for table in distances, durations:
+            for table in (*outlays, *durations):
                 table[depot], table[:, depot] = (
                     table[sides].min(axis=0),
                     table[:, sides].min(axis=1),
                 )
         served = self._ports.at([stop for task in self._tasks for stop in task.stops])
-        distances[:, served] += self.stop_strides
-        np.fill_diagonal(distances, 0)
+        outlays[:, :, served] += self.stop_strides
+        for table in outlays:
+            np.fill_diagonal(table, 0)
         clients, groups = self._make_clients(must_serve_all)
         depots = [self._make_depot(at) for at in self._depots]
         data = pyvrp.ProblemData(
-            locations=[pyvrp.Location(0, 0)] * (len(distances) + 1),
+            locations=[pyvrp.Location(0, 0)] * (len(self._ports.stops) + 1),
             clients=clients,
             depots=depots,
             vehicle_types=[self._make_kind(*each, depots) for each in fleet.items()],
-            distance_matrices=[_with_open_end(distances)],
-            duration_matrices=[_with_open_end(durations)],
+            distance_matrices=list(map(_with_open_end, outlays)),
+            duration_matrices=list(map(_with_open_end, durations)),
             groups=groups,
             shipments=[self._make_shipment(*each, must_serve_all) for each in self._shipments],
         )
@@ -138,9 +141,9 @@ class Model:
                 options.setdefault(stop, []).append(Activity(kind, number))
         windows = [each for _, visits in self._clients for each in visits]
         course = self._day.course(tours)
-        missed, _, legs = self._day.choose(course)
+        missed, _, legs, *_ = self._day.choose(course)
         if missed.any():
-            is_late = (missed > 0).repeat(np.diff(course.legs.first))
+            is_late = (missed > 0).repeat(np.diff(course.first))
             legs[is_late] = self._day.quickest(course).legs[is_late]
 
         def activity(stop: int, leg: int) -> Activity:
@@ -160,7 +163,7 @@ class Model:
             pyvrp.Route(
                 data, [activity(stop, first + at) for at, stop in enumerate(stops)], types[kind]
             )
-            for (kind, stops), first in zip(tours, course.legs.first.tolist(), strict=False)
+            for (kind, stops), first in zip(tours, course.first.tolist(), strict=False)
         ]
         return pyvrp.Solution(data, routes)
 
@@ -274,16 +277,16 @@ class Model:
         start = self._depots.index(vehicle.depot)
         closes = scales.closing(returns[-1][1])
         last_start = min(scales.closing(leaves[-1][1]), closes, depots[start].tw_late)
-        most_distance, most_duty = day.limits[kind].tolist()
+        most_outlay, most_duty = day.limits[kind].tolist()
         goods = zip(day.request.goods.capacities[kind], scales.load_steps, strict=True)
         capacity = [min(SHARE, room // step) for room, step in goods]
         capacity += [0 if is_barred else SHARE for is_barred in self._skills.bars(vehicle.skills)]
         most_stops = self._most_stops(vehicle)
         capacity += [SHARE if most_stops is None else most_stops] * self._counts_stops
         if self.stop_strides and most_stops is not None:
-            most_distance = self.stop_strides * most_stops + self.stop_strides // 2
-        elif most_distance < INFINITE:
-            most_distance //= scales.stride
+            most_outlay = self.stop_strides * most_stops + self.stop_strides // 2
+        elif most_outlay < INFINITE:
+            most_outlay //= scales.stride
         return pyvrp.VehicleType(
             count,
             capacity=capacity,
@@ -294,9 +297,10 @@ class Model:
             tw_late=closes,
             start_late=last_start,
             shift_duration=most_duty // scales.tick,
-            max_distance=most_distance,
+            max_distance=most_outlay,
             unit_distance_cost=scales.prices[kind][0],
             unit_duration_cost=scales.prices[kind][1],
+            profile=vehicle.graph,
             reload_depots=[start] * bool(vehicle.reloads),
             max_reloads=min(vehicle.reloads, len(self._tasks)),
         )

@@ -1,4 +1,4 @@
-"""The steps in which PyVRP counts a day's distances, times, loads and costs as bounded integers.
+"""The steps in which PyVRP counts a day's outlays, times, loads and costs as bounded integers.
 
 Each is exact where the amounts' common divisor allows. Otherwise amounts are rounded to the safe
 side, so that what PyVRP finds feasible is so. The steps are as fine as `pyvrp_bounds` allows, given
@@ -31,7 +31,7 @@ _MOST_SPREAD = 100
 _PRICE_STEPS = 100
 """About what a tick or a stride costs at least, so that prices keep two digits."""
 _LEAST_STRIDES = 2000
-"""The longest leg has this many, even where distance hardly has a price."""
+"""The longest leg has this many, even where outlay hardly has a price."""
 _LEGS_ADDED = 4
 """No task adds more legs to a plan."""
 _PRIZE, _PENALTY = 2, 4
@@ -49,7 +49,7 @@ class Scales:
         end: The end of the horizon of routes that do not idle.
         tick: The step of time.
         is_coarse: Whether that is so long that the order of stops may suffer.
-        stride: The step of distance.
+        stride: The step of outlay.
         longest: The longest leg, in strides.
         load_steps: Per load.
         money: Per kind of vehicle, what its cost without the fixed one is multiplied by.
@@ -63,7 +63,7 @@ class Scales:
         """Fit the steps to some tasks, for a problem that will have so many `loads`."""
         self.weights, fastest = _weights(tasks), matrices.fastest
         legs = LEGS_PER_STOP * sum(len(task.stops) for task in tasks)
-        longest = max(1, int(fastest.distance.max()))
+        longest = max(1, int(fastest.outlay.max()))
         divisor, duty = self._fit_horizon(day, matrices)
         rates, fixed = _narrowed_costs(day.prices @ (_LEGS_ADDED * float(longest), duty), day.fixed)
         prices = day.prices * rates[:, None]
@@ -78,7 +78,7 @@ class Scales:
         self.is_coarse = self.tick != divisor and 0 < mean_leg < _COARSE * self.tick
         least_price = min(prices[:, 0][prices[:, 0] > 0], default=0)
         strides = min(max(_LEAST_STRIDES, int(least_price * longest * steps)), room // legs)
-        lengths = math.gcd(_divisor(matrices.shortest.distance), _divisor(fastest.distance))
+        lengths = math.gcd(_divisor(matrices.leanest.outlay), _divisor(fastest.outlay))
         self.stride = _step(lengths, longest, max(1, strides))
         self.longest = self.strides(longest)
         goods = np.array([each for task in tasks for each in (task.unloaded, task.loaded)], object)
@@ -96,9 +96,9 @@ class Scales:
         self.prize = _PRIZE * (most + max(self.fixed))
         self.strict = _PENALTY * self.prize * max(self.weights.values())
 
-    def strides(self, distance: Any) -> Any:
-        """Round a distance up, or an array of them."""
-        return -(-distance // self.stride)
+    def strides(self, outlay: Any) -> Any:
+        """Round an outlay up, or an array of them."""
+        return -(-outlay // self.stride)
 
     def ticks(self, duration: Any) -> Any:
         """Round a duration up, or an array of them, to no more than outlasts the horizon."""
@@ -123,8 +123,8 @@ class Scales:
         Where no window opens or closes for longer than any route can drive, the rest is left out.
         """
         kinds, service = range(len(day.request.vehicles)), day.timetable.service.tolist()
-        slowest = int(matrices.shortest.time.max()) + max(service)
-        longest_route = sum(matrices.shortest.time.max(axis=1).tolist()) + sum(service)
+        slowest = int(matrices.leanest.time.max()) + max(service)
+        longest_route = sum(matrices.leanest.time.max(axis=(0, 2)).tolist()) + sum(service)
         if any(each.reloads for each in day.request.vehicles):
             longest_route += len(service) * slowest
         longest_route = min(longest_route, INFINITE // 2)
@@ -177,7 +177,7 @@ def _weights(tasks: Sequence[Task]) -> dict[float, int]:
 def _divisor(table: Any) -> int:
     """Return the common divisor of some rows of a matrix, which is most often that of all."""
     divisor = 0
-    for row in table[:: max(1, len(table) // 64)]:
+    for row in table[:, :: max(1, table.shape[1] // 64)].reshape(-1, table.shape[2]):
         divisor = math.gcd(divisor, int(np.gcd.reduce(row[row != NO_EDGE])))
     return divisor
 

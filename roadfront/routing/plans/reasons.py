@@ -44,7 +44,7 @@ def unassigned(
     day: Day, served: set[int], obstacles: dict[Task, str], crowded_out: dict[Task, str]
 ) -> list[Json]:
     """Return the stops that are not `served`, in the request's order, each with its reason."""
-    spec, found = day.view.spec, {}
+    spec, found = day.spec, {}
     for task in day.request.goods.tasks:
         for stop in set(task.stops) - served:
             name = repr(spec.ids[stop])
@@ -52,7 +52,8 @@ def unassigned(
             if rule := OUT_OF_TIME if crowded_out.get(task) == OUT_OF_TIME else rule:
                 whole = " to ".join(repr(spec.ids[at]) for at in task.stops)
                 subject = f"the shipment from {whole}" if task.is_shipment else name
-                found[stop] = rule, _ALONE[rule].format(subject, skills=listed(sorted(task.skills)))
+                detail = _ALONE[rule].format(subject, skills=listed(sorted(task.skills)))
+                found[stop] = rule, detail + _why_no_road(day, stop) * (rule == "no_path")
             elif rule := crowded_out.get(task):
                 detail = _CROWDED.format(name, _RULES_BROKEN.get(rule, rule))
                 found[stop] = rule if rule.startswith("max_") else "vehicles", detail
@@ -68,17 +69,30 @@ def unassigned(
     return [{"id": name, "reason": reason, "detail": detail} for name, reason, detail in rows]
 
 
+def _why_no_road(day: Day, stop: int) -> str:
+    """Say if closures cut a stop off from the depot of any kind of vehicle."""
+    for graph, depot in {(each.graph, each.depot) for each in day.request.vehicles}:
+        view = day.request.graphs[graph]
+        if view.spec.closed:
+            ends = [view.spec.positions.get(str(day.spec.ids[at])) for at in (depot, stop)]
+            for source, target in (ends, ends[::-1]):
+                is_closed = None if source is None else view.fetch(source).closed
+                if is_closed is not None and target is not None and is_closed[target]:
+                    return " A closure cuts it off."
+    return ""
+
+
 def violation(day: Day, breach: Breach) -> Json:
     """Describe a rule that a route breaks."""
-    spec, (rule, position, by, load) = day.view.spec, breach
-    shown, text = measures(spec.objectives, day.view.info["units"]), ""
+    spec, (rule, position, by, load) = day.spec, breach
+    shown, text = measures(spec.objectives, day.request.main.info["units"]), ""
     amount: float | None = by
     if by is not None and rule in ("reloads", "max_stops"):
         text = f"{by:,}"
     elif by is not None:
         decimals = {"max_distance": day.decimals, "capacity": day.request.goods.decimals}
         amount = unscaled(by, decimals.get(rule, MAX_DECIMALS))
-        text = shown["distance" if rule == "max_distance" else "time"].text(amount)
+        text = shown["outlay" if rule == "max_distance" else "time"].hours(amount)
         if rule == "capacity":
             text = f"{amount:,.12g} {day.request.goods.names[load]}".strip()
     stop = None if position is None else spec.ids[position]

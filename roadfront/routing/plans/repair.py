@@ -10,7 +10,8 @@ from itertools import groupby, islice
 import numpy as np
 
 from roadfront.arrays import Floats, Int64s
-from roadfront.routing.plans.day import Course, Day
+from roadfront.routing.plans.choosers import Course
+from roadfront.routing.plans.day import Day
 from roadfront.routing.plans.matrices import NO_EDGE, Matrices
 from roadfront.routing.plans.request import Tour
 from roadfront.routing.plans.rules import OUT_OF_TIME, RULES, may_carry
@@ -87,7 +88,10 @@ def filled(
         if not has_time():
             left[task] = OUT_OF_TIME
             continue
-        places = [*_within(matrices, tours, course, task, tries), *_apart(day, tours, task, tries)]
+        places = [
+            *_within(day, matrices, tours, course, task, tries),
+            *_apart(day, tours, task, tries),
+        ]
         judged = day.judge([tour for _, tour in places])
         fits = [
             (cost - float(costs[at]) if at < len(tours) else cost, at, tour, cost)
@@ -104,14 +108,18 @@ def filled(
 
 
 def _within(
-    matrices: Matrices, tours: Sequence[Tour], course: Course, task: Task, tries: int
+    day: Day, matrices: Matrices, tours: Sequence[Tour], course: Course, task: Task, tries: int
 ) -> Iterator[tuple[int, Tour]]:
     """Yield the number of a tour, and that tour with the task on the legs of least detour."""
-    first, table = course.legs.first, matrices.fastest.time
+    first, table = course.first, matrices.fastest.time
+    own = day.graph_of[course.kinds].repeat(np.diff(first))
 
     def detours(stop: int, source: Int64s, target: Int64s) -> Floats:
-        there, on = table[source, stop], np.where(source == target, 0, table[stop, target])
-        added: Floats = (there + on - table[source, target]).astype(np.float64)
+        there, on = (
+            table[own, source, stop],
+            np.where(source == target, 0, table[own, stop, target]),
+        )
+        added: Floats = (there + on - table[own, source, target]).astype(np.float64)
         return np.where((there == NO_EDGE) | (on == NO_EDGE), np.inf, added)
 
     to_first, to_last = (detours(task.stops[at], course.source, course.target) for at in (0, -1))

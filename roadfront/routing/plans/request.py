@@ -1,17 +1,31 @@
 """A request for a plan, checked against its multigraph's spec. This loads no kernel or solver."""
 
+from __future__ import annotations
+
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from itertools import islice
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+from roadfront.errors import InputError
 from roadfront.multigraph.spec import Spec
 from roadfront.network.values import counted, listed, quoted
 from roadfront.query.checks import Checker, is_number
+from roadfront.routing.plans.graphs import (
+    MAX_GRAPHS,
+    differences,
+    graph_id,
+    has_every_pair,
+    joint_spec,
+)
 from roadfront.routing.plans.night import Nights, in_the_night
 from roadfront.routing.plans.tasks import Goods, Task, TaskChecker
 from roadfront.routing.plans.vehicles import Vehicle, VehicleChecker
+
+if TYPE_CHECKING:
+    from roadfront.multigraph.view import View
 
 DEFAULT_TIME_LIMIT = 10
 DEFAULT_SEED = 1
@@ -32,9 +46,12 @@ class Tour(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class PlanRequest:
-    """All that defines a plan, but for the multigraph itself.
+    """All that defines a plan, with its multigraphs.
 
     Attributes:
+        main: The multigraph that it was asked of.
+        graphs: Those that its vehicles drive on.
+        spec: Their `joint_spec`, whose positions all others count in.
         vehicles: In the user's order.
         goods: What is to be served: every terminal but the depots and ends.
         nights: The windows that were moved into a night shift.
@@ -44,6 +61,9 @@ class PlanRequest:
         warnings: What was assumed.
     """
 
+    main: View
+    graphs: tuple[View, ...]
+    spec: Spec
     vehicles: tuple[Vehicle, ...]
     goods: Goods
     nights: Nights
@@ -57,14 +77,25 @@ class PlanRequest:
         """The task of each stop, by position."""
         return {stop: task for task in self.goods.tasks for stop in task.stops}
 
+    @cached_property
+    def others(self) -> dict[str, View]:
+        """The `graphs` beside the `main` one, by their ids."""
+        return {graph_id(each): each for each in self.graphs if each is not self.main}
+
+    @cached_property
+    def has_further_attributes(self) -> bool:
+        """Whether any network has more attributes than the objectives."""
+        return any(len(each.network().attributes) > 2 for each in self.graphs)
+
     @property
     def is_priced(self) -> bool:
-        """Whether costs are money, rather than distance."""
+        """Whether costs are money, rather than outlay."""
         return any(each.prices for each in self.vehicles)
 
 
 def check_plan(
-    spec: Spec,
+    view: View,
+    find_graph: Callable[[Any], View],
     *,
     vehicles: Sequence[Mapping[str, Any]],
     demands: Mapping[Any, Any] | None = None,
@@ -72,18 +103,23 @@ def check_plan(
     routes: Sequence[Mapping[str, Any]] | None = None,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     seed: int = DEFAULT_SEED,
-    units: Mapping[str, str] | None = None,
 ) -> PlanRequest:
-    """Check the fields of `plan_routes`. Clock times need the network's `units`.
+    """Check the fields of `plan_routes`. `find_graph` takes a vehicle's `multigraph`.
 
     Raises:
         InputError: With every fault.
     """
-    check, units = Checker(), units or {}
-    if min(len(spec.sources), len(spec.targets)) < len(spec.stops):
+    check, units = Checker(), view.info["units"]
+    if not has_every_pair(view.spec):
         detail = "A plan needs every pair. Compute the multigraph without sources and targets."
         check.faults.add(detail)
-    fleet = _fleet(spec, units, vehicles, check)
+    kinds = _kinds(view.spec, vehicles, check)
+    graphs, numbers = _graphs(view, find_graph, kinds, check)
+    spec = joint_spec([view, *(each for each in graphs if each is not view)])
+    fleet = tuple(
+        VehicleChecker(spec, units, index, fields, check.faults).vehicle(numbers[index])
+        for index, fields in enumerate(kinds)
+    )
     depots = {at for each in fleet for at in (each.depot, each.end) if at is not None}
     tasks = TaskChecker(spec, depots, check.faults)
     goods = tasks.goods(demands, shipments, [each.capacity for each in fleet])
@@ -96,6 +132,9 @@ def check_plan(
     served = [stop for task in goods.tasks for stop in task.stops]
     nights = in_the_night(spec.stops, served, fleet, units.get("time"))
     return PlanRequest(
+        main=view,
+        graphs=graphs,
+        spec=spec,
         vehicles=fleet,
         goods=goods,
         nights=nights,
@@ -106,7 +145,7 @@ def check_plan(
     )
 
 
-def _fleet(spec: Spec, units: Mapping[str, str], given: Any, check: Checker) -> tuple[Vehicle, ...]:
+def _kinds(spec: Spec, given: Any, check: Checker) -> Sequence[Mapping[str, Any]]:
     if (
         not isinstance(given, list | tuple)
         or not 1 <= len(given) <= MAX_KINDS
@@ -116,10 +155,32 @@ def _fleet(spec: Spec, units: Mapping[str, str], given: Any, check: Checker) -> 
         wanted = f"a list of 1 to {MAX_KINDS:,} kinds of vehicle, such as {example}"
         check.fault("vehicles", f"vehicles must be {wanted}.")
         return ()
-    return tuple(
-        VehicleChecker(spec, units, index, fields, check.faults).vehicle()
-        for index, fields in enumerate(given)
-    )
+    return given
+
+
+def _graphs(
+    main: View, find: Callable[[Any], View], kinds: Sequence[Mapping[str, Any]], check: Checker
+) -> tuple[tuple[View, ...], list[int]]:
+    """Return the multigraphs that are driven on, and which of them each kind has."""
+    graphs: list[View] = []
+    numbers = []
+    for index, fields in enumerate(kinds):
+        try:
+            view = main if fields.get("multigraph") is None else find(fields["multigraph"])
+            is_new = view is not main and all(view is not each for each in graphs)
+            findings = [f"that {each}." for each in islice(differences(main, view), 5 * is_new)]
+        except InputError as error:
+            findings = [f"that cannot serve. {error.detail}"]
+        for finding in findings:
+            detail = f"vehicles[{index}] has a multigraph {finding}"
+            check.faults.add(detail, field="multigraph", index=index)
+        view = main if findings else view
+        graphs += [view] * all(view is not each for each in graphs)
+        numbers.append(next(at for at, each in enumerate(graphs) if each is view))
+    if len(graphs) > MAX_GRAPHS:
+        finding = f"The vehicles drive on {len(graphs):,} multigraphs"
+        check.fault("vehicles", f"{finding}, but a plan has {MAX_GRAPHS} at most.")
+    return tuple(graphs), numbers
 
 
 def _assumptions(
@@ -154,6 +215,15 @@ def _assumptions(
         warnings.append(
             f"vehicles[{free[0]}] has no prices although others have, so it costs only its "
             "fixed_cost, as money."
+        )
+    if spec.outlay != "distance" and any(each.max_outlay is not None for each in fleet):
+        warnings.append(
+            f"On this multigraph max_distance bounds a route's {spec.outlay}, not its length, "
+            "since that is its objective."
+        )
+    if "cost" in spec.objectives and spec.outlay != "cost":
+        warnings.append(
+            "The plan neither minimises nor adds cost, since that plays the part of time."
         )
     has_capacity = any(each.capacity is not None for each in fleet)
     if has_capacity and not any(any(task.unloaded + task.loaded) for task in goods.tasks):

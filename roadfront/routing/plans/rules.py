@@ -22,7 +22,7 @@ OUT_OF_TIME = "time_limit"
 class Breach(NamedTuple):
     """A `rule` that is broken, at the stop of some `position` if at any, and `by` how much.
 
-    Times are in millionths, goods are as in `Goods`, and distances as the spec scales them. For
+    Times are in millionths, goods are as in `Goods`, and outlays as the spec scales them. For
     ``capacity``, `load` says which load is over.
     """
 

@@ -17,6 +17,7 @@ from roadfront.routing.plans.annealing import Annealing
 from roadfront.routing.plans.clock import Clock
 from roadfront.routing.plans.day import Day
 from roadfront.routing.plans.matrices import Costs, Matrices
+from roadfront.routing.plans.obstacles import obstacles
 from roadfront.routing.plans.outputs.summary import measures
 from roadfront.routing.plans.pyvrp_fleet import MOST_SPARE_KINDS, some_of_fleet, whole_fleet
 from roadfront.routing.plans.pyvrp_model import Model
@@ -72,25 +73,24 @@ class _Plan(NamedTuple):
 def search(day: Day, matrices: Matrices, clock: Clock) -> Found:
     """Return the best tours found before the time is up, or nothing improves any more."""
     sorting = Deadline(max(_LEAST_SORTING_SECONDS, _SHARE_FOR_SORTING * clock.left()))
-    obstacles = day.obstacles(
-        day.request.goods.tasks, lambda: clock.has_time() and not sorting.has_passed
+    found = obstacles(
+        day, day.request.goods.tasks, lambda: clock.has_time() and not sorting.has_passed
     )
     tasks = [
-        each for each in day.request.goods.tasks if obstacles.get(each, OUT_OF_TIME) == OUT_OF_TIME
+        each for each in day.request.goods.tasks if found.get(each, OUT_OF_TIME) == OUT_OF_TIME
     ]
     if not tasks:
-        return Found([], obstacles, {}, [])
-    outline = _outline(day, tasks, clock) if day.view.spec.has_sides else None
+        return Found([], found, {}, [])
+    outline = _outline(day, tasks, clock) if day.spec.has_sides else None
     state = _Search(day, matrices, tasks, clock)
     state.run(outline)
-    return Found(state.best.tours, obstacles, state.crowded_out, state.warnings())
+    return Found(state.best.tours, found, state.crowded_out, state.warnings())
 
 
 def _outline(day: Day, tasks: list[Task], clock: Clock) -> list[Tour]:
     """Plan as if vehicles could turn round, which takes half the clients and moves more freely."""
     free, kept_back = day.without_sides(), min(clock.left(), _FOREVER) * (1 - _SHARE_FOR_OUTLINE)
-    matrices = Matrices(free.view, free.mean_prices(), free.budget)
-    with free.searching(matrices.fronts):
+    with Matrices(free) as matrices:
         state = _Search(free, matrices, tasks, clock, kept_back)
         state.run()
     return state.best.tours
@@ -145,7 +145,7 @@ class _Search:
         """Return what the user should know of how the search counted."""
         if not self._model.scales.is_coarse:
             return []
-        view, tick = self._day.view, unscaled(self._model.scales.tick, MAX_DECIMALS)
+        view, tick = self._day.request.main, unscaled(self._model.scales.tick, MAX_DECIMALS)
         step = measures(view.spec.objectives, view.info["units"])["time"].text(tick)
         warning = (
             "The windows, shifts, priorities or prices are spread so widely that the solver "
@@ -156,12 +156,12 @@ class _Search:
 
     def _hopeful(self) -> Costs:
         """Return matrices that rule out no feasible order, as a leg can take its fastest edge."""
-        return Costs(self._matrices.shortest.distance, self._matrices.fastest.time)
+        return Costs(self._matrices.leanest.outlay, self._matrices.fastest.time)
 
     def _tables(self) -> Iterator[Costs]:
         matrices = self._matrices
-        if matrices.cheapest is matrices.shortest:
-            return cycle([self._hopeful(), matrices.shortest, matrices.fastest])
+        if matrices.cheapest is matrices.leanest:
+            return cycle([self._hopeful(), matrices.leanest, matrices.fastest])
         return cycle([matrices.cheapest, self._hopeful(), matrices.fastest])
 
     def _has_room(self) -> bool:

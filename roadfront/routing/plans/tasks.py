@@ -120,9 +120,7 @@ class TaskChecker:
 
     def _refuse_unread(self, has_demands: bool) -> None:
         """Refuse the values for which a file's column of goods was kept as text."""
-        stops = list(self._spec.stops)
-        for index, stop in self._spec.unplaced:
-            stops.insert(index, stop)
+        stops = self._spec.terminals
         for index, column, text in unread_goods(stops, has_demands):
             self._faults.add(
                 f"Terminal {quoted(stops[index].id)} has {column} {quoted(text)}, which is not "

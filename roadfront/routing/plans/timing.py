@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from roadfront.arrays import Int64s, offsets
-from roadfront.routing.plans.day import Course, Day
+from roadfront.routing.plans.choosers import Course
+from roadfront.routing.plans.day import Day
 from roadfront.routing.plans.request import Tour
 from roadfront.routing.plans.rules import RULES, Breach, breaches
 from roadfront.search.routes.legs import TIME, Choice
@@ -40,21 +41,27 @@ class Timed(NamedTuple):
 def timed(day: Day, tours: Sequence[Tour]) -> Timed:
     """Drive some tours. A stop that must be late is reached as soon as it can be."""
     tours, course = _along_roads(day, list(tours))
-    is_pruned = course.legs.start == course.legs.end
-    if day.view.spec.has_sides:  # the windows may have ruled out only the sides that are needed
-        is_pruned |= (day.choose(course).missed > 0).repeat(np.diff(course.legs.first))
-    if is_pruned.any():
-        ends = (set(each[is_pruned].tolist()) for each in (course.source, course.target))
-        day.unprune(next(ends), next(ends))
+    lacks_side = day.spec.has_sides and (day.choose(course).missed > 0).repeat(
+        np.diff(course.first)
+    )
+    is_wider = False
+    for graph, part, _, legs in day.by_graph(course):
+        start, end, *_ = (chooser := day.choosers[graph]).fronts(part)
+        # The windows may have ruled out all of a leg's paths, or only the sides that are needed.
+        if (
+            is_pruned := (start == end) | np.broadcast_to(lacks_side, len(course.source))[legs]
+        ).any():
+            chooser.unprune({*part.source[is_pruned].tolist()}, {*part.target[is_pruned].tolist()})
+            is_wider = True
+    if is_wider:
         tours, course = _along_roads(day, tours, by_sides=True)
-    legs = course.legs
     course, timetable, late = _allowing_lateness(day, course)
     choice = day.choose(course, timetable)
     fastest = day.fastest(course, choice, timetable)
     fastest_costs = day.costs(course, fastest)
     broken = []
     for at, tour in enumerate(tours):
-        own = late[legs.first[at] : legs.first[at + 1]].tolist()
+        own = late[course.first[at] : course.first[at + 1]].tolist()
         found = [*breaches(day.request, tour)]
         found += [
             Breach("time_window", *each) for each in zip(tour.stops, own, strict=False) if each[1]
@@ -74,7 +81,7 @@ def _along_roads(day: Day, tours: list[Tour], by_sides: bool = False) -> tuple[l
         if by_sides:
             missed = day.quickest(course).missed.tolist()
         else:
-            roads = np.split(course.has_road, course.legs.first[1:-1])[: len(tours)]
+            roads = np.split(day.has_road(course), course.first[1:-1])[: len(tours)]
             missed = [0 if each.all() else 1 + int(each.argmin()) for each in roads]
         if not any(missed):
             return tours, course
@@ -87,17 +94,17 @@ def _along_roads(day: Day, tours: list[Tour], by_sides: bool = False) -> tuple[l
 
 def _allowing_lateness(day: Day, course: Course) -> tuple[Course, Timetable, Int64s]:
     """Keep each stop open until the fastest edges reach it, and return by how much that is late."""
-    legs, windows, service = course.legs, list(day.windows), day.timetable.service.tolist()
+    windows, service = list(day.windows), day.timetable.service.tolist()
     source, target, late = (
-        legs.source.copy(),
-        legs.target.copy(),
-        np.zeros(len(legs.start), np.int64),
+        course.left.copy(),
+        course.reached.copy(),
+        np.zeros(len(course.left), np.int64),
     )
     if not len(missing := np.flatnonzero(day.choose(course).missed > 0)):
         return course, day.timetable, late
     times = day.quickest(course).legs[:, TIME]
     for begin, end in zip(
-        legs.first[missing].tolist(), legs.first[missing + 1].tolist(), strict=True
+        course.first[missing].tolist(), course.first[missing + 1].tolist(), strict=True
     ):
         clock = int(windows[source[begin]][0, 0])
         for leg in range(begin, end):
@@ -112,4 +119,4 @@ def _allowing_lateness(day: Day, course: Course) -> tuple[Course, Timetable, Int
     opens, closes = np.concatenate(windows).T.copy()
     first = offsets(np.array([len(each) for each in windows]))
     timetable = Timetable(first, opens, closes, np.array(service, np.int64))
-    return course._replace(legs=legs._replace(source=source, target=target)), timetable, late
+    return course._replace(left=source, reached=target), timetable, late

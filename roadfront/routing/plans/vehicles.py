@@ -27,16 +27,19 @@ MAX_COUNT = 1_000_000
 VEHICLE_FIELDS = (
     *("name", "depot", "end", "open", "count", "capacity", "reloads", "skills", "earliest"),
     *("latest", "max_duration", "max_distance", "max_stops", "fixed_cost", "cost_per_km"),
-    "cost_per_hour",
+    *("cost_per_hour", "multigraph"),
 )
+GRAPH_FIELDS = ("toll_per_km", "profile", "vehicle", "closed")
+"""Those of a vehicle from which the command computes its multigraph."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Vehicle:
-    """One kind of vehicle. Distances and times are in the multigraph's units.
+    """One kind of vehicle. Outlays and times are in the multigraph's units.
 
     Attributes:
         name: For people, if it has one.
+        graph: Which of the plan's multigraphs it drives on.
         depot: The position of the terminal that it leaves.
         end: The position of the terminal where its route ends, or None if that is its last stop.
         leaves: The depot, with only the parts of its windows that lie within the shift.
@@ -46,13 +49,14 @@ class Vehicle:
         reloads: How often one may return to its depot to load again.
         skills: In lower case.
         max_duration: The most duty, or None for no bound.
-        max_distance: Likewise.
+        max_outlay: Likewise. Users call it ``max_distance``.
         max_stops: Likewise.
-        fixed_cost: What using one costs: money if there are prices, and else distance.
-        prices: Of a unit of distance and of one of duty, or None if it has neither.
+        fixed_cost: What using one costs: money if there are prices, and else outlay.
+        prices: Of a unit of outlay and of one of duty, or None if it has neither.
     """
 
     name: str | None
+    graph: int
     depot: int
     end: int | None
     leaves: Stop
@@ -62,7 +66,7 @@ class Vehicle:
     reloads: int
     skills: frozenset[str]
     max_duration: float | None
-    max_distance: float | None
+    max_outlay: float | None
     max_stops: int | None
     fixed_cost: float
     prices: tuple[float, float] | None
@@ -82,14 +86,18 @@ class VehicleChecker:
         self._spec, self._units, self._index, self._faults = spec, units, index, faults
         self._given = {name: each for name, each in fields.items() if each is not None}
 
-    def vehicle(self) -> Vehicle:
-        """Return the kind of vehicle."""
+    def vehicle(self, graph: int) -> Vehicle:
+        """Return the kind of vehicle, given the number of its multigraph."""
         for name in [name for name in self._given if name not in VEHICLE_FIELDS]:
             finding = f"has {quoted(name)}, which a plan cannot honour"
-            self._fault(str(name), f"{finding}. Its fields are {list(VEHICLE_FIELDS)}")
+            remedy = f"Its fields are {list(VEHICLE_FIELDS)}"
+            if name in GRAPH_FIELDS:
+                remedy = "Compute a multigraph for that kind, and give it as the field multigraph"
+            self._fault(str(name), f"{finding}. {remedy}")
         route, name = self._route(), self._read("name", as_id, "text")
         return Vehicle(
             **route,
+            graph=graph,
             name=None if name is None else str(name),
             count=self._whole("count", 1) or 1,
             capacity=self._read("capacity", amount_in, SOME_AMOUNTS),
@@ -97,7 +105,7 @@ class VehicleChecker:
             reloads=self._whole("reloads", 0) or 0,
             skills=frozenset(map(str.casefold, self._read("skills", skills_in, "words") or ())),
             max_duration=self._limit("max_duration", "time", "8 h"),
-            max_distance=self._limit("max_distance", "distance", "200 km"),
+            max_outlay=self._limit("max_distance", "distance", "200 km"),
             max_stops=self._whole("max_stops", 0),
             prices=self._prices(),
         )
@@ -143,10 +151,11 @@ class VehicleChecker:
         per_km, per_hour = (
             self._read(name, quantity_in, AN_AMOUNT) for name in ("cost_per_km", "cost_per_hour")
         )
-        if per_km is None and per_hour is None:
+        is_money = self._spec.outlay == "cost"
+        if per_km is None and per_hour is None and not is_money:
             return None
         return (
-            per_km * self._size_of_unit("cost_per_km", "distance") / 1000 if per_km else 0,
+            per_km * self._size_of_unit("cost_per_km", "distance") / 1000 if per_km else is_money,
             per_hour * self._size_of_unit("cost_per_hour", "time") / HOUR if per_hour else 0,
         )
 
@@ -171,6 +180,8 @@ class VehicleChecker:
         unit = self._units.get(quantity)
         if spec.objectives[role] != quantity:
             wanted = f"{quantity!r} is not the {quantity} among {list(spec.objectives)}"
+            if field == "cost_per_km" and spec.outlay == "cost":
+                wanted += ". Put that price among the multigraph's prices"
             self._fault(field, f"has {field}, but {wanted}")
         elif must_be_known and unit is not None and unit not in sizes:
             finding = f"the network's {quantity} is in {quoted(unit)}"

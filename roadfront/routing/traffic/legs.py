@@ -59,7 +59,10 @@ class TimedLegs:
 
         With a `width` of 1 in the terms, each leg takes its fastest path.
         """
-        choice, effort = Choice.empty(legs), _CLOSE._replace(width=terms.width or _CLOSE.width)
+        choice, effort = (
+            Choice.empty(len(legs.first) - 1, len(legs.source)),
+            _CLOSE._replace(width=terms.width or _CLOSE.width),
+        )
         tried = np.zeros(len(terms.prices), np.int64)
         self._choose(
             legs, timetable, terms, _QUICK._replace(width=terms.width or _QUICK.width), tried
@@ -87,9 +90,7 @@ class TimedLegs:
         for leg, pair in enumerate(zip(sources.tolist(), targets.tolist(), strict=True)):
             for side, (low, high) in enumerate(spans[leg].tolist()):
                 if low < high:
-                    seeds = np.column_stack(
-                        [labels["distance"][low:high], labels["ready"][low:high]]
-                    )
+                    seeds = np.column_stack([labels["outlay"][low:high], labels["ready"][low:high]])
                     is_wider |= self.pool.widen(*pair, side, seeds)
             if best.missed[0] <= 0:
                 side, departure = best.legs[leg, WAY] >> 1, best.legs[leg, DEPARTURE]
@@ -100,7 +101,11 @@ class TimedLegs:
         self, legs: Legs, timetable: Timetable, terms: Terms, effort: Effort, tried: Int64s
     ) -> tuple[Choice, Records, Int64s]:
         """Return the choice, and the last route's labels with their `Driving.spans`."""
-        choice, count, pool = Choice.empty(legs), len(legs.source), self.pool
+        choice, count, pool = (
+            Choice.empty(len(legs.first) - 1, len(legs.source)),
+            len(legs.source),
+            self.pool,
+        )
         spans, rest = np.empty((count, 2, 2), np.int64), np.empty(count, np.int64)
         labels, done = np.empty(0, LABEL), np.zeros(1, np.int64)
 

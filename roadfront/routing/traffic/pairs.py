@@ -20,9 +20,9 @@ from roadfront.search.pareto.astar import floors_to, search_from
 
 
 class Found(NamedTuple):
-    """Paths of slots in order of their `distance`, which is as the spec scales it."""
+    """Paths of slots in order of their `outlay`, which is as the spec scales it."""
 
-    distance: Int64s
+    outlay: Int64s
     paths: Paths
 
 
@@ -48,7 +48,7 @@ class PairSearch:
         self._floors: Int64s | None = None
 
     def paths(self, source: int, target: int, seeds: Int64s) -> Found:
-        """Return the paths that are efficient after some rows of (distance so far, departure)."""
+        """Return the paths that are efficient after some rows of (outlay so far, departure)."""
         targets = np.array([self._selection.first_target + target], np.int32)
         pair = int(self._terminal[source]), target  # a terminal's two ports share the floors
         if self._pair != pair or self._floors is None:
@@ -70,14 +70,14 @@ class PairSearch:
         )
         self._budget.check(outcome)
         first, slots = trace(space.labels, space.ends[:count])
-        lengths = self._selection.forward.distance.take(slots)
+        lengths = self._selection.forward.outlay.take(slots)
         return Found(np.add.reduceat(lengths, first[:-1]), Paths(first, slots))
 
     def front(self, source: int, target: int, departure: int) -> tuple[Int64s, Paths]:
-        """Return the efficient rows of (distance, time in millionths) and their paths."""
-        distance, paths = self.paths(source, target, np.array([[0, departure]]))
+        """Return the efficient rows of (outlay, time in millionths) and their paths."""
+        outlay, paths = self.paths(source, target, np.array([[0, departure]]))
         times = self.clock.millionths(path_times(self.clock.leaving_at(departure), *paths))
-        return np.column_stack([distance, times]), paths
+        return np.column_stack([outlay, times]), paths
 
     def roads(self, paths: Paths) -> Paths:
         """Return the network's edges along some paths."""
@@ -87,4 +87,4 @@ class PairSearch:
 
 
 def _as_vectors(graph: CostGraph) -> VectorGraph:
-    return VectorGraph(graph.graph, np.stack([graph.distance, graph.time]))
+    return VectorGraph(graph.graph, np.stack([graph.outlay, graph.time]))

@@ -37,7 +37,7 @@ class PathPool:
         self._stay, self.seconds_per_pair = (0, len(free)), 0.0
         self.paths: Records = np.zeros(len(free), PATH)
         self.slots: Int32s = np.empty(0, np.int32)
-        self._distance = np.zeros(len(free), np.int64)
+        self._outlay = np.zeros(len(free), np.int64)
         self._way = ways if spec.has_sides else np.zeros(len(free), np.uint8)
         self._spans: dict[tuple[int, int], tuple[int, int]] = {}
         self._known: set[tuple[int, int, bytes]] = set()
@@ -48,7 +48,7 @@ class PathPool:
         spans = map(self._span, source.tolist(), target.tolist())
         start, end = np.array(list(spans), np.int64).reshape(-1, 2).T.copy()
         ways = self._way if self._spec.has_sides else self._way[:0]
-        return Fronts(start, end, self._distance, self._distance[:0], ways, start < end)
+        return Fronts(start, end, self._outlay, self._outlay[:0], ways, start < end)
 
     def widen(self, source: int, target: int, side: int, seeds: Int64s) -> bool:
         """Search a leg from one side for some `PairSearch.paths` seeds. Return if a path is new."""
@@ -77,8 +77,8 @@ class PathPool:
         for reached, left in product((0, 1), sides):
             ports = int(by_side[source, left]), int(by_side[target, reached])
             for seeds in all_seeds if min(ports) >= 0 else ():
-                distance, (first, slots) = self._search.paths(*ports, seeds)
-                paths = list(zip(distance.tolist(), pairwise(first.tolist()), strict=True))
+                outlay, (first, slots) = self._search.paths(*ports, seeds)
+                paths = list(zip(outlay.tolist(), pairwise(first.tolist()), strict=True))
                 if most and len(paths) > most:
                     paths = [paths[at * (len(paths) - 1) // (most - 1)] for at in range(most)]
                 for length, (begin, end) in paths:
@@ -90,14 +90,14 @@ class PathPool:
         return bool(new)
 
     def _store(self, source: int, target: int, *columns: Any) -> None:
-        """Write a pair's edges after all others, with some new distances, ways and slots."""
-        (distance, ways, slots), old = columns, slice(*self._spans[source, target])
+        """Write a pair's edges after all others, with some new outlays, ways and slots."""
+        (outlay, ways, slots), old = columns, slice(*self._spans[source, target])
         paths, sizes = np.zeros(len(slots), PATH), np.array(list(map(len, slots)))
         paths["end"] = self._slot_count + sizes.cumsum()
         paths["begin"], paths["since"] = paths["end"] - sizes, 1
         self.slots = _written(self.slots, self._slot_count, *slots)
         self.paths = _written(self.paths, self._size, self.paths[old], paths)
-        self._distance = _written(self._distance, self._size, self._distance[old], distance)
+        self._outlay = _written(self._outlay, self._size, self._outlay[old], outlay)
         self._way = _written(self._way, self._size, self._way[old], ways)
         end = self._size + old.stop - old.start + len(slots)
         self._spans[source, target] = self._size, end

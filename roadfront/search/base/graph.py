@@ -24,10 +24,13 @@ class Graph(NamedTuple):
 
 
 class CostGraph(NamedTuple):
-    """A graph with two non-negative costs per slot, which kernels call distance and time."""
+    """A graph with two non-negative costs per slot.
+
+    The `outlay` is whichever objective is not time: a distance, money or any other attribute.
+    """
 
     graph: Graph
-    distance: Int64s
+    outlay: Int64s
     time: Int64s
 
 
@@ -49,11 +52,11 @@ def adjacency(node_count: int, tail: Int32s, head: Int32s) -> Graph:
 
 
 def cost_graph(
-    node_count: int, tail: Int32s, head: Int32s, distance: Int64s, time: Int64s
+    node_count: int, tail: Int32s, head: Int32s, outlay: Int64s, time: Int64s
 ) -> CostGraph:
     """Group arcs by tail, with their costs."""
     graph = adjacency(node_count, tail, head)
-    return CostGraph(graph, distance[graph.arc], time[graph.arc])
+    return CostGraph(graph, outlay[graph.arc], time[graph.arc])
 
 
 def tails_of(graph: Graph) -> Int32s:

@@ -1,6 +1,6 @@
-"""Several labels at once, each packed into one key whose order is that of (distance, time).
+"""Several labels at once, each packed into one key whose order is that of (outlay, time).
 
-From the top, a key has a bit that is always set, 30 bits of distance, 30 of time and one for a
+From the top, a key has a bit that is always set, 30 bits of outlay, 30 of time and one for a
 mark. Read as floats, keys have the same order, and every processor has a vector minimum of floats.
 These are LLVM's own vector instructions, as in `vectors`.
 """
@@ -23,7 +23,7 @@ WIDTH = 8 if CAN_COMPRESS else 4
 """How many keys a vector has."""
 SPAN = 1 << 30
 """Both costs in a key are below this."""
-DISTANCE_SHIFT, TIME_SHIFT, LEAD = 31, 1, 1 << 61
+OUTLAY_SHIFT, TIME_SHIFT, LEAD = 31, 1, 1 << 61
 _TIME_BITS = (SPAN - 1) << TIME_SHIFT
 LAST = 1 << 62 | _TIME_BITS
 """A key that follows all others, and is no quicker than any."""
@@ -140,10 +140,10 @@ def reverse(writer: _Writer, vector: Any) -> Any:
 
 @_operation(_KEYS)
 def pack(writer: _Writer, labels: Any, at: Any, offset: Any) -> Any:
-    """Return the keys of some records of (distance, time), each plus an offset."""
+    """Return the keys of some records of (outlay, time), each plus an offset."""
     builder, keys = writer.builder, writer.spread(offset)
     pairs = builder.load(writer.place(labels, at, _PAIRS), align=8)
-    for first, shift in enumerate((DISTANCE_SHIFT, TIME_SHIFT)):
+    for first, shift in enumerate((OUTLAY_SHIFT, TIME_SHIFT)):
         costs = writer.pick(range(first, 2 * WIDTH, 2), pairs)
         keys = builder.add(keys, builder.shl(costs, writer.spread(shift)))
     return keys
@@ -155,7 +155,7 @@ def unpack(writer: _Writer, labels: Any, at: Any, vector: Any) -> None:
     builder = writer.builder
     costs = (
         builder.and_(builder.lshr(vector, writer.spread(shift)), writer.spread(SPAN - 1))
-        for shift in (DISTANCE_SHIFT, TIME_SHIFT)
+        for shift in (OUTLAY_SHIFT, TIME_SHIFT)
     )
     pairs = writer.pick([lane + half for lane in _LANES for half in (0, WIDTH)], *costs)
     builder.store(pairs, writer.place(labels, at, _PAIRS), align=8)

@@ -15,7 +15,7 @@ class Hierarchy(NamedTuple):
     Nodes are renumbered by rank. Those from `core` on were not contracted. For each efficient
     vector between two nodes, some path of that cost rises in rank, may wander in the core, and
     then falls. Within a node's slots, arcs to one neighbour are adjacent and form a front:
-    distance rises and time falls.
+    outlay rises and time falls.
 
     Each slot's ``graph.arc`` is a *link*. A link is an original arc or two links end to end.
 
@@ -39,12 +39,12 @@ class Hierarchy(NamedTuple):
 
 
 def uncontracted(
-    node_count: int, tail: Int32s, head: Int32s, distance: Int64s, time: Int64s
+    node_count: int, tail: Int32s, head: Int32s, outlay: Int64s, time: Int64s
 ) -> Hierarchy:
     """Return the hierarchy that is all core, and whose links are some arcs."""
     links = np.arange(len(tail), dtype=np.int32)
-    up = cost_graph(node_count, tail, head, distance, time)
-    down = cost_graph(node_count, head, tail, distance, time)
+    up = cost_graph(node_count, tail, head, outlay, time)
+    down = cost_graph(node_count, head, tail, outlay, time)
     rank = np.arange(node_count, dtype=np.int32)
     return Hierarchy(rank, 0, up, down, links, np.full_like(links, -1), np.ones_like(links))
 

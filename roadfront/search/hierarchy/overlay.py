@@ -9,7 +9,7 @@ from roadfront.compiling.compiler import NONE, inline, int64, kernel, step
 from roadfront.search.base.budget import halted
 from roadfront.search.base.graph import CostGraph, Graph
 
-ARC = np.dtype([("node", "i4"), ("link", "i4"), ("distance", "i8"), ("time", "i8")])
+ARC = np.dtype([("node", "i4"), ("link", "i4"), ("outlay", "i8"), ("time", "i8")])
 SPAN = np.dtype([("start", "i8"), ("count", "i4"), ("room", "i4")])
 LINK = np.dtype([("before", "i4"), ("after", "i4"), ("length", "i4")])
 TALLY = np.dtype([("slots", "i8"), ("links", "i8"), ("arcs", "i8")])
@@ -19,7 +19,7 @@ _STORAGE, _SPARE_SLOTS, _REPACKED_AT = 3, 1 << 21, 0.42
 
 
 class Overlay(NamedTuple):
-    """Arc lists, each sorted by (neighbour, distance), with no arc dominated by a parallel one.
+    """Arc lists, each sorted by (neighbour, outlay), with no arc dominated by a parallel one.
 
     Attributes:
         spans: At ``2 * node + OUT`` and ``2 * node + IN``, where that list lies in `arcs`.
@@ -89,14 +89,14 @@ def arc_lists(overlay: Overlay, nodes: Int32s, side: int) -> CostGraph:
     for at, node in enumerate(nodes):
         first[at + 1] = first[at] + overlay.spans[2 * node + side].count
     head, link = np.empty(first[-1], np.int32), np.empty(first[-1], np.int32)
-    distance, time = np.empty(first[-1], np.int64), np.empty(first[-1], np.int64)
+    outlay, time = np.empty(first[-1], np.int64), np.empty(first[-1], np.int64)
     for at, node in enumerate(nodes):
         shift = overlay.spans[2 * node + side].start - first[at]
         for slot in range(first[at], first[at + 1]):
             arc = overlay.arcs[shift + slot]
             head[slot], link[slot] = arc.node, arc.link
-            distance[slot], time[slot] = arc.distance, arc.time
-    return CostGraph(Graph(first, head, link), distance, time)
+            outlay[slot], time[slot] = arc.outlay, arc.time
+    return CostGraph(Graph(first, head, link), outlay, time)
 
 
 @inline
@@ -107,7 +107,7 @@ def slots(overlay: Overlay, node: int, side: int) -> tuple[int, int]:
 
 
 @step
-def _insert(overlay: Overlay, at: int, node: int, distance: int, time: int) -> int:
+def _insert(overlay: Overlay, at: int, node: int, outlay: int, time: int) -> int:
     """Put the newest link into list `at`. Return by how much the list grew."""
     span, arcs, tally = overlay.spans[at], overlay.arcs, overlay.tally[0]
     start = span.start
@@ -118,22 +118,22 @@ def _insert(overlay: Overlay, at: int, node: int, distance: int, time: int) -> i
     end = span.start
     for slot in range(start, start + span.count):
         arc = arcs[slot]
-        if arc.node != node or arc.distance < distance or arc.time < time:
+        if arc.node != node or arc.outlay < outlay or arc.time < time:
             arcs[end] = arc
             end += 1
     growth: int = end + 1 - span.start - span.count
     span.count += growth
-    while end > span.start and (arcs[end - 1].node, arcs[end - 1].distance) > (node, distance):
+    while end > span.start and (arcs[end - 1].node, arcs[end - 1].outlay) > (node, outlay):
         arcs[end] = arcs[end - 1]
         end -= 1
     arc = arcs[end]
-    arc.node, arc.link, arc.distance, arc.time = node, tally.links - 1, distance, time
+    arc.node, arc.link, arc.outlay, arc.time = node, tally.links - 1, outlay, time
     return growth
 
 
 @step
 def add_link(
-    overlay: Overlay, tail: int, head: int, distance: int, time: int, before: int, after: int
+    overlay: Overlay, tail: int, head: int, outlay: int, time: int, before: int, after: int
 ) -> None:
     """Add an arc in place of the parallel ones that it dominates, unless one of them is as good.
 
@@ -142,15 +142,15 @@ def add_link(
     start, end = slots(overlay, tail, OUT)
     for slot in range(start, end):
         arc = overlay.arcs[np.uint64(slot)]
-        if arc.node == head and arc.distance <= distance and arc.time <= time:
+        if arc.node == head and arc.outlay <= outlay and arc.time <= time:
             return
     links, tally = overlay.links, overlay.tally[0]
     link = links[tally.links]
     link.before, link.after = before, after
     link.length = links[before].length + links[after].length if after >= 0 else 1
     tally.links += 1
-    tally.arcs += _insert(overlay, 2 * tail + OUT, head, distance, time)
-    _insert(overlay, 2 * head + IN, tail, distance, time)
+    tally.arcs += _insert(overlay, 2 * tail + OUT, head, outlay, time)
+    _insert(overlay, 2 * head + IN, tail, outlay, time)
 
 
 @kernel
@@ -159,11 +159,11 @@ def load(graph: CostGraph, overlay: Overlay, control: Int64s) -> None:
     first_out, heads, ids = graph.graph
     for tail in range(len(first_out) - 1):
         for slot in range(first_out[tail], first_out[tail + 1]):
-            head, distance, time = int64(heads[slot]), graph.distance[slot], graph.time[slot]
+            head, outlay, time = int64(heads[slot]), graph.outlay[slot], graph.time[slot]
             if halted(control):
                 return
             if head != tail:
-                add_link(overlay, tail, head, distance, time, int64(ids[slot]), NONE)
+                add_link(overlay, tail, head, outlay, time, int64(ids[slot]), NONE)
 
 
 @step

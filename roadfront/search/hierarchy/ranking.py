@@ -44,7 +44,7 @@ class Ranking(NamedTuple):
 
 def new_ranking(graph: CostGraph, budget: Budget) -> Ranking:
     """Return a graph with no node contracted."""
-    nodes, arcs = len(graph.graph.first_out) - 1, len(graph.distance)
+    nodes, arcs = len(graph.graph.first_out) - 1, len(graph.outlay)
     overlay = new_overlay(graph.graph, _LINKS_PER_ARC * arcs + MAX_SHORTCUTS)
     load(graph, overlay, budget.control)
     budget.check(HALTED if budget.halted else DONE)

@@ -55,17 +55,17 @@ def plain_summit(hierarchy: Hierarchy) -> Summit:
 def quickest_summit(hierarchy: Hierarchy, budget: Budget) -> Summit:
     """Return a summit that keeps the shortest of the quickest paths.
 
-    That path is efficient in time and in distance plus any multiple of time. With a large multiple
+    That path is efficient in time and in outlay plus any multiple of time. With a large multiple
     hardly another is, so the usual contraction serves.
     """
-    core, (graph, distance, time) = hierarchy.core, hierarchy.up
+    core, (graph, outlay, time) = hierarchy.core, hierarchy.up
     own = slice(int(graph.first_out[core]), None)
-    room = MAX_TOTAL - distance[own].sum(dtype=float)
+    room = MAX_TOTAL - outlay[own].sum(dtype=float)
     factor = min(_TIME_FACTOR, int(room / (1 + time[own].sum(dtype=float))))
     if factor <= 0 or not len(time[own]):
         return plain_summit(hierarchy)
     inner = Graph(graph.first_out[core:] - own.start, graph.head[own] - core, graph.arc[own])
-    blended = CostGraph(inner, distance[own] + factor * time[own], time[own])
+    blended = CostGraph(inner, outlay[own] + factor * time[own], time[own])
     top = contract(blended, budget, _ROWS, lambda _: 1, witness_labels=_WITNESS_LABELS)
     is_shortcut = top.after >= 0
     ids = np.where(is_shortcut, len(hierarchy.before) + is_shortcut.cumsum() - 1, top.before)
@@ -73,7 +73,7 @@ def quickest_summit(hierarchy: Hierarchy, budget: Budget) -> Summit:
 
     def restored(side: CostGraph) -> CostGraph:
         arcs = Graph(side.graph.first_out, side.graph.head + core, ids[side.graph.arc])
-        return CostGraph(arcs, side.distance - factor * side.time, side.time)
+        return CostGraph(arcs, side.outlay - factor * side.time, side.time)
 
     halves = np.column_stack([ids[top.before[is_shortcut]], ids[top.after[is_shortcut]]])
     return Summit(top.rank + core, top.core + core, restored(top.up), restored(top.down), halves)

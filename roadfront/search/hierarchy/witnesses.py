@@ -30,15 +30,15 @@ ROOM = 1 << 20
 SHORTCUT = np.dtype(
     [
         *[(name, "i4") for name in ("tail", "head", "before", "after")],
-        *[(name, "i8") for name in ("distance", "time", "near_distance", "near_time")],
+        *[(name, "i8") for name in ("outlay", "time", "near_outlay", "near_time")],
     ]
 )
 """A path of two links, `before` and `after`. The `near` costs are its own less those of the
 cheapest arcs into its head, so a witness reaches its last node but one within them."""
 _WITNESSED = -1
-"""The `distance` of a candidate that has a witness."""
+"""The `outlay` of a candidate that has a witness."""
 _PLACE_BITS, _FARTHEST = 11, 1 << 49
-"""A key is a distance, cut off at the farthest, and then a place in `open`."""
+"""A key is an outlay, cut off at the farthest, and then a place in `open`."""
 _WORK_PER_LABEL = 4
 """What taking a label from the queue counts as, in steps of one arc looked at."""
 
@@ -52,12 +52,12 @@ class Witness(NamedTuple):
         first_candidate: Per node, the first candidate that ends there, or -1.
         settled: The nodes whose `least_time` must be reset.
         unsure: The candidates that a label still open could witness.
-        open: The open labels in no order, as (distance, twice the time plus 1 if doomed, node).
+        open: The open labels in no order, as (outlay, twice the time plus 1 if doomed, node).
             They are so few that a vector scan finds the shortest sooner than a heap would.
         keys: Per open label its key, and `LAST` after those.
         departure: Per node, a number that is less for one that goes sooner. Threads share it.
         work: One cell: the steps of work done so far.
-        all_distance: The graph's total. A walk beyond it repeats an arc, so is never needed.
+        all_outlay: The graph's total. A walk beyond it repeats an arc, so is never needed.
         all_time: Likewise.
     """
 
@@ -70,7 +70,7 @@ class Witness(NamedTuple):
     keys: Int64s
     departure: Int32s
     work: Int64s
-    all_distance: int
+    all_outlay: int
     all_time: int
 
 
@@ -88,7 +88,7 @@ def new_witness(graph: CostGraph, max_labels: int, departure: Int32s) -> Witness
         np.full(max_labels + 4 * WIDTH, LAST, np.int64),
         departure,
         np.zeros(1, np.int64),
-        int(graph.distance.sum()),
+        int(graph.outlay.sum()),
         int(graph.time.sum()),
     )
 
@@ -109,7 +109,7 @@ def find_shortcuts(overlay: Overlay, witness: Witness, node: int, count: int) ->
         _search(overlay, witness, tail, node, count, candidates)
         for at in range(count, candidates):
             witness.first_candidate[shortcuts[at].head] = -1
-            if shortcuts[at].distance != _WITNESSED:
+            if shortcuts[at].outlay != _WITNESSED:
                 shortcuts[count] = shortcuts[at]
                 count += 1
         start = end
@@ -123,7 +123,7 @@ def bypass(overlay: Overlay, node: int, shortcuts: Records, start: int, end: int
     for at in range(start, end):
         new = shortcuts[at]
         ends = int64(new.tail), int64(new.head)
-        add_link(overlay, *ends, new.distance, new.time, int64(new.before), int64(new.after))
+        add_link(overlay, *ends, new.outlay, new.time, int64(new.before), int64(new.after))
 
 
 @step
@@ -134,49 +134,49 @@ def _list_candidates(
     arcs, shortcuts = overlay.arcs, witness.shortcuts
     tail = arcs[start].node
     first_out, last_out = slots(overlay, node, OUT)
-    last_distance = last_time = 0
+    last_outlay = last_time = 0
     for out in range(first_out, last_out):
         head = arcs[out].node
         if head == tail:
             continue
         if witness.first_candidate[head] < 0:
             witness.first_candidate[head] = count
-            last_distance, last_time = _least_last_arc(overlay, witness, int64(head))
+            last_outlay, last_time = _least_last_arc(overlay, witness, int64(head))
         first = witness.first_candidate[head]
         for slot in range(start, end):
-            distance = arcs[slot].distance + arcs[out].distance
+            outlay = arcs[slot].outlay + arcs[out].outlay
             time = arcs[slot].time + arcs[out].time
             witness.work[0] += 1 + ((count - first) >> 2)
-            if distance > witness.all_distance or time > witness.all_time:
+            if outlay > witness.all_outlay or time > witness.all_time:
                 continue
             # Add the path to its head's candidates, unless one covers it. Drop those it covers.
             kept = first
             for at in range(first, count):
                 other = shortcuts[at]
-                if other.distance <= distance and other.time <= time:
+                if other.outlay <= outlay and other.time <= time:
                     break  # within a front, nothing was dropped before this
-                if other.distance < distance or other.time < time:
+                if other.outlay < outlay or other.time < time:
                     shortcuts[kept] = other
                     kept += 1
             else:
                 new = shortcuts[kept]
-                new.tail, new.head, new.distance, new.time = tail, head, distance, time
+                new.tail, new.head, new.outlay, new.time = tail, head, outlay, time
                 new.before, new.after = arcs[slot].link, arcs[out].link
-                new.near_distance, new.near_time = distance - last_distance, time - last_time
+                new.near_outlay, new.near_time = outlay - last_outlay, time - last_time
                 count = kept + 1
     return count
 
 
 @inline
 def _least_last_arc(overlay: Overlay, witness: Witness, head: int) -> tuple[int, int]:
-    """Return the least distance and the least time of the arcs into `head`."""
-    distance = time = INFINITE
+    """Return the least outlay and the least time of the arcs into `head`."""
+    outlay = time = INFINITE
     first, last = slots(overlay, head, IN)
     for slot in range(first, last):
         arc = overlay.arcs[slot]
-        distance, time = min(distance, arc.distance), min(time, arc.time)
+        outlay, time = min(outlay, arc.outlay), min(time, arc.time)
     witness.work[0] += (last - first) >> 2
-    return distance, time
+    return outlay, time
 
 
 @step
@@ -195,7 +195,7 @@ def _search(
     _put(witness, ZERO, ZERO, ZERO, tail, True)
     size, room, settled, work = ZERO + 1, len(witness.settled) - 1, 0, 0
     while size and unsure_count:
-        distance, marked_time, node = _take(witness, size)
+        outlay, marked_time, node = _take(witness, size)
         size -= 1
         work += _WORK_PER_LABEL
         if marked_time >= least_time[node]:
@@ -206,19 +206,19 @@ def _search(
             doomed = 1
         settled += 1
         work += unsure_count >> 1  # looking at a candidate is half a step
-        unsure_count, most_distance, most_time = _narrow(witness, unsure_count, distance, time)
-        if most_distance < 0:
+        unsure_count, most_outlay, most_time = _narrow(witness, unsure_count, outlay, time)
+        if most_outlay < 0:
             continue
         first, last = slots(overlay, node, OUT)
         work += last - first
         for slot in range(np.uint64(first), np.uint64(last)):
             head = np.uint32(arcs[slot].node)
-            new_distance, new_time = distance + arcs[slot].distance, time + arcs[slot].time
+            new_outlay, new_time = outlay + arcs[slot].outlay, time + arcs[slot].time
             is_new = 2 * new_time + doomed < least_time[head]
             if is_new & (witness.first_candidate[head] >= 0):
-                _mark_witnessed(witness, int64(head), end, new_distance, new_time, doomed)
-            is_new &= (new_distance <= most_distance) & (new_time <= most_time) & (room > 0)
-            _put(witness, size, new_distance, 2 * new_time + doomed, int64(head), is_new)
+                _mark_witnessed(witness, int64(head), end, new_outlay, new_time, doomed)
+            is_new &= (new_outlay <= most_outlay) & (new_time <= most_time) & (room > 0)
+            _put(witness, size, new_outlay, 2 * new_time + doomed, int64(head), is_new)
             size, room = size + is_new, room - is_new
     for at in range(size):
         witness.keys[at] = LAST
@@ -228,11 +228,11 @@ def _search(
 
 
 @inline
-def _put(witness: Witness, at: int, distance: int, time: int, node: int, is_open: bool) -> None:
+def _put(witness: Witness, at: int, outlay: int, time: int, node: int, is_open: bool) -> None:
     """Write a label at a place, where it counts only if it `is_open`. That takes no branch."""
     label = witness.open[np.uint64(at)]
-    label.key, label.tie, label.item = distance, time, node
-    key = LEAD | min(distance, _FARTHEST) << _PLACE_BITS | at
+    label.key, label.tie, label.item = outlay, time, node
+    key = LEAD | min(outlay, _FARTHEST) << _PLACE_BITS | at
     witness.keys[np.uint64(at)] = choose(is_open, key, LAST)
 
 
@@ -252,33 +252,33 @@ def _take(witness: Witness, size: int) -> tuple[int, int, int]:
 
 
 @inline
-def _narrow(witness: Witness, count: int, distance: int, time: int) -> tuple[int, int, int]:
+def _narrow(witness: Witness, count: int, outlay: int, time: int) -> tuple[int, int, int]:
     """Drop from the `count` unsure candidates those that are decided once a label is settled.
 
-    Returns how many remain, and the most distance and time at which an extension of this label
+    Returns how many remain, and the most outlay and time at which an extension of this label
     can still lead to a witness. Those are -1 if the label itself cannot.
     """
     unsure = witness.unsure
-    kept, most_distance, most_time = 0, -1, -1
+    kept, most_outlay, most_time = 0, -1, -1
     for at in range(count):
         candidate = witness.shortcuts[np.uint32(unsure[at])]
-        is_unsure = (candidate.distance != _WITNESSED) & (distance <= candidate.near_distance)
+        is_unsure = (candidate.outlay != _WITNESSED) & (outlay <= candidate.near_outlay)
         unsure[np.uint64(kept)] = unsure[at]
         kept += is_unsure
         is_near = is_unsure & (time <= candidate.near_time)
-        most_distance = max(most_distance, choose(is_near, candidate.near_distance, -1))
+        most_outlay = max(most_outlay, choose(is_near, candidate.near_outlay, -1))
         most_time = max(most_time, choose(is_near, candidate.near_time, -1))
-    return kept, most_distance, most_time
+    return kept, most_outlay, most_time
 
 
 @inline
 def _mark_witnessed(
-    witness: Witness, head: int, end: int, distance: int, time: int, doomed: int
+    witness: Witness, head: int, end: int, outlay: int, time: int, doomed: int
 ) -> None:
     """Mark the candidates to `head` that a path dominates, or equals unless it is `doomed`."""
     shortcuts, at = witness.shortcuts, witness.first_candidate[np.uint64(head)]
     while 0 <= at < end and shortcuts[at].head == head:
-        shorter, faster = shortcuts[at].distance - distance, shortcuts[at].time - time
+        shorter, faster = shortcuts[at].outlay - outlay, shortcuts[at].time - time
         if shorter >= 0 and faster >= 0 and shorter + faster >= doomed:
-            shortcuts[at].distance = _WITNESSED
+            shortcuts[at].outlay = _WITNESSED
         at += 1

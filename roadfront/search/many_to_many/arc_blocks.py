@@ -26,7 +26,7 @@ from roadfront.search.many_to_many.fronts import COST
 from roadfront.search.many_to_many.hulls import Weights, weigh
 
 BLOCK = 8
-_ARC = np.dtype([("tail", "u4"), ("distance", "f4"), ("time", "f4")])
+_ARC = np.dtype([("tail", "u4"), ("outlay", "f4"), ("time", "f4")])
 _AHEAD = 64
 """How many arcs ahead the processor is asked to fetch."""
 
@@ -62,7 +62,7 @@ def arc_blocks(backward: CostGraph) -> ArcBlocks:
     arcs, costs = np.zeros(BLOCK * first[-1], _ARC), np.empty(BLOCK * first[-1], COST)
     arcs["time"], places = np.nan, ranges(BLOCK * first[:-1], degrees)
     arcs["tail"][places] = backward.graph.head
-    for name, values in (("distance", backward.distance), ("time", backward.time)):
+    for name, values in (("outlay", backward.outlay), ("time", backward.time)):
         arcs[name][places] = costs[name][places] = values
     most = int(degrees.max(initial=0)) + BLOCK
     rooms = new_rows(most), new_rows(most // BLOCK), *np.empty((2, most), np.int32)
@@ -82,7 +82,7 @@ def weigh_blocks(
             prefetch(into.costs, half)  # in case one of these arcs is chosen
         for at in range(BLOCK):
             arc = into.arcs[np.uint64(start + at)]
-            own = add(load(floors, arc.tail), weigh(weights, arc.distance, arc.time))
+            own = add(load(floors, arc.tail), weigh(weights, arc.outlay, arc.time))
             store(into.arc_floors, BLOCK * block + at, own)
             least = minimum(own, least)  # in this order, NaN is passed over
         store(into.block_floors, block, least)

@@ -132,7 +132,7 @@ def _queue(core: Core, node: int, waiting: int) -> int:
 @inline
 def _offer(space: Space, core: Core, start: int, node: int, waiting: int) -> int:
     """Merge a node's front into those of its neighbours that have pulled."""
-    graph, distance, time = core.arcs
+    graph, outlay, time = core.arcs
     floor, version = load(space.floors, start + node), space.latest[start + node]
     if version == NO_FRONT:
         return waiting
@@ -141,12 +141,12 @@ def _offer(space: Space, core: Core, start: int, node: int, waiting: int) -> int
         head = int64(graph.head[slot])
         if core.position[np.uint64(head)] < 0:
             continue
-        arc_floor = along(weights, floor, distance[slot], time[slot])
+        arc_floor = along(weights, floor, outlay[slot], time[slot])
         own_floor = load(space.floors, start + head)
         if not any_at_most(arc_floor, maximum(load(core.ceilings, head), own_floor)):
             continue
         front = front_of(space, start + head)
-        other = version_of(space, version, distance[slot], time[slot])
+        other = version_of(space, version, outlay[slot], time[slot])
         union = merge(space, start + head, front, other)
         if (union.start, union.end) != (front.start, front.end):
             commit(space, start + head, union, minimum(arc_floor, own_floor))

@@ -27,7 +27,7 @@ def cut(selection: Selection, source_count: int, budget: Budget) -> Selection:
         return selection
     kept = distinct(np.concatenate([sources, found, targets]))
     inner = spanned(forward.graph, kept)
-    costs = forward.distance[inner.arc], forward.time[inner.arc]
+    costs = forward.outlay[inner.arc], forward.time[inner.arc]
     arcs = ArcList(tails_of(inner), inner.head, *costs, forward.graph.arc[inner.arc])
     forward, backward = both_graphs(len(kept), [arcs])
     start, end, first_target = kept.searchsorted([start, end, selection.first_target]).tolist()

@@ -19,7 +19,7 @@ from roadfront.search.base.vectors import choose
 from roadfront.search.many_to_many.selection import Fronts, Selection, arcs_among
 
 _ENDS = np.dtype(
-    [(name, "i8") for name in ("least_distance", "its_time", "least_time", "its_distance")]
+    [(name, "i8") for name in ("least_outlay", "its_time", "least_time", "its_outlay")]
 )
 
 
@@ -46,13 +46,13 @@ class Extremes:
         departure.
         """
         seeds, selection, control = np.array([source], np.int32), self._selection, budget.control
-        graph, distance, time = self._rising if clock is None else selection.forward
-        by_distance, by_time = Growth(seeds, tie_weight=time), Growth(seeds, tie_weight=distance)
+        graph, outlay, time = self._rising if clock is None else selection.forward
+        by_outlay, by_time = Growth(seeds, tie_weight=time), Growth(seeds, tie_weight=outlay)
         if clock is None:
-            shortest = dijkstra(graph, distance, by_distance, control)
+            shortest = dijkstra(graph, outlay, by_outlay, control)
             fastest = dijkstra(graph, time, by_time, control)
         else:
-            shortest = dijkstra(graph, distance, by_distance, control, clock, tie_is_time=True)
+            shortest = dijkstra(graph, outlay, by_outlay, control, clock, tie_is_time=True)
             fastest = dijkstra(graph, time, by_time, control, clock, tie_is_time=False)
         budget.check(HALTED if budget.halted else DONE)
         self.labels_settled += 2 * len(shortest.order)
@@ -66,27 +66,27 @@ def _descend(backward: CostGraph, shortest: Tree, fastest: Tree, ends: Records) 
     first_out, tails = backward.graph.first_out, backward.graph.head
     for node in range(len(shortest.cost)):
         here, is_reached = ends[node], shortest.cost[node] < INFINITE
-        here.least_distance, here.its_time = shortest.cost[node], shortest.tie[node] * is_reached
-        here.least_time, here.its_distance = fastest.cost[node], fastest.tie[node] * is_reached
+        here.least_outlay, here.its_time = shortest.cost[node], shortest.tie[node] * is_reached
+        here.least_time, here.its_outlay = fastest.cost[node], fastest.tie[node] * is_reached
     for node in range(len(shortest.cost), len(ends)):
-        least_distance = least_time = INFINITE
-        its_time = its_distance = 0
+        least_outlay = least_time = INFINITE
+        its_time = its_outlay = 0
         for slot in range(np.uint32(first_out[node]), np.uint32(first_out[node + 1])):
             before = ends[np.uint32(tails[slot])]
-            distance = before.least_distance + backward.distance[slot]
+            outlay = before.least_outlay + backward.outlay[slot]
             time = before.its_time + backward.time[slot]
-            is_shorter = precedes(distance, time, least_distance, its_time)
-            least_distance = choose(is_shorter, distance, least_distance)
+            is_shorter = precedes(outlay, time, least_outlay, its_time)
+            least_outlay = choose(is_shorter, outlay, least_outlay)
             its_time = choose(is_shorter, time, its_time)
 
             time = before.least_time + backward.time[slot]
-            distance = before.its_distance + backward.distance[slot]
-            is_faster = precedes(time, distance, least_time, its_distance)
+            outlay = before.its_outlay + backward.outlay[slot]
+            is_faster = precedes(time, outlay, least_time, its_outlay)
             least_time = choose(is_faster, time, least_time)
-            its_distance = choose(is_faster, distance, its_distance)
+            its_outlay = choose(is_faster, outlay, its_outlay)
         here = ends[node]
-        here.least_distance, here.its_time = least_distance, its_time
-        here.least_time, here.its_distance = least_time, its_distance
+        here.least_outlay, here.its_time = least_outlay, its_time
+        here.least_time, here.its_outlay = least_time, its_outlay
 
 
 @kernel
@@ -96,9 +96,9 @@ def _write_out(ends: Records, slack: Int64s) -> tuple[Int64s, Int64s]:
     for target in range(len(ends)):
         end = ends[target]
         if end.least_time <= min(slack[target], INFINITE - 1):
-            costs[count, 0], costs[count, 1] = end.least_distance, end.its_time
+            costs[count, 0], costs[count, 1] = end.least_outlay, end.its_time
             count += end.its_time > end.least_time
-            costs[count, 0], costs[count, 1] = end.its_distance, end.least_time
+            costs[count, 0], costs[count, 1] = end.its_outlay, end.least_time
             count += 1
         first[target + 1] = count
     return first, costs[:count]

@@ -20,8 +20,8 @@ def fold(selection: Selection) -> Selection:
     kinds = _kinds(forward.graph, selection.backward.graph, *core)
     tails, first, slots = _chains(forward.graph, kinds)
     ids, bypasses = _paired(first, forward.graph.arc[slots], selection.first_bypass)
-    distance, time = (np.add.reduceat(costs[slots], first[:-1]) for costs in forward[1:])
-    arcs = ArcList(tails, forward.graph.head[slots[first[1:] - 1]], distance, time, ids)
+    outlay, time = (np.add.reduceat(costs[slots], first[:-1]) for costs in forward[1:])
+    arcs = ArcList(tails, forward.graph.head[slots[first[1:] - 1]], outlay, time, ids)
     forward, backward = both_graphs(len(kinds), [arcs])
     return selection._replace(forward=forward, backward=backward, bypasses=bypasses)
 

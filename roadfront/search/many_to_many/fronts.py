@@ -1,8 +1,8 @@
 """Sorted fronts within a pool of labels: their union, and their thinning by a tolerance.
 
-Under a tolerance, a label is a real path that also stands for some slower ones. Its `distance` is
+Under a tolerance, a label is a real path that also stands for some slower ones. Its `outlay` is
 then the least among all those, and its own path is longer by its *excess*. Dominance looks at the
-least distance, so it loses no path. The excess is at most the tolerance times that distance, which
+least outlay, so it loses no path. The excess is at most the tolerance times that outlay, which
 stays true when an arc is added. So errors do not compound along a path.
 """
 
@@ -16,7 +16,7 @@ from roadfront.network.weights import INFINITE
 from roadfront.search.base.heap import precedes
 from roadfront.search.base.vectors import choose
 
-COST = np.dtype([("distance", "i8"), ("time", "i8")])
+COST = np.dtype([("outlay", "i8"), ("time", "i8")])
 
 _STRIDE = 4
 """How many labels a scan passes at a step, before it goes on one by one."""
@@ -30,14 +30,14 @@ class Pool(NamedTuple):
 
 
 class Front(NamedTuple):
-    """The pool's labels ``start:end``, each plus `distance` and `time`.
+    """The pool's labels ``start:end``, each plus `outlay` and `time`.
 
-    Distance rises and time falls along a front.
+    Outlay rises and time falls along a front.
     """
 
     start: int
     end: int
-    distance: int
+    outlay: int
     time: int
 
 
@@ -61,9 +61,9 @@ def size(front: Front) -> int:
 
 @inline
 def costs_at(pool: Pool, front: Front, at: int) -> tuple[int, int]:
-    """Return the distance and time of the pool's label `at`, as a front has it."""
+    """Return the outlay and time of the pool's label `at`, as a front has it."""
     label = pool.costs[np.uint64(at)]
-    return label.distance + front.distance, label.time + front.time
+    return label.outlay + front.outlay, label.time + front.time
 
 
 @inline
@@ -88,14 +88,14 @@ def first_uncovered(pool: Pool, front: Front, other: Front) -> tuple[int, int]:
     costs, at, other_at = pool.costs, front.start, other.start
     least_time = costs_at(pool, other, other.end - 1)[1]
     while True:
-        distance, time = costs_at(pool, other, other_at)
-        distance -= front.distance
-        if distance < costs[np.uint64(at)].distance:
+        outlay, time = costs_at(pool, other, other_at)
+        outlay -= front.outlay
+        if outlay < costs[np.uint64(at)].outlay:
             return at, other_at
         # Take the quickest label of `front` that is no longer than the present one of `other`.
-        while at + _STRIDE < front.end and costs[np.uint64(at + _STRIDE)].distance <= distance:
+        while at + _STRIDE < front.end and costs[np.uint64(at + _STRIDE)].outlay <= outlay:
             at += _STRIDE
-        while at + 1 < front.end and costs[np.uint64(at + 1)].distance <= distance:
+        while at + 1 < front.end and costs[np.uint64(at + 1)].outlay <= outlay:
             at += 1
         quickest = costs_at(pool, front, at)[1]
         if quickest <= least_time:
@@ -112,24 +112,24 @@ def unite(pool: Pool, front: Front, at: int, other: Front, other_at: int, top: i
     Returns where it ends.
     """
     costs = pool.costs
-    top = copy(pool, Front(front.start, at, front.distance, front.time), top)
+    top = copy(pool, Front(front.start, at, front.outlay, front.time), top)
     while at < front.end and other_at < other.end:
-        distance, time = costs_at(pool, front, at)
-        other_distance, other_time = costs_at(pool, other, other_at)
-        if not precedes(other_distance, other_time, distance, time):
+        outlay, time = costs_at(pool, front, at)
+        other_outlay, other_time = costs_at(pool, other, other_at)
+        if not precedes(other_outlay, other_time, outlay, time):
             at += 1
             while other_at < other.end and costs[np.uint64(other_at)].time + other.time >= time:
                 other_at += 1
         else:
-            distance, time = other_distance, other_time
+            outlay, time = other_outlay, other_time
             other_at += 1
             while at < front.end and costs[np.uint64(at)].time + front.time >= time:
                 at += 1
-        costs[np.uint64(top)].distance, costs[np.uint64(top)].time = distance, time
+        costs[np.uint64(top)].outlay, costs[np.uint64(top)].time = outlay, time
         top += 1
     if at < front.end:
-        return copy(pool, Front(at, front.end, front.distance, front.time), top)
-    return copy(pool, Front(other_at, other.end, other.distance, other.time), top)
+        return copy(pool, Front(at, front.end, front.outlay, front.time), top)
+    return copy(pool, Front(other_at, other.end, other.outlay, other.time), top)
 
 
 @step
@@ -138,14 +138,14 @@ def copy(pool: Pool, front: Front, top: int) -> int:
     costs, excess, shift = pool.costs, pool.excess, top - front.start
     for at in range(front.start, front.end):
         new = costs[np.uint64(at + shift)]
-        new.distance, new.time = costs_at(pool, front, at)
+        new.outlay, new.time = costs_at(pool, front, at)
     for at in range(front.start, front.end if len(excess) else 0):
         excess[np.uint64(at + shift)] = excess[np.uint64(at)]
     return front.end + shift
 
 
 class _Kept(NamedTuple):
-    """The label that `absorb` kept last: its place, `least` distance, and own `length` and time."""
+    """The label that `absorb` kept last: its place, `least` outlay, and own `length` and time."""
 
     at: int
     least: int
@@ -167,23 +167,23 @@ def absorb(pool: Pool, front: Front, other: Front, top: int, tolerance: float) -
         time, other_time = costs_at(pool, front, at)[1], costs_at(pool, other, other_at)[1]
         is_front = time <= other_time
         taken = np.uint64(choose(is_front, at, other_at))
-        distance = costs[taken].distance + choose(is_front, front.distance, other.distance)
-        kept = _keep(pool, kept, taken, distance, min(time, other_time), tolerance)
+        outlay = costs[taken].outlay + choose(is_front, front.outlay, other.outlay)
+        kept = _keep(pool, kept, taken, outlay, min(time, other_time), tolerance)
         at, other_at = at - is_front, other_at - (not is_front)
     rest = front if at >= front.start else other
     for last in range(at if at >= front.start else other_at, rest.start - 1, -1):
-        distance, time = costs_at(pool, rest, last)
-        kept = _keep(pool, kept, np.uint64(last), distance, time, tolerance)
+        outlay, time = costs_at(pool, rest, last)
+        kept = _keep(pool, kept, np.uint64(last), outlay, time, tolerance)
     return stored(kept.at, end)
 
 
 @inline
-def _keep(pool: Pool, kept: _Kept, label: Any, distance: int, time: int, tolerance: float) -> _Kept:
+def _keep(pool: Pool, kept: _Kept, label: Any, outlay: int, time: int, tolerance: float) -> _Kept:
     """Let the label kept last stand for the next slower one too, or else keep that."""
-    is_needed = kept.length - distance > int64(tolerance * distance)
+    is_needed = kept.length - outlay > int64(tolerance * outlay)
     at = kept.at - (is_needed & (time != kept.time))
-    length = choose(is_needed, distance + pool.excess[label], kept.length)
-    least, time = min(kept.least, distance), choose(is_needed, time, kept.time)
-    pool.costs[np.uint64(at)].distance, pool.costs[np.uint64(at)].time = least, time
+    length = choose(is_needed, outlay + pool.excess[label], kept.length)
+    least, time = min(kept.least, outlay), choose(is_needed, time, kept.time)
+    pool.costs[np.uint64(at)].outlay, pool.costs[np.uint64(at)].time = least, time
     pool.excess[np.uint64(at)] = length - least
     return _Kept(at, least, length, time)

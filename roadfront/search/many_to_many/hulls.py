@@ -5,7 +5,7 @@ convex hull of its front. Floors add: taken along an arc, one rises by the arc's
 
 A point that a front does not cover is shorter than its first label, faster than its last, or below
 and left of the corner between two neighbours. A front's *ceiling* is at least each such corner
-under one weighting, and at least its two ends under pure distance and pure time. So if the
+under one weighting, and at least its two ends under pure outlay and pure time. So if the
 floor of some paths is above that ceiling under every weighting, the front covers them all.
 
 The sums are floats, rounded outward by a margin. They decide only what is worth comparing exactly.
@@ -39,17 +39,17 @@ _CORNERS = 48
 
 
 def weightings(graph: CostGraph, *, exact: bool) -> Records:
-    """Return the weights of distance, and those of time, as two vectors.
+    """Return the weights of outlay, and those of time, as two vectors.
 
-    The first weighting is pure distance and the last pure time. Between them the rate of exchange
+    The first weighting is pure outlay and the last pure time. Between them the rate of exchange
     rises by one factor, centred on that at which the graph's two means weigh alike. Long, `exact`
     fronts gain from a finer outline.
     """
     factor = 1.625 if exact else 2.0
     rates = np.sqrt(factor) * np.array([factor ** (n - LANES // 2) for n in range(1, LANES - 1)])
     time_share = np.r_[0, rates / (1 + rates), 1]
-    distance, time = map(mean_cost, (graph.distance, graph.time))
-    rows = np.array([(1 - time_share) / distance, time_share / time])
+    outlay, time = map(mean_cost, (graph.outlay, graph.time))
+    rows = np.array([(1 - time_share) / outlay, time_share / time])
     return (rows / rows.max()).astype(np.float32)
 
 
@@ -66,9 +66,9 @@ def weights_of(rows: Records) -> Weights:
 
 
 @inline
-def weigh(weights: Weights, distance: float, time: float) -> Vector:
+def weigh(weights: Weights, outlay: float, time: float) -> Vector:
     """Return the weighted sums of two costs."""
-    return add(multiply(weights[0], fill(distance)), multiply(weights[1], fill(time)))
+    return add(multiply(weights[0], fill(outlay)), multiply(weights[1], fill(time)))
 
 
 @inline
@@ -78,9 +78,9 @@ def rounded_down(sums: Vector) -> Vector:
 
 
 @inline
-def along(weights: Weights, floor: Vector, distance: int, time: int) -> Vector:
+def along(weights: Weights, floor: Vector, outlay: int, time: int) -> Vector:
     """Return a floor taken along an arc. It never falls, so going round a cycle gains nothing."""
-    return maximum(floor, rounded_down(add(floor, weigh(weights, distance, time))))
+    return maximum(floor, rounded_down(add(floor, weigh(weights, outlay, time))))
 
 
 @inline

@@ -1,6 +1,6 @@
 """MDA*: the fronts from one source to many targets, by label setting guided towards them.
 
-A label's key is its least detour to any target, ``distance + potential[node]``. The potential is
+A label's key is its least detour to any target, ``outlay + potential[node]``. The potential is
 consistent, so when labels are taken in rising (key, time), a label is efficient exactly if its
 time is below every time settled at its node.
 
@@ -128,9 +128,9 @@ class Mda:
         overtaken = np.flatnonzero((node[:-1] == node[1:]) & (key[:-1] == key[1:]))
         self._results = np.delete(found, overtaken)
         labels = labels[self._results]
-        distance = labels["key"] - space.nodes["potential"][labels["node"]]
+        outlay = labels["key"] - space.nodes["potential"][labels["node"]]
         sizes = np.bincount(labels["node"] - first_target, minlength=len(slack))
-        return Fronts(offsets(sizes), np.column_stack([distance, labels["time"]]))
+        return Fronts(offsets(sizes), np.column_stack([outlay, labels["time"]]))
 
     def paths(self) -> tuple[Int64s, Int32s]:
         """Return for each cost of the last traced search its arcs' ids, as (first, ids)."""
@@ -153,7 +153,7 @@ class Mda:
             if clock is None or graph is backward:
                 tree = dijkstra(graph.graph, weight, growth, budget.control)
             else:
-                tie_is_time = weight is graph.distance
+                tie_is_time = weight is graph.outlay
                 tree = dijkstra(graph.graph, weight, growth, budget.control, clock, tie_is_time)
             budget.check(HALTED if budget.halted else DONE)
             return tree
@@ -170,24 +170,24 @@ class Mda:
             """Return per node the least of its way to a target less that target's end."""
             return grow(backward, weight, Growth(targets, -ends, floor=floor, radius=radius)).cost
 
-        fastest = from_source(forward.time, forward.distance, int(slack.max()))
+        fastest = from_source(forward.time, forward.outlay, int(slack.max()))
         in_time = fastest.cost[targets] <= np.minimum(slack, INFINITE - 1)
         if not in_time.any():
             return False
         targets, slack = targets[in_time], slack[in_time]
-        shortest = from_source(forward.distance, forward.time, INFINITE)
+        shortest = from_source(forward.outlay, forward.time, INFINITE)
 
         # A label is of use only if it can reach some target in time and no later than that target's
         # shortest path, and can reach some target by a way no longer than its fastest path.
         time = from_targets(backward.time, np.minimum(shortest.tie[targets], slack), fastest.cost)
         floor = np.where(time == INFINITE, INFINITE, shortest.cost)
-        distance = from_targets(backward.distance, fastest.tie[targets], floor)
-        floor = np.where(distance == INFINITE, INFINITE, 0)
-        # The paper's key, less the label's own distance. The radius only keeps dropped nodes out.
-        potential = from_targets(backward.distance, shortest.cost[targets], floor, INFINITE // 2)
+        outlay = from_targets(backward.outlay, fastest.tie[targets], floor)
+        floor = np.where(outlay == INFINITE, INFINITE, 0)
+        # The paper's key, less the label's own outlay. The radius only keeps dropped nodes out.
+        potential = from_targets(backward.outlay, shortest.cost[targets], floor, INFINITE // 2)
         nodes = self._space.nodes
         nodes["time_bound"], nodes["potential"] = 1 - time, potential
-        nodes["most_key"] = np.where(potential == INFINITE, -1, potential - distance)
+        nodes["most_key"] = np.where(potential == INFINITE, -1, potential - outlay)
         first_bound = 1 - time if len(targets) == 1 else np.empty(0, np.int64)
         self._space = self._space._replace(first_bound=first_bound)
         return True
@@ -276,13 +276,13 @@ def _extend(graph: CostGraph, clock: Clock | None, space: _Space, parent: int) -
     nodes, first_out, head = space.nodes, graph.graph.first_out, graph.graph.head
     entry = space.queue.links[np.uint64(parent)]
     key, time, tail = entry.key, entry.time, int64(entry.node)
-    distance = key - nodes[np.uint64(tail)].potential
+    outlay = key - nodes[np.uint64(tail)].potential
     first, last = first_out[np.uint64(tail)], first_out[np.uint64(tail + 1)]
     state, follower = space.queue.state[0], NONE
     shift, bucket = state.shift, state.bucket
     for slot in range(np.uint32(first), np.uint32(last)):
         there = nodes[np.uint32(head[slot])]
-        new_key = distance + graph.distance[slot] + there.potential
+        new_key = outlay + graph.outlay[slot] + there.potential
         new_time = time + graph.time[slot]
         if (new_time >= there.time_bound) | (new_key > there.most_key):
             continue

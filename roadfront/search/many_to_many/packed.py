@@ -9,9 +9,9 @@ import numpy as np
 from roadfront.arrays import Int64s
 from roadfront.compiling.compiler import ZERO, inline, int64, step
 from roadfront.search.base.keys import (
-    DISTANCE_SHIFT,
     LAST,
     LEAD,
+    OUTLAY_SHIFT,
     SLOWEST,
     SPAN,
     TIME_SHIFT,
@@ -39,19 +39,19 @@ def new_keys() -> Int64s:
 
 @inline
 def corner(pool: Pool, front: Front, other: Front) -> tuple[int, int, bool]:
-    """Return the least distance and time of two fronts, and whether they can be packed."""
+    """Return the least outlay and time of two fronts, and whether they can be packed."""
     first, last = costs_at(pool, front, front.start), costs_at(pool, front, front.end - 1)
     its_first, its_last = costs_at(pool, other, other.start), costs_at(pool, other, other.end - 1)
-    distance, time = min(first[0], its_first[0]), min(last[1], its_last[1])
-    span = max(max(last[0], its_last[0]) - distance, max(first[1], its_first[1]) - time)
-    return distance, time, (span < SPAN - 1) & (size(front) + size(other) <= _MOST_LABELS)
+    outlay, time = min(first[0], its_first[0]), min(last[1], its_last[1])
+    span = max(max(last[0], its_last[0]) - outlay, max(first[1], its_first[1]) - time)
+    return outlay, time, (span < SPAN - 1) & (size(front) + size(other) <= _MOST_LABELS)
 
 
 @inline
 def _offset(front: Front, least: tuple[int, int]) -> int:
     """Return what a front adds to the keys of its labels in the pool."""
-    distance, time = front.distance - least[0], front.time - least[1]
-    return LEAD + (distance << DISTANCE_SHIFT) + (time << TIME_SHIFT)
+    outlay, time = front.outlay - least[0], front.time - least[1]
+    return LEAD + (outlay << OUTLAY_SHIFT) + (time << TIME_SHIFT)
 
 
 @step

@@ -42,14 +42,14 @@ def _retrace(
 ) -> bool:
     """Write the paths, or only their `first` if `ids` is too short. Return whether all exist."""
     for path in range(len(nodes)):
-        node, distance, time, count = nodes[path], costs[path, 0], costs[path, 1], first[path]
-        version = _version_with(space, node, distance, time)
+        node, outlay, time, count = nodes[path], costs[path, 0], costs[path, 1], first[path]
+        version = _version_with(space, node, outlay, time)
         if version == NO_FRONT:
             return False
         while version != _SOURCE_VERSION:
-            slot, version = _step_back(backward, space, node, version, distance, time)
+            slot, version = _step_back(backward, space, node, version, outlay, time)
             node = int64(backward.graph.head[slot])
-            distance, time = distance - backward.distance[slot], time - backward.time[slot]
+            outlay, time = outlay - backward.outlay[slot], time - backward.time[slot]
             if count < len(ids):
                 ids[count] = backward.graph.arc[slot]
             count += 1
@@ -61,20 +61,20 @@ def _retrace(
 
 @step
 def _step_back(
-    backward: CostGraph, space: Space, node: int, version: int, distance: int, time: int
+    backward: CostGraph, space: Space, node: int, version: int, outlay: int, time: int
 ) -> tuple[int, int]:
     """Return the slot by which a label first came to a node, and the version that it came from."""
     tails, slot = backward.graph.head, int64(backward.graph.first_out[node])
     while True:  # one of the node's arcs brought it
-        rest_distance, rest_time = distance - backward.distance[slot], time - backward.time[slot]
-        earlier = _version_with(space, int64(tails[slot]), rest_distance, rest_time)
+        rest_outlay, rest_time = outlay - backward.outlay[slot], time - backward.time[slot]
+        earlier = _version_with(space, int64(tails[slot]), rest_outlay, rest_time)
         if NO_FRONT < earlier < version:
             return slot, earlier
         slot += 1
 
 
 @inline
-def _version_with(space: Space, node: int, distance: int, time: int) -> int:
+def _version_with(space: Space, node: int, outlay: int, time: int) -> int:
     """Return the earliest version of a node's front with a path of these costs, or `NO_FRONT`."""
     pool, found, version = space.pool, NO_FRONT, int64(space.latest[node])
     while version != NO_FRONT:
@@ -84,9 +84,9 @@ def _version_with(space: Space, node: int, distance: int, time: int) -> int:
             middle = (low + high) >> 1
             is_slower = costs_at(pool, front, middle)[1] > time
             low, high = (middle + 1, high) if is_slower else (low, middle)
-        least_distance, own_time = costs_at(pool, front, low)
+        least_outlay, own_time = costs_at(pool, front, low)
         excess = pool.excess[low] if len(pool.excess) else 0
-        if own_time == time and least_distance + excess == distance:
+        if own_time == time and least_outlay + excess == outlay:
             found = version
         version = space.versions[version].previous
     return found

@@ -19,7 +19,7 @@ class ArcList(NamedTuple):
 
     tail: Int32s
     head: Int32s
-    distance: Int64s
+    outlay: Int64s
     time: Int64s
     arc_id: Int32s
 
@@ -71,9 +71,9 @@ class Selection(NamedTuple):
 
 
 class Fronts(NamedTuple):
-    """A search's answer: target ``t`` has the (distance, time) rows ``first[t]:first[t + 1]``.
+    """A search's answer: target ``t`` has the (outlay, time) rows ``first[t]:first[t + 1]``.
 
-    Along a front, distance rises and time falls.
+    Along a front, outlay rises and time falls.
     """
 
     first: Int64s
@@ -106,8 +106,8 @@ def both_graphs(node_count: int, parts: list[ArcList]) -> tuple[CostGraph, CostG
     """Return lists of arcs as a selection's `forward` and `backward`."""
     columns = zip(*parts, strict=True)
     arcs = parts[0] if len(parts) == 1 else ArcList._make(map(np.concatenate, columns))
-    forward = cost_graph(node_count, arcs.tail, arcs.head, arcs.distance, arcs.time)
-    backward = cost_graph(node_count, arcs.head, arcs.tail, arcs.distance, arcs.time)
+    forward = cost_graph(node_count, arcs.tail, arcs.head, arcs.outlay, arcs.time)
+    backward = cost_graph(node_count, arcs.head, arcs.tail, arcs.outlay, arcs.time)
     for side in (forward, backward):
         side.graph.arc[:] = arcs.arc_id[side.graph.arc]
     return forward, backward
@@ -118,12 +118,12 @@ def arcs_into(backward: CostGraph, start: int, end: int) -> ArcList:
     first_out, tail, ids = backward.graph.first_out, backward.graph.head, backward.graph.arc
     slots = slice(first_out[start], first_out[end])
     head = np.repeat(np.arange(start, end, dtype=np.int32), np.diff(first_out[start : end + 1]))
-    return ArcList(tail[slots], head, backward.distance[slots], backward.time[slots], ids[slots])
+    return ArcList(tail[slots], head, backward.outlay[slots], backward.time[slots], ids[slots])
 
 
 def swap_costs(graph: CostGraph) -> CostGraph:
     """Return a graph with its two costs in the other order."""
-    return graph._replace(distance=graph.time, time=graph.distance)
+    return graph._replace(outlay=graph.time, time=graph.outlay)
 
 
 def arcs_among(graph: CostGraph, start: int, end: int) -> CostGraph:
@@ -136,7 +136,7 @@ def arcs_among(graph: CostGraph, start: int, end: int) -> CostGraph:
         graph.graph.head[slots] - np.int32(start),
         graph.graph.arc[slots],
     )
-    return CostGraph(inner, graph.distance[slots], graph.time[slots])
+    return CostGraph(inner, graph.outlay[slots], graph.time[slots])
 
 
 def renumber(arcs: ArcList, tails: Int32s, heads: Int32s) -> ArcList:
@@ -166,7 +166,7 @@ def _reached(graph: Graph, core: int, starts: Int32s) -> tuple[Int32s, Int32s, i
 @inline
 def _put(arcs: ArcList, at: int, ends: tuple[int, int], costs: tuple[int, int], arc: int) -> int:
     arcs.tail[at], arcs.head[at] = ends
-    arcs.distance[at], arcs.time[at] = costs
+    arcs.outlay[at], arcs.time[at] = costs
     arcs.arc_id[at] = arc
     return at + 1
 
@@ -177,7 +177,7 @@ def _put_arcs(
 ) -> int:
     for slot in range(side.graph.first_out[node], side.graph.first_out[node + 1]):
         ends = int64(number[node]), int64(number[side.graph.head[slot]])
-        costs = side.distance[slot] * scales[0], side.time[slot] * scales[1]
+        costs = side.outlay[slot] * scales[0], side.time[slot] * scales[1]
         at = _put(arcs, at, ends, costs, int64(side.graph.arc[slot]))
     return at
 
@@ -208,12 +208,12 @@ def _gather(
         for at in range(len(own.tail)):
             tail = int64(down[rank[own.tail[at]]] if kind == 1 else own.tail[at])
             head = int64(up[rank[own.head[at]]] if kind == 0 else first_target + own.head[at])
-            costs = own.distance[at], own.time[at]
+            costs = own.outlay[at], own.time[at]
             size = _put(arcs, size, (tail, head), costs, int64(own.arc_id[at]))
     for at in range(len(rising) + len(rank) - core):
         node = int64(rising[at]) if at < len(rising) else core + at - len(rising)
         size = _put_arcs(arcs, size, hierarchy.up, node, up, scales)
-    reverse = ArcList(arcs.head, arcs.tail, arcs.distance, arcs.time, arcs.arc_id)
+    reverse = ArcList(arcs.head, arcs.tail, arcs.outlay, arcs.time, arcs.arc_id)
     for node in falling[::-1]:
         size = _put_arcs(reverse, size, hierarchy.down, int64(node), down, scales)
     for node in falling[::-1]:  # a path may peak at a node that is kept twice

@@ -2,7 +2,7 @@
 
 Outside the core, a selection has no cycles. So its nodes can be visited in order, and each takes
 the union of the fronts before it, with no queue. This is PHAST (Delling, Goldberg, Nowatzyk and
-Werneck, 2011), with a front in place of each distance.
+Werneck, 2011), with a front in place of each outlay.
 """
 
 import numpy as np
@@ -71,8 +71,8 @@ class Sweep:
             most = max(most, min(wanted, affordable, 2**31 - 1))
         self.space = new_space(selection.backward, budget.control, most, exact=not tolerance)
         self._core = new_core(selection)
-        self._rising, distance, time = arcs_among(selection.forward, 0, selection.core_end)
-        blend = distance / mean_cost(distance) + time / mean_cost(time)
+        self._rising, outlay, time = arcs_among(selection.forward, 0, selection.core_end)
+        blend = outlay / mean_cost(outlay) + time / mean_cost(time)
         self._blend = np.minimum(_BLEND_SCALE * blend, 2**31).astype(np.int64)
         if selection.core_start == selection.core_end:  # any order serves, and this is quickest
             self._blend[:] = 0
@@ -104,7 +104,7 @@ def within_tolerance(fronts: Fronts, tolerance: float) -> Fronts:
     costs = fronts.costs.copy().view(COST).ravel()
     pool, kept = Pool(costs, np.zeros(len(costs), np.int64)), np.zeros(len(costs), np.bool_)
     _absorb_each(pool, fronts.first, _safe(tolerance), kept)
-    thinned = np.column_stack([costs["distance"] + pool.excess, costs["time"]])[kept]
+    thinned = np.column_stack([costs["outlay"] + pool.excess, costs["time"]])[kept]
     return Fronts(offsets(kept)[fronts.first], thinned)
 
 
@@ -118,7 +118,7 @@ def _absorb_each(pool: Pool, first: Int64s, tolerance: float, kept: Bools) -> No
 
 
 def _safe(tolerance: float) -> float:
-    """Return a shade less than a tolerance, so that its product with a distance never rounds up."""
+    """Return a shade less than a tolerance, so that its product with an outlay never rounds up."""
     return tolerance * (1 - 2.0**-50)
 
 
@@ -182,7 +182,7 @@ def _start(selection: Selection, space: Space, earlier: Int32s, source: int) -> 
         forget(space, node)
     state, pool = space.state[0], space.pool
     state.top, state.versions, state.outcome = 0, NO_FRONT + 1, DONE
-    pool.costs[0].distance = pool.costs[0].time = 0
+    pool.costs[0].outlay = pool.costs[0].time = 0
     if len(pool.excess):
         pool.excess[0] = 0
     commit(space, source, stored(ZERO, ZERO + 1), fill(0))
@@ -235,8 +235,8 @@ def _write_out(
                 return
             front = absorb(pool, front, no_labels(), state.top, tolerance)
         for at in range(front.start, front.end):
-            distance, time = costs_at(pool, front, at)
-            costs[np.uint64(count), 0] = distance + (pool.excess[at] if len(pool.excess) else 0)
+            outlay, time = costs_at(pool, front, at)
+            costs[np.uint64(count), 0] = outlay + (pool.excess[at] if len(pool.excess) else 0)
             costs[np.uint64(count), 1] = time
             count += 1
         first[target + 1] = count

@@ -29,7 +29,7 @@ _WAYS_PER_ARC = 12
 _WAY = np.dtype(
     [
         *[(name, "i4") for name in ("tail", "head", "arc_id", "rest")],
-        *[(name, "i8") for name in ("distance", "time", "rival")],
+        *[(name, "i8") for name in ("outlay", "time", "rival")],
     ]
 )
 """An arc, and then the way `rest` unless that is -1. A `rival` is the node's previous way to the
@@ -61,7 +61,7 @@ def _thin(
     selection: Selection, spare: int, ways_per_arc: int, control: Int64s
 ) -> tuple[Bools, Records, Int32s]:
     """Return which nodes stay, all nodes' ways down, and the halves of the new arc ids."""
-    (graph, distance, time), first_in = selection.forward, selection.backward.graph.first_out
+    (graph, outlay, time), first_in = selection.forward, selection.backward.graph.first_out
     nodes, most_out = len(first_in) - 1, _MOST_ARCS_OUT + spare // 4
     coming = int64(first_in[-1] - first_in[selection.core_end])  # ways that are yet to be tried
     ways = np.empty(ways_per_arc * coming, _WAY)
@@ -75,11 +75,11 @@ def _thin(
             if not stays[head]:
                 for at in range(ends[head + 1], ends[head]):
                     rest = ways[np.uint64(at)]
-                    costs = distance[slot] + rest.distance, time[slot] + rest.time
+                    costs = outlay[slot] + rest.outlay, time[slot] + rest.time
                     end = _add(ways, newest, end, (node, int64(rest.head), arc, at, *costs))
                 coming -= ends[head] - ends[head + 1]
             elif head >= selection.core_end:
-                end = _add(ways, newest, end, (node, head, arc, NONE, distance[slot], time[slot]))
+                end = _add(ways, newest, end, (node, head, arc, NONE, outlay[slot], time[slot]))
                 coming -= 1
         count = ZERO
         for at in range(start, end):
@@ -105,17 +105,17 @@ def _thin(
 @inline
 def _add(ways: Records, newest: Int64s, end: int, way: tuple[int, int, int, int, int, int]) -> int:
     """Put a way at `end`, unless its node has one as good to its head. Return the new end."""
-    _, head, _, _, distance, time = way
+    _, head, _, _, outlay, time = way
     at = newest[np.uint64(head)]
     while at >= 0:
         rival = ways[np.uint64(at)]
-        if (rival.distance <= distance) & (rival.time <= time):
+        if (rival.outlay <= outlay) & (rival.time <= time):
             return end
-        if (rival.distance >= distance) & (rival.time >= time):
+        if (rival.outlay >= outlay) & (rival.time >= time):
             rival.tail = _DOMINATED
         at = rival.rival
     new = ways[np.uint64(end)]
-    new.tail, new.head, new.arc_id, new.rest, new.distance, new.time = way
+    new.tail, new.head, new.arc_id, new.rest, new.outlay, new.time = way
     new.rival, newest[np.uint64(head)] = newest[np.uint64(head)], end
     return end + 1
 

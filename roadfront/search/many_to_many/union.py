@@ -58,7 +58,7 @@ from roadfront.search.many_to_many.hulls import (
 from roadfront.search.many_to_many.packed import corner, new_keys, unite_packed
 
 _VERSION = np.dtype(
-    [("distance", "i8"), ("time", "i8"), ("start", "i4"), ("end", "i4"), ("previous", "i8")]
+    [("outlay", "i8"), ("time", "i8"), ("start", "i4"), ("end", "i4"), ("previous", "i8")]
 )
 _STATE = np.dtype([("top", "i8"), ("versions", "i8"), ("outcome", "i8"), ("tolerance", "f8")])
 _SPARE_LABELS = 64
@@ -121,10 +121,10 @@ def new_space(backward: CostGraph, control: Int64s, max_labels: int, *, exact: b
 
 
 @inline
-def version_of(space: Space, version: int, distance: int, time: int) -> Front:
+def version_of(space: Space, version: int, outlay: int, time: int) -> Front:
     """Return a version of a front, taken along an arc of these costs."""
     front = space.versions[np.uint64(version)]
-    return Front(int64(front.start), int64(front.end), front.distance + distance, front.time + time)
+    return Front(int64(front.start), int64(front.end), front.outlay + outlay, front.time + time)
 
 
 @inline
@@ -159,7 +159,7 @@ def pull(space: Space, node: int, skipped: int) -> Vector:
             store(into.arc_floors, into.chosen[at], fill(np.nan))  # so that it is not chosen again
             place = np.uint64(BLOCK * first + into.chosen[at])
             version, costs = space.latest[into.arcs[place].tail], into.costs[place]
-            other = version_of(space, version, costs.distance, costs.time)
+            other = version_of(space, version, costs.outlay, costs.time)
             front = merge(space, node, front, other)
         if count == into.degrees[np.uint64(node)] - skipped:
             bar = fill(np.inf)
@@ -180,15 +180,15 @@ def merge(space: Space, node: int, front: Front, other: Front) -> Front:
     pool, state = space.pool, space.state[0]
     if space.most_time[np.uint64(node)] < INFINITE:
         start = first_within(pool, other, other.start, space.most_time[np.uint64(node)])
-        other = Front(start, other.end, other.distance, other.time)
+        other = Front(start, other.end, other.outlay, other.time)
     if other.start == other.end:
         return front
     if front.start == front.end:
         return other
-    distance, time, can_pack = corner(pool, front, other)
+    outlay, time, can_pack = corner(pool, front, other)
     has_room = state.top + size(front) + size(other) <= len(pool.costs)
     if CAN_COMPRESS and can_pack and has_room and not len(pool.excess):
-        front = unite_packed(pool, space.keys, front, other, (distance, time), state.top)
+        front = unite_packed(pool, space.keys, front, other, (outlay, time), state.top)
     else:
         front = _unite_in_turn(pool, space.state, front, other)
     if halted(space.control):
@@ -213,7 +213,7 @@ def _unite_in_turn(pool: Pool, states: Records, front: Front, other: Front) -> F
     if state.outcome != DONE:
         return front
     if len(pool.excess):
-        uncovered = Front(other_at, other.end, other.distance, other.time)
+        uncovered = Front(other_at, other.end, other.outlay, other.time)
         return absorb(pool, front, uncovered, top, state.tolerance)
     return stored(top, unite(pool, front, at, other, other_at, top))
 
@@ -229,7 +229,7 @@ def commit(space: Space, node: int, front: Front, floor: Vector) -> None:
             front = stored(state.top, copy(space.pool, front, state.top))
         state.top = front.end
     version = space.versions[np.uint64(state.versions)]
-    version.start, version.end, version.distance, version.time = front
+    version.start, version.end, version.outlay, version.time = front
     version.previous = space.latest[np.uint64(node)]
     space.latest[np.uint64(node)] = state.versions
     state.versions += 1

@@ -1,6 +1,6 @@
 """The one best path per pair under a fixed trade-off between the two costs.
 
-Paths are ordered by a weighted sum, then by distance, and then by time. The first in that order is
+Paths are ordered by a weighted sum, then by outlay, and then by time. The first in that order is
 efficient, so the hierarchy has it, and one label per node is enough. A search *climbs* from a
 target as far as the core, or from a source and on through the core. A path is where two meet
 (Geisberger, Sanders, Schultes and Delling, 2008). For a table, each node has a *bucket* of the
@@ -37,18 +37,18 @@ _FORWARD, _BACKWARD = int64(0), int64(1)
 class Factors(NamedTuple):
     """What a unit of each cost adds to the weighted sum. They are not both 0."""
 
-    distance: int
+    outlay: int
     time: int
 
-    def weigh(self, distance: Costs, time: Costs) -> tuple[Costs, Costs]:
+    def weigh(self, outlay: Costs, time: Costs) -> tuple[Costs, Costs]:
         """Return the weighted sum, and the cost that decides between equal sums."""
-        return self.distance * distance + self.time * time, distance if self.time else time
+        return self.outlay * outlay + self.time * time, outlay if self.time else time
 
     def costs(self, weight: Costs, tie: Costs) -> tuple[Costs, Costs]:
-        """Return the distance and the time that `weigh` was given."""
+        """Return the outlay and the time that `weigh` was given."""
         if not self.time:
-            return weight // self.distance, tie
-        return tie, (weight - self.distance * tie) // self.time
+            return weight // self.outlay, tie
+        return tie, (weight - self.outlay * tie) // self.time
 
 
 class Climber(NamedTuple):
@@ -87,14 +87,14 @@ class Weighing(NamedTuple):
 
 
 @inline
-def _weigh(factors: Factors, distance: int, time: int) -> tuple[int, int]:
-    return factors.distance * distance + factors.time * time, distance if factors.time else time
+def _weigh(factors: Factors, outlay: int, time: int) -> tuple[int, int]:
+    return factors.outlay * outlay + factors.time * time, outlay if factors.time else time
 
 
 @inline
 def _weigh_slot(weighing: Weighing, side: CostGraph, slot: int) -> tuple[int, int]:
     scales = weighing.scales
-    return _weigh(weighing.factors, side.distance[slot] * scales[0], side.time[slot] * scales[1])
+    return _weigh(weighing.factors, side.outlay[slot] * scales[0], side.time[slot] * scales[1])
 
 
 @inline
@@ -151,7 +151,7 @@ def _climb(
     climber.searches[way] += 1
     clear(climber.queue)
     for at in range(_first_from(terminals, terminal), _first_from(terminals, terminal + 1)):
-        weight, tie = _weigh(weighing.factors, joins.distance[at], joins.time[at])
+        weight, tie = _weigh(weighing.factors, joins.outlay[at], joins.time[at])
         node = lifted(summit, hierarchy.core, int64(hierarchy.rank[nodes[at]]))
         _offer(climber, way, node, (weight, tie, int64(joins.arc_id[at]), NONE))
     while waiting(climber.queue) and not halted(control):
@@ -194,7 +194,7 @@ def best_path(
     """
     best, direct, labels = np.array([INFINITE, ZERO, NONE]), NO_ARC, climber.labels
     for at in range(len(ends.direct.tail)):
-        weight, tie = _weigh(weighing.factors, ends.direct.distance[at], ends.direct.time[at])
+        weight, tie = _weigh(weighing.factors, ends.direct.outlay[at], ends.direct.time[at])
         if precedes(weight, tie, best[0], best[1]):
             best[0], best[1], direct = weight, tie, ends.direct.arc_id[at]
     _climb(climber, _BACKWARD, weighing, ends.exits, ZERO, best[:0], control)
@@ -239,7 +239,7 @@ def best_weights(
     tables = np.full((2, ends.source_count, ends.target_count), INFINITE, np.int64)
     for at in range(len(ends.direct.tail)):
         source, target = ends.direct.tail[at], ends.direct.head[at]
-        weight, tie = _weigh(weighing.factors, ends.direct.distance[at], ends.direct.time[at])
+        weight, tie = _weigh(weighing.factors, ends.direct.outlay[at], ends.direct.time[at])
         if precedes(weight, tie, tables[0, source, target], tables[1, source, target]):
             tables[0, source, target], tables[1, source, target] = weight, tie
     climber.searches[_BACKWARD] += 1  # a node's label that way now says where its bucket is

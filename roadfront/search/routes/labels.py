@@ -18,7 +18,7 @@ CRITERIA = 5
 class Label(NamedTuple):
     """A row of the array of labels. `key` is the edge that led here from the label `parent`."""
 
-    distance: int
+    outlay: int
     duty: int
     earliest: int
     latest: int
@@ -27,11 +27,11 @@ class Label(NamedTuple):
 
 
 class Aim(NamedTuple):
-    """What a unit of distance and one of duty cost, and the most of each, or `INFINITE`."""
+    """What a unit of outlay and one of duty cost, and the most of each, or `INFINITE`."""
 
-    per_distance: float
+    per_outlay: float
     per_duty: float
-    most_distance: int
+    most_outlay: int
     most_duty: int
 
 
@@ -42,14 +42,14 @@ class Outlook(NamedTuple):
         deadline: The last moment from which the fastest edges are in time.
         early_enough: The last from which any edges are, so that an earlier one gains nothing.
         late_enough: The first from which no edges lead to a wait, so that a later gains nothing.
-        distance: The least that is yet to be driven.
+        outlay: The least that is yet to be driven.
         duty: The least that is yet to be worked.
     """
 
     deadline: int
     early_enough: int
     late_enough: int
-    distance: int
+    outlay: int
     duty: int
 
 
@@ -70,18 +70,18 @@ def put(labels: Int64s, at: int, label: Label) -> None:
 @inline
 def _dearer_by(one: Label, other: Label, wait: int, aim: Aim) -> float:
     """Subtract before pricing, so that costs which differ in one respect compare exactly."""
-    longer, slower = one.distance - other.distance, one.duty + wait - other.duty
-    return aim.per_distance * longer + aim.per_duty * slower
+    longer, slower = one.outlay - other.outlay, one.duty + wait - other.duty
+    return aim.per_outlay * longer + aim.per_duty * slower
 
 
 @inline
 def comes_first(one: Label, other: Label, aim: Aim) -> bool:
-    """Order labels by cost, then by distance and clock, and then by parent and key."""
+    """Order labels by cost, then by outlay and clock, and then by parent and key."""
     dearer = _dearer_by(one, other, ZERO, aim)
     if dearer != 0:
         return dearer < 0
-    mine = one.distance, one.earliest, one.parent, one.key
-    return mine <= (other.distance, other.earliest, other.parent, other.key)
+    mine = one.outlay, one.earliest, one.parent, one.key
+    return mine <= (other.outlay, other.earliest, other.parent, other.key)
 
 
 @inline
@@ -93,8 +93,8 @@ def dominates(one: Label, other: Label, aim: Aim, outlook: Outlook) -> bool:
     if aim.most_duty < INFINITE and one.duty + wait > other.duty:
         return False
     dearer = _dearer_by(one, other, wait, aim)
-    if one.distance > other.distance:
-        return dearer < 0 and aim.most_distance == INFINITE
+    if one.outlay > other.outlay:
+        return dearer < 0 and aim.most_outlay == INFINITE
     return dearer <= 0
 
 
@@ -105,11 +105,11 @@ def is_record(label: Label, aim: Aim, outlook: Outlook, records: Floats) -> bool
     Then none of them dominates it, which spares comparing it with each.
     """
     idle = label.duty - min(label.latest, outlook.late_enough)
-    binds_duty, binds_distance = aim.most_duty < INFINITE, aim.most_distance < INFINITE
+    binds_duty, binds_outlay = aim.most_duty < INFINITE, aim.most_outlay < INFINITE
     values = (
         float(max(label.earliest, outlook.early_enough)),
-        aim.per_distance * label.distance + aim.per_duty * idle if aim.per_duty else 0.0,
-        float(label.distance if binds_distance else 0),
+        aim.per_outlay * label.outlay + aim.per_duty * idle if aim.per_duty else 0.0,
+        float(label.outlay if binds_outlay else 0),
         float(label.duty if binds_duty else 0),
         float(idle if binds_duty else 0),
     )

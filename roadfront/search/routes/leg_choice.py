@@ -2,7 +2,7 @@
 
 Stop by stop, the search keeps the undominated labels from which the rest of the route can still be
 driven. A route with time to spare and no wait ahead has a single label at each stop. Limits on
-distance and duty make more labels worth keeping, so they count only in a second search, for a
+outlay and duty make more labels worth keeping, so they count only in a second search, for a
 route whose cheapest choice breaks one.
 
 Where terminals have sides, a route leaves each stop on the side on which it came. So each side has
@@ -31,10 +31,10 @@ from roadfront.search.routes.labels import (
 from roadfront.search.routes.legs import (
     ARRIVAL,
     DEPARTURE,
-    DISTANCE,
     KEY,
-    OVER_DISTANCE,
+    OUTLAY,
     OVER_DUTY,
+    OVER_OUTLAY,
     TIME,
     TOO_LONG,
     WAIT,
@@ -68,7 +68,7 @@ class _Space(NamedTuple):
 
 def choose_legs(legs: Legs, timetable: Timetable, terms: Terms, budget: Budget) -> Choice:
     """Return the cheapest way to drive each route."""
-    choice, count = Choice.empty(legs), len(legs.source)
+    choice, count = Choice.empty(len(legs.first) - 1, len(legs.source)), len(legs.source)
     outlooks, done = np.empty((count, len(Outlook._fields)), np.int64), np.zeros(1, np.int64)
 
     def search(room: int) -> int:
@@ -111,15 +111,15 @@ def _counts_duty(aim: Aim) -> bool:
 def _first_missed(legs: Legs, timetable: Timetable, begin: int, end: int) -> int:
     """Drive each leg's fastest edge, and return the position of the first stop that is missed."""
     near = far = timetable.opens[timetable.first[legs.source[begin]]]
-    most_distance = most_time = 0
+    most_outlay = most_time = 0
     for leg in range(begin, end):
         if legs.start[leg] == legs.end[leg]:
             return leg - begin + 1
         service = timetable.service[legs.source[leg]]
         slowest, stop = _extremes(legs.time, legs, leg)[1], legs.target[leg]
-        most_distance += _extremes(legs.distance, legs, leg)[1]
+        most_outlay += _extremes(legs.outlay, legs, leg)[1]
         most_time += service + slowest
-        if max(most_distance, most_time) > INFINITE // 2:
+        if max(most_outlay, most_time) > INFINITE // 2:
             return TOO_LONG
         near, far = near + service, far + service
         near, far = (
@@ -137,14 +137,14 @@ def _look_ahead(
 ) -> None:
     """Note the `Outlook` from each leg's target."""
     deadline = early_enough = INFINITE - 1
-    late_enough, distance, duty = -INFINITE, 0, 0
+    late_enough, outlay, duty = -INFINITE, 0, 0
     for leg in range(end - 1, begin - 1, -1):
         stop, row = legs.target[leg], outlooks[leg]
         deadline = last_start(timetable, stop, deadline)
         early_enough = last_start(timetable, stop, early_enough)
         if _counts_duty(aim):  # an earlier window may spare a wait
             early_enough = min(early_enough, timetable.closes[timetable.first[stop]])
-        row[0], row[1], row[2], row[3], row[4] = deadline, early_enough, late_enough, distance, duty
+        row[0], row[1], row[2], row[3], row[4] = deadline, early_enough, late_enough, outlay, duty
         if leg < end - 1:
             late_enough = max(late_enough, timetable.opens[timetable.first[stop + 1] - 1])
         service = timetable.service[legs.source[leg]]
@@ -152,7 +152,7 @@ def _look_ahead(
         deadline -= service + fastest
         early_enough -= service + slowest
         late_enough -= service + fastest
-        distance += _extremes(legs.distance, legs, leg)[0]
+        outlay += _extremes(legs.outlay, legs, leg)[0]
         duty += service + fastest
 
 
@@ -200,9 +200,9 @@ def _extend(
             parents.far if is_far else parents.near, parents.far_end if is_far else parents.near_end
         ):
             before = label_at(labels, parent)
-            distance = before.distance + legs.distance[edge]
+            outlay = before.outlay + legs.outlay[edge]
             soonest, last = before.earliest + took, before.latest + took
-            if distance + outlook.distance > aim.most_distance:
+            if outlay + outlook.outlay > aim.most_outlay:
                 continue
             for window in range(next_window(timetable, stop, soonest), timetable.first[stop + 1]):
                 opens = -INFINITE if is_last else timetable.opens[window]
@@ -211,7 +211,7 @@ def _extend(
                 duty = before.duty + took + max(0, opens - last)
                 if earliest > outlook.deadline or duty + outlook.duty > aim.most_duty:
                     break
-                label = Label(distance, duty, earliest, latest, parent, edge - legs.start[leg])
+                label = Label(outlay, duty, earliest, latest, parent, edge - legs.start[leg])
                 while kept < end and comes_first(label_at(labels, kept), label, aim):
                     out = _keep(label_at(labels, kept), aim, outlook, space, end, out)
                     kept += 1
@@ -230,11 +230,11 @@ def _extend(
 
 @step
 def _thin(labels: Int64s, low: int, high: int, width: int) -> int:
-    """Keep every few of ``low:high``, and the least in distance, duty and clock. Return the end."""
+    """Keep every few of ``low:high``, and the least in outlay, duty and clock. Return the end."""
     shortest = briefest = soonest = low
     for at in range(low, high):
         label = label_at(labels, at)
-        shortest = at if label.distance < label_at(labels, shortest).distance else shortest
+        shortest = at if label.outlay < label_at(labels, shortest).outlay else shortest
         briefest = at if label.duty < label_at(labels, briefest).duty else briefest
         soonest = at if label.earliest < label_at(labels, soonest).earliest else soonest
     end, stride = low, 1 + (high - low) // width
@@ -292,11 +292,11 @@ def _write(
 ) -> None:
     """Describe the legs that lead to the label `at`: backward for the start, then forward."""
     begin, end = legs.first[route], legs.first[route + 1]
-    distance, clock = label_at(labels, at).distance, label_at(labels, at).earliest
+    outlay, clock = label_at(labels, at).outlay, label_at(labels, at).earliest
     for leg in range(end - 1, begin - 1, -1):
         label, row, source = label_at(labels, at), choice.legs[leg], legs.source[leg]
         at, edge = label.parent, legs.start[leg] + label.key
-        row[KEY], row[DISTANCE], row[TIME] = label.key, legs.distance[edge], legs.time[edge]
+        row[KEY], row[OUTLAY], row[TIME] = label.key, legs.outlay[edge], legs.time[edge]
         row[WAY] = way_of(legs, edge)
         clock = last_start(timetable, source, clock - row[TIME] - timetable.service[source])
     start = clock = clock if leave_late else label_at(labels, at).earliest
@@ -306,7 +306,7 @@ def _write(
         row[ARRIVAL] = row[DEPARTURE] + row[TIME]
         clock = service_start(timetable, legs.target[leg], row[ARRIVAL])
         row[WAIT] = clock - row[ARRIVAL]
-    choice.totals[route, 0] = distance
+    choice.totals[route, 0] = outlay
     choice.totals[route, 1] = choice.legs[end - 1, ARRIVAL] - start
 
 
@@ -321,9 +321,9 @@ def _choose(
         if choice.missed[route]:
             continue
         prices, limits, totals = terms.prices[route], terms.limits[route], choice.totals[route]
-        most_distance = most_duty = INFINITE + ZERO
+        most_outlay = most_duty = INFINITE + ZERO
         while True:  # each limit that is broken counts from then on
-            aim = Aim(prices[0], prices[1], most_distance, most_duty)
+            aim = Aim(prices[0], prices[1], most_outlay, most_duty)
             best = _cheapest(legs, timetable, aim, terms.width, begin, end, space)
             if best == _NO_CHOICE:
                 break
@@ -331,7 +331,7 @@ def _choose(
                 return HALTED if halted(space.control) else TOO_MANY_LABELS
             _write(legs, timetable, terms.leave_late, route, space.labels, best, choice)
             if totals[0] > limits[0]:
-                choice.missed[route], most_distance = OVER_DISTANCE, limits[0]
+                choice.missed[route], most_outlay = OVER_OUTLAY, limits[0]
             elif totals[1] > limits[1]:
                 choice.missed[route], most_duty = OVER_DUTY, limits[1]
             else:

@@ -10,9 +10,9 @@ from roadfront.compiling.compiler import ZERO, inline, int64
 from roadfront.network.weights import INFINITE
 from roadfront.search.base.budget import TOO_MANY_LABELS, Budget
 
-TOO_LONG, OVER_DISTANCE, OVER_DUTY = -1, -2, -3
+TOO_LONG, OVER_OUTLAY, OVER_DUTY = -1, -2, -3
 """In place of a missed stop: the route's costs could overflow, or no choice keeps its limits."""
-KEY, DISTANCE, TIME, DEPARTURE, ARRIVAL, WAIT, WAY = range(7)
+KEY, OUTLAY, TIME, DEPARTURE, ARRIVAL, WAIT, WAY = range(7)
 """The columns of a chosen leg."""
 _FIRST_LABELS = 1 << 12
 
@@ -26,7 +26,7 @@ class Legs(NamedTuple):
         target: The terminal that it reaches.
         start: Where its edges start. Legs between the same terminals share them.
         end: Where they end.
-        distance: Per edge.
+        outlay: Per edge.
         time: Per edge, in the timetable's unit.
         way: Per edge, twice the side that it leaves on plus the side that it arrives on. It is
             empty if all are 0, and each leg's edges are then a front.
@@ -37,7 +37,7 @@ class Legs(NamedTuple):
     target: Int64s
     start: Int64s
     end: Int64s
-    distance: Int64s
+    outlay: Int64s
     time: Int64s
     way: Bytes
 
@@ -46,8 +46,8 @@ class Terms(NamedTuple):
     """What is asked of some routes.
 
     Attributes:
-        prices: Per route, of a unit of distance and of one of duty.
-        limits: Per route, the most distance and the most duty, or `INFINITE`.
+        prices: Per route, of a unit of outlay and of one of duty.
+        limits: Per route, the most outlay and the most duty, or `INFINITE`.
         leave_late: Whether each starts as late as it can without ending later. If not, it starts
             as soon as it may, and its duty must have neither a price nor a limit.
         width: Where duty counts, about how many labels a stop keeps. A choice may then cost a
@@ -61,7 +61,7 @@ class Terms(NamedTuple):
 
     @classmethod
     def shortest(cls, count: int) -> "Terms":
-        """Return the terms of routes that leave at once, and take the least distance."""
+        """Return the terms of routes that leave at once, and take the least outlay."""
         return cls(np.tile([1.0, 0.0], (count, 1)), np.full((count, 2), INFINITE), False)
 
 
@@ -71,7 +71,7 @@ class Choice(NamedTuple):
     Attributes:
         missed: Per route, the position of the first stop that it must miss, or 0. A route that is
             over a limit has the legs that are cheapest without that limit.
-        totals: Per route, its distance and its duty.
+        totals: Per route, its outlay and its duty.
         legs: Per leg, the columns from `KEY` to `WAY`.
     """
 
@@ -80,10 +80,13 @@ class Choice(NamedTuple):
     legs: Int64s
 
     @classmethod
-    def empty(cls, legs: Legs) -> "Choice":
-        """Return the room for some routes."""
-        routes, count = len(legs.first) - 1, len(legs.source)
-        return cls(*(np.zeros(size, np.int64) for size in (routes, (routes, 2), (count, WAY + 1))))
+    def empty(cls, routes: int, legs: int) -> "Choice":
+        """Return the room for so many routes and legs."""
+        return cls(*(np.zeros(size, np.int64) for size in (routes, (routes, 2), (legs, WAY + 1))))
+
+    def put(self, routes: Int64s | slice, legs: Int64s | slice, own: "Choice") -> None:
+        """Fill in some of the routes."""
+        self.missed[routes], self.totals[routes], self.legs[legs] = own
 
 
 def with_enough_room(search: Callable[[int], int], budget: Budget) -> None:

@@ -1,6 +1,6 @@
 """The choice of a start and of one edge for each leg, where edges follow the clock.
 
-The soonest start is in time if any is, so it gives the least distance. Where duty counts, later
+The soonest start is in time if any is, so it gives the least outlay. Where duty counts, later
 starts are tried at even steps, and then ever closer around the best, or around the briefest while
 none keeps the limits.
 """
@@ -17,10 +17,10 @@ from roadfront.search.base.clock import DAY, SECOND
 from roadfront.search.routes.legs import (
     ARRIVAL,
     DEPARTURE,
-    DISTANCE,
     KEY,
-    OVER_DISTANCE,
+    OUTLAY,
     OVER_DUTY,
+    OVER_OUTLAY,
     TIME,
     TOO_LONG,
     WAIT,
@@ -32,8 +32,8 @@ from roadfront.search.routes.legs import (
 from roadfront.search.routes.timed_labels import FULL, Driving, arrival_by, spread
 from roadfront.search.routes.timetable import service_start
 
-_KEEPS_LIMITS, _OVER_DUTY, _OVER_DISTANCE, _LATE = range(4)
-_WHOLES = ("rank", "distance", "tried", "start", "least_duty", "briefest")
+_KEEPS_LIMITS, _OVER_DUTY, _OVER_OUTLAY, _LATE = range(4)
+_WHOLES = ("rank", "outlay", "tried", "start", "least_duty", "briefest")
 _BEST = np.dtype([("cost", "f8"), *((name, "i8") for name in _WHOLES)])
 """The best choice so far: its labels are those of the start `tried`, and it leaves at `start`.
 The `least_duty` of any choice was that of the start `briefest`."""
@@ -47,7 +47,7 @@ class Effort(NamedTuple):
         starts: How many even steps the starts are tried at.
         finest: The least step after that, in nanoseconds.
         is_final: Whether the route's `tried` start comes last, with all labels where a bound on
-            distance keeps them few. Its labels are then left for the caller.
+            outlay keeps them few. Its labels are then left for the caller.
     """
 
     width: int
@@ -73,12 +73,12 @@ def _grain(driving: Driving) -> int:
 
 
 @inline
-def _judged(route: _Route, distance: int, duty: int) -> tuple[int, float, int]:
+def _judged(route: _Route, outlay: int, duty: int) -> tuple[int, float, int]:
     """Return the values by which the lesser of two choices is the better."""
     prices, limits = route.terms.prices[route.number], route.terms.limits[route.number]
     rank = _OVER_DUTY if duty > limits[1] else _KEEPS_LIMITS
-    cost = prices[0] * distance + prices[1] * duty
-    return _OVER_DISTANCE if distance > limits[0] else rank, cost, distance
+    cost = prices[0] * outlay + prices[1] * duty
+    return _OVER_OUTLAY if outlay > limits[0] else rank, cost, outlay
 
 
 @step
@@ -111,26 +111,26 @@ def _latest_start(driving: Driving, route: _Route, start: int, end: int) -> int:
 @step
 def _write(driving: Driving, route: _Route, start: int) -> None:
     """Describe the edges at hand, each of which gives way to a quicker one that is no longer."""
-    legs, timetable, now, distance = driving.legs, driving.timetable, start, ZERO
+    legs, timetable, now, outlay = driving.legs, driving.timetable, start, ZERO
     for leg in range(route.begin, route.end):
         row, given = route.choice.legs[leg], route.edges[leg]
         row[DEPARTURE], row[ARRIVAL] = now + timetable.service[legs.source[leg]], INFINITE
         for edge in range(legs.start[leg], legs.end[leg]):
-            length = legs.distance[edge]
-            if way_of(legs, edge) == way_of(legs, given) and length <= legs.distance[given]:
+            length = legs.outlay[edge]
+            if way_of(legs, edge) == way_of(legs, given) and length <= legs.outlay[given]:
                 arrival = arrival_by(driving, edge, row[DEPARTURE])
-                if (arrival, length) < (row[ARRIVAL], row[DISTANCE]):
-                    row[KEY], row[DISTANCE], row[ARRIVAL] = edge - legs.start[leg], length, arrival
+                if (arrival, length) < (row[ARRIVAL], row[OUTLAY]):
+                    row[KEY], row[OUTLAY], row[ARRIVAL] = edge - legs.start[leg], length, arrival
         now = service_start(timetable, legs.target[leg], row[ARRIVAL])
-        distance += row[DISTANCE]
+        outlay += row[OUTLAY]
         row[TIME], row[WAIT] = row[ARRIVAL] - row[DEPARTURE], now - row[ARRIVAL]
         row[WAY] = way_of(legs, given)
     totals = route.choice.totals[route.number]
-    totals[0], totals[1] = distance, route.choice.legs[route.end - 1, ARRIVAL] - start
+    totals[0], totals[1] = outlay, route.choice.legs[route.end - 1, ARRIVAL] - start
 
 
 @step
-def _try(driving: Driving, route: _Route, moment: int, width: int, most_distance: int) -> int:
+def _try(driving: Driving, route: _Route, moment: int, width: int, most_outlay: int) -> int:
     """Search from the first start at or after a moment, and keep what is better than the best.
 
     Returns 0, the position of the first stop that is missed, or `FULL`.
@@ -139,24 +139,24 @@ def _try(driving: Driving, route: _Route, moment: int, width: int, most_distance
     tried = start = service_start(driving.timetable, driving.legs.source[route.begin], moment)
     if start == INFINITE:
         return 1
-    missed, low, high = spread(driving, route.number, start, width, most_distance)
+    missed, low, high = spread(driving, route.number, start, width, most_outlay)
     if missed:
         return missed
     last = low
     for at in range(low, high):
         if labels[at].arrival - start < best.least_duty:
             best.least_duty, best.briefest = labels[at].arrival - start, start
-        own = _judged(route, labels[at].distance, labels[at].arrival - start)
-        if own < _judged(route, labels[last].distance, labels[last].arrival - start):
+        own = _judged(route, labels[at].outlay, labels[at].arrival - start)
+        if own < _judged(route, labels[last].outlay, labels[last].arrival - start):
             last = at
-    distance, end = labels[last].distance, labels[last].arrival
+    outlay, end = labels[last].outlay, labels[last].arrival
     for leg in range(route.end - 1, route.begin - 1, -1):
         route.edges[leg], last = labels[last].edge, labels[last].parent
     if route.terms.leave_late:
         start = _latest_start(driving, route, start, end)
-    found, known = _judged(route, distance, end - start), (best.rank, best.cost, best.distance)
+    found, known = _judged(route, outlay, end - start), (best.rank, best.cost, best.outlay)
     if found < known or (found == known and tried <= best.tried):
-        best.rank, best.cost, best.distance = found
+        best.rank, best.cost, best.outlay = found
         best.tried, best.start = tried, start
         _write(driving, route, start)
     return 0
@@ -187,13 +187,13 @@ def _try_later(driving: Driving, route: _Route, effort: Effort) -> int:
 
 @step
 def _look_ahead(driving: Driving, route: _Route) -> bool:
-    """Note the least distance after each leg. Return whether all sums are safe from overflow."""
+    """Note the least outlay after each leg. Return whether all sums are safe from overflow."""
     legs, rest, most = driving.legs, ZERO, ZERO
     for leg in range(route.end - 1, route.begin - 1, -1):
         shortest, longest = INFINITE + ZERO, ZERO
         for edge in range(legs.start[leg], legs.end[leg]):
-            shortest = min(shortest, legs.distance[edge])
-            longest = max(longest, legs.distance[edge])
+            shortest = min(shortest, legs.outlay[edge])
+            longest = max(longest, legs.outlay[edge])
         driving.rest[leg], rest = rest, rest + min(shortest, longest)
         most += longest + driving.timetable.service[legs.source[leg]]
         if most > INFINITE // 2:
@@ -217,7 +217,7 @@ def _choose(driving: Driving, route: _Route, effort: Effort, tried: int) -> int:
     for is_last in (False, True):
         most = terms.limits[route.number, 0]
         if best.rank == _KEEPS_LIMITS:
-            most = anything if is_priced else best.distance
+            most = anything if is_priced else best.outlay
         width = effort.width if most == INFINITE or effort.width == 1 else ZERO
         if _try(driving, route, best.tried if is_last else tried, width, most) == FULL:
             return FULL
@@ -242,7 +242,7 @@ def choose_timed(
         missed = _choose(driving, route, effort, tried[number])
         if missed == FULL:
             return HALTED if halted(driving.control) else TOO_MANY_LABELS
-        choice.missed[number] = missed or (0, OVER_DUTY, OVER_DISTANCE)[best[0].rank]
+        choice.missed[number] = missed or (0, OVER_DUTY, OVER_OUTLAY)[best[0].rank]
         if not missed:
             tried[number] = best[0].tried
     return DONE

@@ -1,6 +1,6 @@
 """The ways to drive a route from one start, where each edge's time depends on its departure.
 
-To leave later is never to arrive sooner, so each side of a stop keeps a front of distance and
+To leave later is never to arrive sooner, so each side of a stop keeps a front of outlay and
 arrival. Each edge of the next leg shifts that front, and the results are merged.
 """
 
@@ -17,7 +17,7 @@ from roadfront.search.routes.timetable import Timetable, service_start
 
 PATH = np.dtype([(name, "i8") for name in ("begin", "end", "since", "until", "time")])
 """Where an edge's slots lie. It is known to take `time` if it is left from `since` to `until`."""
-LABEL = np.dtype([(name, "i8") for name in ("distance", "arrival", "ready", "parent", "edge")])
+LABEL = np.dtype([(name, "i8") for name in ("outlay", "arrival", "ready", "parent", "edge")])
 """A way to a stop, which is `ready` to leave after its wait and its service."""
 FULL = -1
 
@@ -33,7 +33,7 @@ class Driving(NamedTuple):
         timetable: The stops' windows.
         labels: Room for those of one route.
         spans: Per leg and side, where the labels that it is left from start and end.
-        rest: Per leg, the least distance from its target to the route's end.
+        rest: Per leg, the least outlay from its target to the route's end.
         control: The budget's.
     """
 
@@ -68,14 +68,14 @@ def _keep(labels: Records, low: int, high: int, at: int) -> int:
     """Add the label `at`, which is no shorter, to the front ``low:high``. Return its end."""
     if high > low and labels[high - 1].arrival <= labels[at].arrival:
         return high
-    if high > low and labels[high - 1].distance == labels[at].distance:
+    if high > low and labels[high - 1].outlay == labels[at].outlay:
         high -= 1
     labels[high] = labels[at]
     return high + 1
 
 
 @step
-def _extend(driving: Driving, leg: int, side: int, most_distance: int, low: int) -> int:
+def _extend(driving: Driving, leg: int, side: int, most_outlay: int, low: int) -> int:
     """Put at `low` the front of one side of a leg's target. Return its end, or `FULL`."""
     legs, labels, high, spare = driving.legs, driving.labels, low, len(driving.labels) - 1
     closes = driving.timetable.closes[driving.timetable.first[legs.target[leg] + 1] - 1]
@@ -87,11 +87,11 @@ def _extend(driving: Driving, leg: int, side: int, most_distance: int, low: int)
             return FULL
         for parent in range(parents[0], parents[1]):
             new = labels[spare]
-            new.distance, new.parent = labels[parent].distance + legs.distance[edge], parent
-            if new.distance + driving.rest[leg] > most_distance:
+            new.outlay, new.parent = labels[parent].outlay + legs.outlay[edge], parent
+            if new.outlay + driving.rest[leg] > most_outlay:
                 break
             new.arrival, new.edge = arrival_by(driving, edge, labels[parent].ready), edge
-            while kept < high and labels[kept].distance <= new.distance:
+            while kept < high and labels[kept].outlay <= new.outlay:
                 out = _keep(labels, high, out, kept)
                 kept += 1
             if new.arrival <= closes:
@@ -125,7 +125,7 @@ def _serve(driving: Driving, stop: int, width: int, low: int, high: int) -> int:
 
 @step
 def spread(
-    driving: Driving, route: int, start: int, width: int, most_distance: int
+    driving: Driving, route: int, start: int, width: int, most_outlay: int
 ) -> tuple[int, int, int]:
     """Label a route's stops. Return the first that is missed, or 0 or `FULL`, and the last labels.
 
@@ -133,7 +133,7 @@ def spread(
     """
     legs, labels, spans = driving.legs, driving.labels, driving.spans
     begin, end = legs.first[route], legs.first[route + 1]
-    labels[0].distance, labels[0].parent = 0, -1
+    labels[0].outlay, labels[0].parent = 0, -1
     labels[0].ready = start + driving.timetable.service[legs.source[begin]]
     for leg in range(begin, end):
         for side in range(2):  # a route starts on whichever side
@@ -142,7 +142,7 @@ def spread(
     for leg in range(begin, end):
         low = high
         for side in range(2 if len(legs.way) else 1):
-            first, high = high, _extend(driving, leg, side, most_distance, high)
+            first, high = high, _extend(driving, leg, side, most_outlay, high)
             if high == FULL:
                 return FULL, ZERO, ZERO
             if leg < end - 1:

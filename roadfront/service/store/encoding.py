@@ -45,10 +45,11 @@ _NO_RULES = _rules_of(Stop(0, None))
 def encode_network(network: Network) -> tuple[str, Arrays]:
     """Return a network's id, which is a hash of its content, and what to `pack`."""
     decimals = {name: weights.decimals for name, weights in network.weights.items()}
-    side = {"keeps_left": True} if network.keeps_left else {}
-    avoided = {"avoided": network.avoided.kinds} if network.avoided else {}
+    avoided = network.avoided and network.avoided.kinds
+    more = {"keeps_left": network.keeps_left, "avoided": avoided, "prices": network.cost_prices}
+    more = {name: each for name, each in more.items() if each}
     arrays: Arrays = {
-        "about": _as_json({"decimals": decimals, "units": network.units, **side, **avoided}),
+        "about": _as_json({"decimals": decimals, "units": network.units, **more}),
         "node_ids": _ids_array(network.node_ids),
         "edge_ids": _ids_array(network.edge_ids),
         "tail": network.tail,
@@ -106,6 +107,7 @@ def decode_network(file: IO[bytes]) -> Network:
         streets=_streets(arrays),
         keeps_left=about.get("keeps_left", False),
         traffic=Traffic._make(traffic) if "traffic_starts" in arrays else None,
+        cost_prices=tuple(map(tuple, about.get("prices", ()))),
         units=about["units"],
     )
 

@@ -264,10 +264,10 @@ def test_the_least_time_limit_still_gives_a_plan():
 
 def test_a_halted_budget_stops_the_search(monkeypatch):
     (multigraph, _, vehicles), budget = random_day(4, 5), Budget()
-    monkeypatch.setattr(plan_day.Day, "mean_prices", lambda _: budget.halt() or (1, 0))
-    request = check_plan(multigraph.view.spec, vehicles=vehicles, time_limit=None)
+    monkeypatch.setattr(plan_day.Day, "mean_prices", lambda *_: budget.halt() or (1, 0))
+    request = check_plan(multigraph.view, None, vehicles=vehicles, time_limit=None)
     with pytest.raises(HaltedError):
-        plans.run_plan(multigraph.view, request, budget)
+        plans.run_plan(request, budget)
 
 
 def test_ctrl_c_stops_the_search():

@@ -27,7 +27,7 @@ def test_agrees_with_relaxing_every_arc_until_nothing_changes():
         goals = rng.sample(range(9), rng.choice([0, 1, 3]))
         seeds = np.array(list(starts), np.int32), np.array(list(starts.values()))
         growth = Growth(*seeds, tie_weight=graph.time, goals=np.array(goals, np.int32))
-        tree = dijkstra(graph.graph, graph.distance, growth, Budget().control)
+        tree = dijkstra(graph.graph, graph.outlay, growth, Budget().control)
         for node in goals or range(9):
             if node not in best:
                 assert tree.cost[node] == INFINITE

@@ -30,7 +30,7 @@ def test_the_union_is_the_efficient_labels_of_both():
 
     def labels_of(front):
         own = pool.costs[front.start : front.end].tolist()
-        return [(distance + front.distance, time + front.time) for distance, time in own]
+        return [(distance + front.outlay, time + front.time) for distance, time in own]
 
     for _ in range(1500):
         most, base = rng.choice([70, 1000, 2**30 - 60, 2**31]), rng.choice([0, 2**50])

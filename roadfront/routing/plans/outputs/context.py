@@ -10,9 +10,6 @@ from roadfront.network.ids import Id
 from roadfront.readers.tables.header import Header
 from roadfront.readers.times.windows import Window
 from roadfront.routing.plans.outputs.summary import Measure, measures
-from roadfront.routing.plans.roads import leg_roads
-from roadfront.search.base.budget import Budget
-from roadfront.search.base.interrupts import interruptibly
 from roadfront.terminals.files.read_terminals import USUAL_NAMES
 
 _PLAIN_FIELDS = ("objectives", "units", "terminals", "has_names")
@@ -65,25 +62,20 @@ class Context:
     roads: Callable[[], Roads]
 
     @classmethod
-    def of(cls, view: View, plan: Json, budget: Budget | None = None) -> "Context":
-        """Return the context of a plan. Its roads are searched for when they are asked for."""
-        spec, node_ids = view.spec, view.network().node_ids
+    def of(cls, views: Sequence[View], roads: Callable[[], Roads]) -> "Context":
+        """Return the context of a plan on some multigraphs, of which the first is its own."""
+        view, terminals = views[0], dict[str, Json]()
+        for is_placed in (True, False):
+            for each in views:
+                node_ids = each.network().node_ids
+                for stop in (s for s in each.spec.terminals if bool(s.unplaced) != is_placed):
+                    given = {"given": list(stop.given_point)} if stop.given_point else {}
+                    terminals.setdefault(str(stop.id), stop.describe(node_ids) | given)
         streets = None if view.network().coordinates is None else view.network().streets
-        terminals = [
-            stop.describe(node_ids)
-            | ({"given": list(stop.given_point)} if stop.given_point else {})
-            for stop in (*spec.stops, *(stop for _, stop in spec.unplaced))
-        ]
-
-        @cache
-        def roads() -> Roads:
-            if budget:
-                return leg_roads(view, plan, budget)
-            own = Budget(view.limits)
-            return interruptibly(own, lambda: leg_roads(view, plan, own))
-
         has_names = streets is not None and streets.has_names
-        return cls(spec.objectives, view.info["units"], terminals, has_names, roads)
+        return cls(
+            view.spec.objectives, view.info["units"], [*terminals.values()], has_names, cache(roads)
+        )
 
     @classmethod
     def from_json(cls, stored: Json) -> "Context":
@@ -97,7 +89,7 @@ class Context:
 
     @cached_property
     def measures(self) -> dict[str, Measure]:
-        """How to show what the plan calls `distance` and `time`."""
+        """How to show the plan's outlay and its time."""
         return measures(self.objectives, self.units)
 
     @cached_property

@@ -38,7 +38,18 @@ def geojson(context: Context, plan: Json) -> bytes:
         add("Point", stop.point, properties | ({"details": stop.details} if stop.details else {}))
 
     routes = list(enumerate(plan["routes"], 1))
-    shown = ("vehicle", "load", "distance", "time", "name", "duty", "waiting", "cost")
+    shown = (
+        "vehicle",
+        "load",
+        "distance",
+        "time",
+        "name",
+        "duty",
+        "waiting",
+        "cost",
+        "costs",
+        "totals",
+    )
     for (number, route), line in zip(routes, route_lines(context), strict=True):
         add("LineString", line, {"route": number} | {n: route[n] for n in shown if n in route})
     for number, route in routes:

@@ -13,7 +13,10 @@ from roadfront.routing.plans.outputs.maps import geojson, gpx
 from roadfront.routing.plans.outputs.media_types import check_format, plan_format_of
 from roadfront.routing.plans.outputs.older import completed
 from roadfront.routing.plans.outputs.sheets import csv_sheet, workbook
+from roadfront.routing.plans.roads import PlanRoads
 from roadfront.saving import write_whole
+from roadfront.search.base.budget import Budget
+from roadfront.search.base.interrupts import interruptibly
 
 _WRITERS: dict[str, Callable[[Context, Json], bytes]] = {
     "json": lambda _, plan: dumps(plan) + b"\n",
@@ -30,7 +33,8 @@ def save_plan(
     """Write a plan to a file, which appears whole or not at all.
 
     Args:
-        multigraph: The one that the plan was made on, which knows its stops and roads.
+        multigraph: The one that the plan was made on, which knows its stops and roads, and the
+            multigraphs of the vehicles of its latest plans.
         plan: From `plan_routes`.
         path: Where to write it.
         format: ``xlsx`` or ``csv`` for drivers, ``geojson`` or ``gpx`` along the roads, or
@@ -41,7 +45,12 @@ def save_plan(
     """
     if not (isinstance(multigraph, Multigraph) and isinstance(plan, dict) and "routes" in plan):
         raise input_error("Pass the multigraph, and then the plan that plan_routes made on it.")
-    context = Context.of(multigraph.view, plan)
+    view, others, budget = multigraph.view, multigraph.others, Budget(multigraph.view.limits)
+    roads, used = (
+        PlanRoads(view, others, plan["routes"], budget),
+        [others[each["multigraph"]] for each in plan["routes"] if "multigraph" in each],
+    )
+    context = Context.of([view, *used], lambda: interruptibly(budget, roads.described))
     write_whole(path, [export_plan(context, plan, format or plan_format_of(path))])
 
 

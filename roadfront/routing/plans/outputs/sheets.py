@@ -28,6 +28,8 @@ def csv_sheet(context: Context, plan: Json) -> bytes:
     """Return the visits. The byte-order mark tells a spreadsheet that the text is UTF-8."""
     clock, (titles, rows) = Clock(context), visits_table(context, plan)
     keys = list(dict.fromkeys([*FIRST_COLUMNS, *titles]))
+    later = [key for key in keys if key[0] == "totals"]  # after all that earlier releases wrote
+    keys = [key for key in keys if key not in later]
 
     def cell(key: Key, value: Any) -> str:
         return "" if value is None else csv_cell(clock.text(value) if key in TIMES else value)
@@ -42,6 +44,7 @@ def csv_sheet(context: Context, plan: Json) -> bytes:
                 for s in leg["directions"]
             )
             row[_DIRECTIONS] = "; ".join(steps)
+    keys += later
     lines = [[csv_cell(titles[key]) for key in keys]]
     lines += [[cell(key, row.get(key)) for key in keys] for row in rows]
     return "".join(",".join(cells) + "\r\n" for cells in lines).encode("utf-8-sig")

@@ -7,6 +7,13 @@ from roadfront.routing.plans.outputs.older import completed
 
 _HANDIER = {"m": ("km", 1000), "ft": ("mi", 5280), "s": ("min", 60), "ms": ("min", 60_000)}
 """The units that are too small for a route, each with the one to show and its size."""
+_PARTS = {
+    "fixed": "the vehicles",
+    "cost": "the roads",
+    "distance": "driving",
+    "time": "driving",
+    "toll_distance": "toll roads",
+}
 
 
 class Measure(NamedTuple):
@@ -35,13 +42,15 @@ class Measure(NamedTuple):
         return (self._replace(unit="h", size=60 * self.size) if is_long else self).text(amount)
 
 
+def measure_of(name: str, units: Mapping[str, str]) -> Measure:
+    """Return how to show an attribute."""
+    return Measure(name, *_HANDIER.get(units.get(name, ""), (units.get(name), 1)))
+
+
 def measures(objectives: Sequence[str], units: Mapping[str, str]) -> dict[str, Measure]:
-    """Return how to show what a plan calls `distance` and `time`."""
-    names = objectives[::-1] if objectives[0] == "time" else objectives
-    return {
-        key: Measure(name, *_HANDIER.get(units.get(name, ""), (units.get(name), 1)))
-        for key, name in zip(("distance", "time"), names, strict=True)
-    }
+    """Return how to show a plan's `outlay`, which its fields call ``distance``, and its `time`."""
+    outlay, time = objectives[::-1] if objectives[0] == "time" else objectives
+    return {"outlay": measure_of(outlay, units), "time": measure_of(time, units)}
 
 
 def stops_served(route: Mapping[str, Any]) -> list[Any]:
@@ -55,14 +64,22 @@ def route_title(number: int, route: Mapping[str, Any]) -> str:
     return f"Route {number} ({route['name']})" if route["name"] else f"Route {number}"
 
 
-def summarise(plan: dict[str, Any], shown: Mapping[str, Measure]) -> list[str]:
+def summarise(
+    plan: dict[str, Any], objectives: Sequence[str], units: Mapping[str, str]
+) -> list[str]:
     """Return lines of text: the totals, each route, the saving, and each unassigned stop."""
-    plan = completed(plan)
+    plan, shown = completed(plan), measures(objectives, units)
     routes, unassigned = plan["routes"], plan["unassigned"]
     sizes = [len(stops_served(route)) for route in routes]
 
     def driven(costs: Mapping[str, Any]) -> str:
-        return " and ".join(measure.text(costs[key]) for key, measure in shown.items())
+        outlay, totals = shown["outlay"].name, costs.get("totals", {})
+        totals = totals | {outlay: costs["distance"]}
+        names = dict.fromkeys(
+            name for name in ("distance", outlay) if name in totals and name != "cost"
+        )
+        parts = [measure_of(name, units).text(totals[name]) for name in names]
+        return " and ".join([*parts, shown["time"].hours(costs["time"])])
 
     def paid(costs: Mapping[str, Any]) -> str:
         duty, waiting = (shown["time"].hours(costs[key]) for key in ("duty", "waiting"))
@@ -76,7 +93,7 @@ def summarise(plan: dict[str, Any], shown: Mapping[str, Measure]) -> list[str]:
         lines.append(f"  {route_title(number, route)}: {', '.join(parts)}")
         lines += [f"    {each['detail']}" for each in route["violations"]]
     if routes:
-        lines += [f"In all: {paid(plan)}.", _saving(plan, shown)]
+        lines += [f"In all: {paid(plan)}.", *_bill(plan, units), *_saving(plan, shown)]
     if unassigned:
         lines.append(f"Unassigned: {_count(len(unassigned), 'stop')}")
     return lines + [f"  {each['id']} ({each['reason']}): {each['detail']}" for each in unassigned]
@@ -88,16 +105,35 @@ def _load(load: float | Mapping[str, float]) -> list[str]:
     return [f"load {' and '.join(parts)}"] if parts else []
 
 
-def _saving(plan: Mapping[str, Any], shown: Mapping[str, Measure]) -> str:
-    saved, share = plan["saving"], plan["saving"] / (plan["fastest_distance"] or 1)
-    longer = shown["time"].text(plan["time"] - plan["fastest_time"])
-    text = (
-        f"That saves {shown['distance'].text(saved)} ({share:.1%}) over the fastest paths in the "
-        f"same order, for {longer} more of driving."
+def _bill(plan: Mapping[str, Any], units: Mapping[str, str]) -> list[str]:
+    def part(name: str, amount: float) -> str:
+        if name in ("fixed", "cost"):
+            return f"{amount:,.2f} for {_PARTS[name]}"
+        measure = measure_of("time" if name == "duty" else name, units)
+        driven = measure.hours(plan["duty"] if name == "duty" else plan["totals"][name])
+        return f"{amount:,.2f} for {driven}" + f" of {_PARTS.get(name, name)}" * bool(measure.unit)
+
+    parts = [part(name, each) for name, each in plan.get("costs", {}).items() if round(each, 2)]
+    return [f"Of that cost: {', '.join(parts[:-1])} and {parts[-1]}."] if len(parts) > 1 else []
+
+
+def _saving(plan: Mapping[str, Any], shown: Mapping[str, Measure]) -> list[str]:
+    """Say what the choice of roads saves, unless that is nil to the digits that are shown."""
+    outlay, cheaper = shown["outlay"], plan.get("fastest_cost", 0) - plan.get("cost", 0)
+    if is_money := outlay.name == "cost" and "cost" in plan:
+        saved, whole, text = cheaper, plan["fastest_cost"], f"{cheaper:,.2f}"
+    else:
+        saved, whole, text = plan["saving"], plan["fastest_distance"], outlay.text(plan["saving"])
+    if round(saved / outlay.size, 2) <= 0:
+        return []
+    longer = shown["time"].hours(plan["time"] - plan["fastest_time"])
+    line = (
+        f"That saves {text} ({saved / whole:.1%}) over the fastest paths in the same order, for "
+        f"{longer} more of driving."
     )
-    if "cost" not in plan:
-        return text
-    return f"{text} It costs {plan['fastest_cost'] - plan['cost']:,.2f} less."
+    return [
+        f"{line} It costs {cheaper:,.2f} less." if round(cheaper, 2) > 0 and not is_money else line
+    ]
 
 
 def _count(number: int, noun: str) -> str:

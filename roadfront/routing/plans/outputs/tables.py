@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from roadfront.multigraph.view import Json
 from roadfront.network.units import METRES
 from roadfront.routing.plans.outputs.context import Context, Place, name_among
-from roadfront.routing.plans.outputs.summary import stops_served
+from roadfront.routing.plans.outputs.summary import measure_of, stops_served
 from roadfront.routing.plans.outputs.visits import Clock, Visit, place_of, visits_of
 
 TIMES = ("arrival", "start", "departure")
@@ -19,7 +19,7 @@ _GOODS = ("demand", "pickup", "load")
 _DURATIONS = ("time", "duty", "waiting")
 
 Key = str | tuple[str, str]
-"""A column: a plain one, one of goods with the name of its load, or ("details", its title)."""
+"""A column: a plain one, or a field of goods, totals, costs or details with a name in it."""
 Row = dict[Key, Any]
 
 
@@ -41,7 +41,12 @@ def visits_table(context: Context, plan: Json) -> Table:
         goods = []
     keys: list[Key] = ["route", *(["vehicle"] if "vehicle" in used else []), "position", "stop"]
     keys += [*name, *TIMES, "window", *goods, *(key for key in details if key not in name)]
-    return Table(_titles(context, [*keys, "distance", "time", "lat", "lon", "note"]), rows)
+    return Table(
+        _titles(
+            context, [*keys, "distance", "time", *_totals(context, plan), "lat", "lon", "note"]
+        ),
+        rows,
+    )
 
 
 def _visit_rows(context: Context, plan: Json) -> Iterator[Row]:
@@ -101,7 +106,7 @@ def directions_table(context: Context, plan: Json) -> Table:
 
 def distance_text(context: Context, metres: int) -> str:
     """Return the length of a step as a driver reads it, in miles where the network has those."""
-    if context.measures["distance"].unit == "mi":
+    if measure_of("distance", context.units).unit == "mi":
         return f"{metres / METRES['mi']:.2f} mi"
     return f"{metres / 1000:.1f} km" if metres >= 1000 else f"{metres} m"
 
@@ -143,6 +148,7 @@ def totals_table(context: Context, plan: Json) -> Table:
     keys: list[Key] = ["route", "vehicle", "depot", "stops", *loads, "departure", "arrival"]
     keys += ["distance", *_DURATIONS, *(["cost"] if "cost" in plan else [])]
     keys += ["name"] if any(row["name"] for row in rows) else []
+    keys += [*_totals(context, plan), *(("costs", name) for name in plan.get("costs", ()))]
     return Table(
         _titles(context, keys), [*rows, sums | _measured(context, plan) | {"route": "all"}]
     )
@@ -165,16 +171,30 @@ def _goods(fields: Json, names: Sequence[str], plain_load: str = "") -> dict[Any
     return found
 
 
+def _totals(context: Context, plan: Json) -> list[Key]:
+    """Return a column for each attribute that is driven, beside the objectives."""
+    totals = plan.get("totals", {})
+    return [("totals", name) for name in totals if totals[name] and name not in context.objectives]
+
+
 def _measured(context: Context, fields: Json) -> Row:
-    distance, time = context.measures["distance"], context.measures["time"]
+    outlay, time = context.measures["outlay"], context.measures["time"]
     row: Row = {key: time.value(fields[key]) for key in _DURATIONS if key in fields}
-    row["distance"] = distance.value(fields["distance"])
+    row["distance"] = outlay.value(fields["distance"])
+    for name, amount in (fields.get("totals") or {}).items():
+        row["totals", name] = measure_of(name, context.units).value(amount)
+    row |= {("costs", name): round(each, 2) for name, each in fields.get("costs", {}).items()}
     return row | ({"cost": round(fields["cost"], 2)} if "cost" in fields else {})
 
 
 def _titles(context: Context, keys: Sequence[Key]) -> dict[Key, str]:
     """Return a title for each column. A user's own gives way where it is taken."""
-    measured = {key: measure.title for key, measure in context.measures.items()}
+    measured = {
+        "distance": context.measures["outlay"].title,
+        "time": context.measures["time"].title,
+    }
+    if "cost" in keys and context.measures["outlay"].name == "cost":
+        measured["distance"] = "cost of the roads"
     measured |= {key: context.measures["time"]._replace(name=key).title for key in _DURATIONS[1:]}
     titles: dict[Key, str] = {}
     for key in sorted(keys, key=lambda each: each[0] == "details"):
@@ -182,7 +202,10 @@ def _titles(context: Context, keys: Sequence[Key]) -> dict[Key, str]:
             title = measured.get(key, key)
         else:
             field, name = key
-            title = name if field == "details" else f"{field} ({name})" if name else field
+            title = f"{'cost' if field == 'costs' else field} ({name})" if name else field
+            title = {"details": name, "totals": measure_of(name, context.units).title}.get(
+                field, title
+            )
         while title in titles.values():
             title += " (given)"
         titles[key] = title

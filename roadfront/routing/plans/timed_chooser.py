@@ -1,6 +1,6 @@
-"""A day on roads with traffic. Its legs are searched on the roads, whatever the multigraph has."""
+"""The choice of legs under traffic. They are searched on the roads, whatever the multigraph has."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection
 from copy import copy
 from dataclasses import replace
 from functools import cache, partial
@@ -13,9 +13,7 @@ from roadfront.multigraph.spec import EARLIEST
 from roadfront.multigraph.view import View
 from roadfront.network.weights import INFINITE, MAX_DECIMALS, unscaled
 from roadfront.routing.fronts import Fronts
-from roadfront.routing.plans.day import Course, Day
-from roadfront.routing.plans.request import PlanRequest
-from roadfront.routing.plans.tasks import Task
+from roadfront.routing.plans.choosers import Chooser, Course
 from roadfront.routing.traffic.legs import TimedLegs
 from roadfront.search.base.budget import Budget
 from roadfront.search.base.clock import DAY, MINUTE
@@ -31,14 +29,15 @@ _OPEN_ENDED_SHIFT = 0.5
 """A shift with no end is sampled for this share of a day."""
 
 
-class TimedDay(Day):
+class TimedChooser(Chooser):
     """Its `view` has, for the solver alone, two paths per pair at a typical departure."""
 
-    def __init__(self, view: View, request: PlanRequest, budget: Budget) -> None:
-        super().__init__(view, request, budget)
-        network, spec = view.network(), self.view.spec
+    def __init__(self, view: View, budget: Budget, shifts: tuple[int, int]) -> None:
+        """Prepare for vehicles whose `shifts` all lie between two moments."""
+        super().__init__(view, budget)
+        network, spec = view.network(), view.spec
         self._legs = TimedLegs(network, spec, self._samples, budget)
-        self._hours = self._hours_of_leaving()
+        self._hours = self._hours_of_leaving(*shifts)
         typical = (unscaled(each, MAX_DECIMALS) for each in self._hours.sum(axis=1) // 2)
         stops = tuple(
             stop._replace(windows=(), earliest=moment, latest=None, service_time=None)
@@ -47,14 +46,12 @@ class TimedDay(Day):
         rough = replace(spec, stops=stops, tolerance=0, keep="extremes").leaving(EARLIEST, network)
         search = cache(lambda: RowSearch(network, rough, budget, is_rough=True))
         rows = cache(lambda source: search().row(source, budget))
-        self.view = replace(self.view, spec=replace(spec, decimals=rough.decimals), fetch=rows)
+        self.view = replace(view, spec=replace(spec, decimals=rough.decimals), fetch=rows)
 
-    def _hours_of_leaving(self) -> Int64s:
+    def _hours_of_leaving(self, start: int, end: int) -> Int64s:
         """Return per terminal the first and about the last moment at which it may be left."""
-        spec, ends = self.view.spec, list(map(self.ends, range(len(self.request.vehicles))))
-        first = np.maximum(spec.earliest, min(self.windows[start][0, 0] for start, _ in ends))
-        last = np.minimum(spec.latest, max(self.windows[end][-1, 1] for _, end in ends))
-        day = DAY // self._legs.clock.tick
+        spec, day = self.view.spec, DAY // self._legs.clock.tick
+        first, last = np.maximum(spec.earliest, start), np.minimum(spec.latest, end)
         last = np.where(last == INFINITE, first + int(_OPEN_ENDED_SHIFT * day), last)
         return np.column_stack([first + spec.service, last.clip(first, first + day) + spec.service])
 
@@ -69,49 +66,42 @@ class TimedDay(Day):
             found.setdefault(clock.period[moment * clock.tick % DAY // MINUTE], moment)
         return list(found.values())
 
-    def fronts(self, source: Int64s, target: Int64s) -> Fronts:
+    def fronts(self, course: Course) -> Fronts:
         """Return the paths of some legs so far."""
-        fronts = self._legs.pool.fronts(source, target)
+        fronts = self._legs.pool.fronts(course.source, course.target)
         return fronts if self.view.spec.has_sides else fronts._replace(way=fronts.way[:0])
 
-    def _choose(self, course: Course, timetable: Timetable, terms: Terms) -> Choice:
-        if self._in_memory:
-            return self._legs.quickly(course.legs, timetable, terms)
-        return self._legs.exactly(course.legs, (course.source, course.target), timetable, terms)
+    def choose(self, course: Course, timetable: Timetable, terms: Terms) -> Choice:
+        """Return the cheapest start and legs of each tour."""
+        if self.in_memory:
+            return self._legs.quickly(self.legs(course), timetable, terms)
+        ends = course.source, course.target
+        return self._legs.exactly(self.legs(course), ends, timetable, terms)
 
-    def quickest(self, course: Course) -> Choice:
-        """Return the legs that reach each stop soonest, as if no last window closed."""
-        closes, count = self.timetable.closes.copy(), len(course.kinds)
-        closes[self.timetable.first[1:] - 1] = INFINITE
-        terms = Terms(np.tile([0.0, 1.0], (count, 1)), np.full((count, 2), INFINITE), False, 1)
-        return self._choose(course, self.timetable._replace(closes=closes), terms)
-
-    def fastest(self, course: Course, choice: Choice, timetable: Timetable) -> Choice:
+    def fastest(self, course: Course, timetable: Timetable, terms: Terms, like: Int64s) -> Choice:
         """Return the best start for each leg's fastest path at its departure."""
-        return self._choose(course, timetable, self._terms(course)._replace(width=1))
+        return self.choose(course, timetable, terms._replace(width=1))
+
+    def quickest(self, course: Course, timetable: Timetable) -> Choice:
+        """Return the legs that reach each stop soonest, as if no last window closed."""
+        closes, count = timetable.closes.copy(), len(course.kinds)
+        closes[timetable.first[1:] - 1] = INFINITE
+        terms = Terms(np.tile([0.0, 1.0], (count, 1)), np.full((count, 2), INFINITE), False, 1)
+        return self.choose(course, timetable._replace(closes=closes), terms)
 
     def unprune(self, sources: Collection[int], targets: Collection[int]) -> None:
         """Do nothing, since no path was ruled out."""
 
-    def obstacles(self, tasks: Iterable[Task], has_time: Callable[[], bool]) -> dict[Task, str]:
-        """Rule no task out before its legs have been searched on the roads.
+    def sieves(self) -> list[Chooser]:
+        """Searching the roads is slow, so the first passes what would fit on much slower legs."""
+        exact, plain = copy(self), Chooser(self.view, self._budget)
+        exact.in_memory = None
+        plain.in_memory = partial(_slower, self.in_memory) if self.in_memory else None
+        return [plain if self.in_memory else exact, exact]
 
-        That is slow, so a search passes the tasks that would fit even on much slower legs.
-        """
-        if self._in_memory:
-            plain = Day(self.view, self.request, self.budget)
-            with plain.searching(partial(_slower, self._in_memory)):
-                tasks = plain.obstacles(tasks, has_time)
-        exact = copy(self)
-        exact._in_memory = None
-        return Day.obstacles(exact, tasks, has_time)
-
-    def seconds_to_finish(self, fetching_seconds: float, needs_roads: bool) -> float:
-        """Return about how long it takes to search the legs of a whole plan on the roads."""
-        searches = (_FINISHING + needs_roads) * len(self.request.task_at)
-        return searches * self._legs.pool.seconds_per_pair + super().seconds_to_finish(
-            0, needs_roads
-        )
+    def seconds_per_leg(self, needs_roads: bool) -> float:
+        """Return about how long it takes to search a leg on the roads."""
+        return (_FINISHING + needs_roads) * self._legs.pool.seconds_per_pair
 
 
 def _slower(find: Callable[[Int64s, Int64s], Fronts], source: Int64s, target: Int64s) -> Fronts:
