@@ -94,7 +94,9 @@ def by_pyvrp(
     return result.cost() / TICKS / 1000 * (PER_KM if is_priced else 1)
 
 
-def by_vroom(multigraph: Multigraph, vans: int, is_priced: bool) -> tuple[list[dict], float]:
+def by_vroom(
+    multigraph: Multigraph, vans: int, is_priced: bool, lunch: dict | None = None
+) -> tuple[list[dict], float]:
     """Return VROOM's routes, on one core, and its seconds. It explores less at 1,000 stops."""
     (depot, *stops), (distances, durations) = (
         multigraph.view.spec.stops,
@@ -106,7 +108,12 @@ def by_vroom(multigraph: Multigraph, vans: int, is_priced: bool) -> tuple[list[d
     problem.set_costs_matrix("car", costs.astype(np.uint32))
     shift = vroom.TimeWindow(*window(depot))
     for van in range(vans):
-        problem.add_vehicle(vroom.Vehicle(van, 0, 0, capacity=[CAPACITY], time_window=shift))
+        breaks = []
+        if lunch:
+            opens, closes, duration = (TICKS * lunch[n] for n in ("earliest", "latest", "duration"))
+            breaks = [vroom.Break(van, [vroom.TimeWindow(opens, closes)], duration)]
+        own = vroom.Vehicle(van, 0, 0, capacity=[CAPACITY], time_window=shift, breaks=breaks)
+        problem.add_vehicle(own)
     for at, stop in enumerate(stops, 1):
         service, windows = round(TICKS * stop.service_time), [vroom.TimeWindow(*window(stop))]
         problem.add_job(

@@ -221,6 +221,8 @@ _VEHICLE_OPTIONS = {
     "latest": Option("When the shift ends."),
     "max_duration": Option("The most duty, such as '8 h'."),
     "max_distance": Option("The longest route, such as '200 km'."),
+    "max_driving": Option("The most driving, such as '9 h'."),
+    "breaks": Option("Such as '30 min 11:30-13:30; 45 min after 4.5 h'."),
     "max_stops": Option("The most stops on a route.", int),
     "reloads": Option("How often one may load again at its depot. Default: 0.", int),
     "skills": Option("What each has: fridge,lift."),
@@ -245,6 +247,13 @@ def plan(
     paths: Annotated[bool, _option("In JSON, add each leg's roads.", "--paths")] = False,
     time_limit: Annotated[float | None, _option("The most seconds to search. Default: 10.")] = None,
     seed: Annotated[int | None, _option("Of the search's random numbers. Default: 1.")] = None,
+    iterations: Annotated[
+        int | None, _option("End the search after so many, so that a seed gives one plan.")
+    ] = None,
+    skip: Annotated[
+        list[str] | None, _option("Terminals not to be served: bakery,inn. It may be repeated.")
+    ] = None,
+    now: Annotated[str | None, _option("Plan only from this time on, such as 11:00.")] = None,
     **options: Any,
 ) -> None:
     """Plan vehicles' routes from a network and a terminals file.
@@ -254,7 +263,7 @@ def plan(
     from app.cli.plan import PlanFiles, plan_from_files
 
     kind = _given(count=vehicles, **{name: options.pop(name) for name in _VEHICLE_OPTIONS})
-    search = _given(time_limit=time_limit, seed=seed)
+    search = _given(time_limit=time_limit, seed=seed, iterations=iterations, skip=skip, now=now)
     files = PlanFiles(fleet, routes, shipments)
     plan_from_files(_pipeline(out=out, **options), files, kind, search, paths=paths)
 

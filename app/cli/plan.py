@@ -1,7 +1,7 @@
 """`roadfront plan`: files in, routes out."""
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
@@ -42,6 +42,12 @@ def plan_from_files(
     pipeline = replace(pipeline, is_for_plan=True)
     file = pipeline.start(*filter(None, (files.fleet, files.shipments)))
     request, fleet_lines = _request(pipeline, file, files, kind)
+    if "skip" in search:  # an id may itself have a comma
+        ids = {
+            str(each.get("id") if isinstance(each, Mapping) else each.id) for each in file.terminals
+        }
+        parts = ([each] if each in ids else each.split(",") for each in search["skip"])
+        search = search | {"skip": [name.strip() for part in parts for name in part]}
     run = _plan_remotely if pipeline.url else _plan_here
     graphs = partial(
         with_multigraphs, pipeline, request.pop("vehicles"), (files.fleet or Path("-")).parent

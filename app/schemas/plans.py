@@ -15,6 +15,16 @@ Costs = Annotated[
 ]
 
 
+class BreakRule(Body):
+    """A break within a window, or after so much driving."""
+
+    duration: float | str = Field(description="Such as `30 min`.")
+    earliest: Moment = None
+    latest: Moment = Field(None, description="When it must have begun, on a route under way then.")
+    always: bool | None = Field(None, description="Whether it is due on every route.")
+    after_driving: float | str | None = Field(None, description="Such as `4.5 h`.")
+
+
 class Vehicle(Body):
     """One kind of vehicle. `earliest` and `latest` are its shift."""
 
@@ -31,6 +41,8 @@ class Vehicle(Body):
     max_duration: float | str | None = Field(None, description="The most duty, such as `8 h`.")
     max_distance: float | str | None = Field(None, description="Such as `200 km`.")
     max_stops: int | None = None
+    max_driving: float | str | None = Field(None, description="The most driving, such as `9 h`.")
+    breaks: list[BreakRule] | str | None = None
     fixed_cost: Number | None = Field(
         None, description="Of using one: money if there are prices, and else distance."
     )
@@ -54,6 +66,9 @@ class GivenRoute(BaseModel):
 
     vehicle: int = Field(0, description="Its kind, as a position in `vehicles`.")
     stops: list[Id] = Field(description="In order. Its depot among them is a reload.")
+    done: int | None = Field(None, description="How many of its stops are served.")
+    locked: bool | None = Field(None, description="Whether its stops stay on this vehicle.")
+    ended: bool | None = Field(None, description="Whether it serves nothing more.")
 
 
 class PlanRequest(JobRequest):
@@ -74,6 +89,17 @@ class PlanRequest(JobRequest):
         description="The most seconds to search. With 0, `routes` are only timed and checked.",
     )
     seed: int = DEFAULT_SEED
+    skip: list[SkipValidation[Id]] | None = Field(None, description="Terminals not to be served.")
+    now: Moment = Field(None, description="Nothing that is not yet done happens before it.")
+    iterations: int | None = Field(None, description="Ends the search in place of `time_limit`.")
+
+
+class Break(BaseModel):
+    """A driver's break."""
+
+    leg: int = Field(description="From 0. It runs from the end of one service to the next.")
+    start: float
+    duration: float
 
 
 class Violation(BaseModel):
@@ -108,6 +134,10 @@ class PlannedRoute(Route):
     fastest_time: float
     fastest_cost: float | None = None
     violations: list[Violation]
+    breaks: list[Break] = []
+    done: int | None = Field(None, description="As on the route that was given.")
+    locked: bool | None = None
+    ended: bool | None = None
 
 
 class Unassigned(BaseModel):
@@ -124,6 +154,8 @@ class Unassigned(BaseModel):
         "max_stops",
         "max_distance",
         "max_duration",
+        "max_driving",
+        "breaks",
         "shipment",
         "vehicles",
         "routes",
@@ -152,6 +184,8 @@ class Plan(BaseModel):
     feasible: bool = Field(description="False if given routes break a rule.")
     tolerance: float = Field(description="The multigraph's.")
     keep: str = Field(description="The multigraph's.")
+    seed: int | None = None
+    iterations: int | None = Field(None, description="Those asked for, or else those that ran.")
     warnings: list[str]
     routes: list[PlannedRoute]
     unassigned: list[Unassigned]

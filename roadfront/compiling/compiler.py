@@ -20,6 +20,7 @@ import numpy as np
 from numba.core import caching, serialize
 
 from roadfront.compiling import cache_folder
+from roadfront.compiling.parts import PartCompiler
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -28,8 +29,10 @@ int64 = cast(Callable[[Any], int], np.int64)
 uint32 = cast(Callable[[Any], int], np.uint32)
 """Makes a value an index that compiled code need not check for being negative."""
 ZERO, NONE = int64(0), int64(-1)
+NO, YES = cast(tuple[bool, bool], (np.False_, np.True_))
 """Numba compiles a callee afresh for each literal that it is passed, but not for these."""
-_INNER = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_INNER: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_INNER |= {"pipeline_class": PartCompiler}
 _IMPORT = re.compile(r"^ *(?:from +([\w.]+) +)?import +(\([^)]*\)|.*)", re.MULTILINE)
 """The formatter puts each at the start of a line. Parsing would add a second to every start."""
 _COMMENT, _DOTTED = re.compile("#.*"), re.compile(r"[\w.]+")

@@ -18,7 +18,7 @@ from roadfront.routing.traffic.legs import TimedLegs
 from roadfront.search.base.budget import Budget
 from roadfront.search.base.interrupts import interruptibly
 from roadfront.search.routes.leg_choice import choose_legs
-from roadfront.search.routes.legs import TOO_LONG, Terms
+from roadfront.search.routes.legs import HALTS, TOO_LONG, Terms
 
 _MOST_EDGES = 4_000_000
 """Routes whose fronts hold more edges than this (64 MB) are answered in several passes."""
@@ -144,7 +144,7 @@ def _describe(view: View, answers: _Answers) -> list[Json]:
 
 def describe_legs(spec: Spec, sources: Int64s, targets: Int64s, chosen: Int64s) -> list[Json]:
     """Return chosen legs as users get them."""
-    ids, (keys, outlays, times, *moments, ways) = spec.ids, chosen.T
+    ids, (keys, outlays, times, *moments, ways) = spec.ids, chosen.T[:HALTS]
     ends = sources.tolist(), targets.tolist()
     columns = *ends, keys.tolist(), describe_costs(spec, outlays, times), *map(_moments, moments)
     legs = [

@@ -167,7 +167,8 @@ def _plan_request(store: Store, multigraph: Job, fields: Json) -> PlanRequest:
 
 def _check_plan(store: Store, multigraph: Job, fields: Json) -> Checked:
     request = _plan_request(store, multigraph, fields)
-    stored_as = max(multigraph.format, PRICES_FORMAT if request.others else RULES_FORMAT)
+    is_new = request.others or any(each.breaks for each in request.vehicles)
+    stored_as = max(multigraph.format, PRICES_FORMAT if is_new else RULES_FORMAT)
     return Checked(fields | {"multigraph": multigraph.id}, 1, request.warnings, stored_as)
 
 

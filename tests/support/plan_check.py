@@ -52,8 +52,10 @@ class Roads:
                 continue
             totals = self._totals(list(edges), source, target)
             if self.network.traffic:
-                ends = source, target, leg["departure"]
-                totals["time"] = arrival_between(self.network, edges, *ends) - leg["departure"]
+                halts = leg.get("halts", ())
+                end = arrival_between(self.network, edges, source, target, leg["departure"], halts)
+                standing = sum(until - since for since, until in halts if until <= end + 1e-5)
+                totals["time"] = end - leg["departure"] - standing
             if {name: totals[name] for name in leg["totals"]} == stated:
                 return edges
         raise AssertionError(leg)
@@ -86,7 +88,9 @@ class Roads:
         return {name: total(name) for name in network.attributes}
 
 
-def check_plan(plan, network, terminals, vehicles, shipments=(), side="any"):
+def check_plan(
+    plan, network, terminals, vehicles, shipments=(), side="any", now=0, skip=(), may_be_late=False
+):
     """Check a plan that was made with `paths`, whose terminals all have one `side`.
 
     A vehicle's `network` is the one that it drives on, if that is another. One that has ``cost`` is
@@ -101,9 +105,13 @@ def check_plan(plan, network, terminals, vehicles, shipments=(), side="any"):
     for route in plan["routes"]:
         vehicle = {"depot": first} | vehicles[route["vehicle"]]
         roads, stops = Roads(own := vehicle.get("network", network)), placed[own]
-        _check_times(route, vehicle, stops, roads)
-        _check_goods(route, vehicle, stops, shipments)
-        turns, far = manners(route, stops, roads)
+        vehicle |= {"open": True} if route.get("ended") else {}
+        driven = route | {"legs": [_with_halts(route, at) for at in range(len(route["legs"]))]}
+        _check_times(driven, vehicle, stops, roads, now)
+        _check_breaks(driven, vehicle)
+        if not route.get("ended") and not (skip and route.get("done")):  # which has spare goods
+            _check_goods(route, vehicle, stops, shipments)
+        turns, far = manners(driven, stops, roads)
         assert side == "any" or not turns
         assert side != "curb" or not far
     used = Counter(route["vehicle"] for route in plan["routes"])
@@ -113,13 +121,13 @@ def check_plan(plan, network, terminals, vehicles, shipments=(), side="any"):
     }
     listed = [stop for route in plan["routes"] for stop in route["stops"] if stop not in depots]
     listed += [each["id"] for each in plan["unassigned"]]
-    assert Counter(listed) == Counter(stops.keys() - depots)
+    assert Counter(listed) == Counter(stops.keys() - depots - set(skip))
     for name in {"distance", "time", "duty", "waiting", "cost"} & plan.keys():
         assert plan[name] == pytest.approx(sum(route[name] for route in plan["routes"]))
     for field, parts in ((field, plan.get(field, {})) for field in ("totals", "costs")):
         sums = {name: sum(each[field].get(name, 0) for each in plan["routes"]) for name in parts}
         assert parts == pytest.approx(sums)
-    assert plan["feasible"]
+    assert plan["feasible"] or may_be_late
 
 
 def manners(route, stops, roads):
@@ -145,8 +153,40 @@ def _metres_to_the_right(line, point):
     return (ahead.x * behind.y - behind.x * ahead.y) / behind.distance(ahead)
 
 
-def _check_times(route, vehicle, stops, roads):
+def _with_halts(route, at):
+    own = (each for each in route["breaks"] if each["leg"] == at)
+    return route["legs"][at] | {"halts": [(b["start"], b["start"] + b["duration"]) for b in own]}
+
+
+def _check_breaks(route, vehicle):
+    """The driver drives whenever there is road left and no break."""
+    rules, taken = vehicle.get("breaks", ()), route["breaks"]
+    limits = [rule for rule in rules if "after_driving" in rule]
+    since = [0] * len(limits)
+    assert len(taken) == sum(len(leg["halts"]) for leg in route["legs"])
+    for leg in route["legs"]:
+        clock, left, end = leg["departure"], leg["time"], leg["arrival"] + leg["wait"]
+        for begins, ends in [*leg["halts"], (end, end)]:
+            assert clock - 1e-5 <= begins <= ends <= end + 1e-5
+            driven = min(left, begins - clock)
+            clock, left = ends, left - driven
+            for at, rule in enumerate(limits):
+                assert since[at] + driven <= rule["after_driving"] + 1e-5
+                since[at] = 0 if ends - begins >= rule["duration"] - 1e-5 else since[at] + driven
+        assert left < 1e-4
+    for rule in (rule for rule in rules if "after_driving" not in rule):
+        opens, closes = rule.get("earliest", 0), rule.get("latest", math.inf)
+        is_due = rule.get("always") or route["start"] <= closes < route["end"]
+        had = (b for b in taken if b["duration"] >= rule["duration"] - 1e-5)
+        assert not is_due or any(opens <= each["start"] <= closes for each in had)
+    assert route["time"] <= vehicle.get("max_driving", math.inf) + 1e-6
+
+
+def _check_times(route, vehicle, stops, roads, now):
     names, legs = route["stops"], route["legs"]
+    served = [0, *(at for at, name in enumerate(names) if at and name != names[0])]
+    resumes = served[route.get("done", 0)]
+    assert resumes or route["start"] >= now
     assert names[0] == vehicle["depot"]
     assert vehicle.get("open") or names[-1] == vehicle.get("end", vehicle["depot"])
     assert [(leg["source"], leg["target"]) for leg in legs] == list(pairwise(names))
@@ -154,12 +194,18 @@ def _check_times(route, vehicle, stops, roads):
     assert vehicle.get("earliest", 0) <= clock == _opening(stops[names[0]], clock)
     for at, leg in enumerate(legs, 1):
         source, target = stops[leg["source"]], stops[leg["target"]]
-        assert leg["departure"] == pytest.approx(
-            clock + (source.service_time or 0), abs=1e-5, rel=0
-        )
+        leaves = max(clock + (source.service_time or 0), now if at > resumes else 0)
+        assert leg["departure"] == pytest.approx(leaves, abs=1e-5, rel=0)
         roads.drive(leg, source, target)
-        assert leg["arrival"] == pytest.approx(leg["departure"] + leg["time"], abs=1e-5, rel=0)
-        clock = _opening(target, leg["arrival"])
+        arrival = leg["departure"] + leg["time"]
+        for begins, ends in leg["halts"]:
+            arrival += ends - begins if begins < arrival - 1e-5 else 0
+        ready = max([arrival, *(ends for _, ends in leg["halts"])])
+        is_home = at == len(legs) and not vehicle.get("open")
+        assert leg["arrival"] == pytest.approx(ready if is_home else arrival, abs=1e-5, rel=0)
+        clock = _opening(target, ready - 1e-7)
+        if "late" in leg:
+            assert leg["late"] == pytest.approx((clock := ready) - target.latest, abs=1e-5)
         assert clock < math.inf
         if at < len(legs) or vehicle.get("open"):
             assert leg["wait"] == pytest.approx(clock - leg["arrival"], abs=1e-5)

@@ -17,7 +17,7 @@ from tests.support.driving import Driver
 DAY = 86_400
 
 
-def _after(traffic, clock, usual, metres=0, curve=0):
+def _after(traffic, halts, clock, usual, metres=0, curve=0):
     """Return when a stretch ends that takes `usual` seconds, unless its curve has a speed."""
     starts, left = [*(60 * traffic.starts).tolist(), DAY], 1
     while True:
@@ -25,14 +25,19 @@ def _after(traffic, clock, usual, metres=0, curve=0):
         period = bisect_right(starts, moment) - 1
         kph = traffic.speeds[period, curve] / 1e6
         whole = metres * 3.6 / kph if kph else usual * traffic.factors[period]
-        if left * whole <= starts[period + 1] - moment:
+        until = day * DAY + starts[period + 1]
+        until, resumes = min([(until + 1e-9, until), *(each for each in halts if each[1] > clock)])
+        if left * whole <= until - clock + 1e-6 * bool(halts):
             return float(clock + left * whole)
-        left -= (starts[period + 1] - moment) / whole
-        clock = day * DAY + starts[period + 1]
+        left -= (min(until, resumes) - clock) / whole
+        clock = resumes
 
 
-def arrival(network, edges, departure, before=0, until=1):
-    """Return when some edges end, driven from a share of the first to a share of the last."""
+def arrival(network, edges, departure, before=0, until=1, halts=()):
+    """Return when some edges end, driven from a share of the first to a share of the last.
+
+    The vehicle stands still between the two moments of each of the `halts`.
+    """
     traffic, clock = network.traffic, departure
     distance, time = (network.weights[name] for name in ("distance", "time"))
     turns = amounts(network, list(edges), "time") - time.values[list(edges)]
@@ -40,19 +45,19 @@ def arrival(network, edges, departure, before=0, until=1):
         share = (until if at == len(edges) - 1 else 1) - (0 if at else before)
         metres, seconds = (each.values[edge] / 10**each.decimals for each in (distance, time))
         delay = traffic.delays[edge] if len(traffic.delays) else 0
-        clock = _after(traffic, clock, turns[at] / 10**time.decimals + share * delay)
+        clock = _after(traffic, halts, clock, turns[at] / 10**time.decimals + share * delay)
         clock = _after(
-            traffic, clock, share * (seconds - delay), share * metres, traffic.curve[edge]
+            traffic, halts, clock, share * (seconds - delay), share * metres, traffic.curve[edge]
         )
     return clock
 
 
-def arrival_between(network, edges, source, target, departure):
+def arrival_between(network, edges, source, target, departure, halts=()):
     """Do as `arrival` does, between the places of two stops."""
     if not len(edges):
         return departure
     shares = dict(source.along).get(edges[0], 0), dict(target.along).get(edges[-1], 1)
-    return arrival(network, edges, departure, *shares)
+    return arrival(network, edges, departure, *shares, halts)
 
 
 def with_traffic(rng, network, *, is_uniform=False):

@@ -17,9 +17,9 @@ from pyvrp.search._search import SearchSpace, Solution
 
 from roadfront.deadlines import Deadline
 from roadfront.routing.plans.day import Day
+from roadfront.routing.plans.given import Tour
 from roadfront.routing.plans.pyvrp_bounds import most_penalties
 from roadfront.routing.plans.pyvrp_model import Model, Problem
-from roadfront.routing.plans.request import Tour
 
 _NEIGHBOURS, _MOST_PERTURBED = 30, 20
 """PyVRP's own 50 and 25 suit searches of minutes. These give several times the iterations."""

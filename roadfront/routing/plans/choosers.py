@@ -9,15 +9,14 @@ import numpy as np
 
 from roadfront.arrays import Int64s, offsets, ranges
 from roadfront.multigraph.view import View
-from roadfront.network.weights import INFINITE
 from roadfront.routing.fronts import Fronts, gather
 from roadfront.routing.plans.unpruned import with_all_paths
 from roadfront.search.base.budget import Budget
 from roadfront.search.routes.leg_choice import choose_legs
-from roadfront.search.routes.legs import WAY, Choice, Legs, Terms
+from roadfront.search.routes.legs import EXACT, WAY, Choice, Effort, Legs, Terms
 from roadfront.search.routes.timetable import Timetable
 
-_SEARCH_WIDTH = 48
+_QUICK, _QUICK_WITH_BREAKS, _SOONEST = Effort(48, False), Effort(12, False), Effort(1, True)
 
 
 class Course(NamedTuple):
@@ -26,6 +25,7 @@ class Course(NamedTuple):
     Attributes:
         kinds: Per tour, of vehicle.
         first: Tour ``t`` has the legs ``first[t]:first[t + 1]``.
+        rules: Per tour, as in `Terms`.
         left: Per leg, the entry of a timetable that it leaves.
         reached: Likewise, that it reaches.
         source: Per leg, the position of the terminal that it leaves.
@@ -34,6 +34,7 @@ class Course(NamedTuple):
 
     kinds: list[int]
     first: Int64s
+    rules: Int64s
     left: Int64s
     reached: Int64s
     source: Int64s
@@ -43,7 +44,8 @@ class Course(NamedTuple):
         """Return some of the tours, and which legs those have."""
         sizes = np.diff(self.first)[tours]
         legs, kinds = ranges(self.first[tours], sizes), [self.kinds[at] for at in tours]
-        return Course(kinds, offsets(sizes), *(each[legs] for each in self[2:])), legs
+        own = (each[legs] for each in self[3:])
+        return Course(kinds, offsets(sizes), self.rules[tours], *own), legs
 
 
 class Chooser:
@@ -77,8 +79,9 @@ class Chooser:
 
     def choose(self, course: Course, timetable: Timetable, terms: Terms) -> Choice:
         """Return the cheapest start and legs of each tour."""
-        terms = terms._replace(width=_SEARCH_WIDTH) if self.in_memory else terms
-        return choose_legs(self.legs(course), timetable, terms, self._budget)
+        quick = _QUICK_WITH_BREAKS if len(terms.breaks) else _QUICK
+        effort = quick if self.in_memory else EXACT
+        return choose_legs(self.legs(course), timetable, terms, self._budget, effort)
 
     def fastest(self, course: Course, timetable: Timetable, terms: Terms, like: Int64s) -> Choice:
         """Return the best start for the fastest edges whose sides are `like` some legs'."""
@@ -91,13 +94,9 @@ class Chooser:
             legs._replace(start=starts, end=starts + 1), timetable, terms, self._budget
         )
 
-    def quickest(self, course: Course, timetable: Timetable) -> Choice:
-        """Return the legs of least driving, as if no stop had a window."""
-        size, count = len(timetable.service), len(course.kinds)
-        opens, closes = np.zeros(size, np.int64), np.full(size, INFINITE)
-        always = Timetable(np.arange(size + 1), opens, closes, timetable.service)
-        terms = Terms(np.tile([0.0, 1.0], (count, 1)), np.full((count, 2), INFINITE), True)
-        return choose_legs(self.legs(course), always, terms, self._budget)
+    def quickest(self, course: Course, timetable: Timetable, terms: Terms) -> Choice:
+        """Return the legs that reach each stop soonest."""
+        return choose_legs(self.legs(course), timetable, terms, self._budget, _SOONEST)
 
     def unprune(self, sources: Collection[int], targets: Collection[int]) -> None:
         """Give some pairs the paths that their windows ruled out."""

@@ -11,21 +11,22 @@ from roadfront.multigraph.spec import Spec
 from roadfront.multigraph.view import Json, View
 from roadfront.network.weights import MAX_DECIMALS, scaled, unscaled
 from roadfront.routing.legs import describe_costs, describe_legs
+from roadfront.routing.plans.break_table import breaks_taken
 from roadfront.routing.plans.choosers import Course
 from roadfront.routing.plans.day import Day
 from roadfront.routing.plans.graphs import aligned, graph_id
 from roadfront.routing.plans.reasons import violation
 from roadfront.routing.plans.rules import on_board
 from roadfront.routing.plans.tasks import Load
-from roadfront.routing.plans.timing import Timed
-from roadfront.search.routes.legs import ARRIVAL, OUTLAY, TIME, WAIT, WAY
+from roadfront.routing.plans.timing import Schedule, broken_rules
+from roadfront.search.routes.legs import ARRIVAL, OUTLAY, TIME, WAIT, WAY, Choice
 
 _SUMS = ("distance", "time", "duty", "waiting", "fastest_distance", "fastest_time")
 
 
-def describe(day: Day, driven: Timed, unassigned: list[Json], warnings: list[str]) -> Json:
+def describe(driven: Schedule, unassigned: list[Json], warnings: list[str]) -> Json:
     """Return the plan of some tours, as far as their roads need not be known."""
-    request, legs = day.request, dict[int, Json]()
+    day, request, legs = driven.day, driven.day.request, dict[int, Json]()
     for graph, part, _, own in day.by_graph(driven.course):
         view, chosen = aligned(request.graphs[graph], request.spec), driven.choice.legs[own]
         described = describe_legs(_in_units_of(day, view.spec), part.source, part.target, chosen)
@@ -35,7 +36,11 @@ def describe(day: Day, driven: Timed, unassigned: list[Json], warnings: list[str
             )
         legs |= zip(own.tolist(), described, strict=True)
     in_order = [legs[at] for at in range(len(legs))]
-    routes = [_route(day, driven, at, in_order) for at in range(len(driven.tours))]
+    fastest = day.fastest(driven.course, driven.choice)
+    routes = [_route(driven, fastest, at, in_order) for at in range(len(driven.tours))]
+    for name, choice in {"cost": driven.choice, "fastest_cost": fastest}.items():
+        for route, cost in zip(routes, day.costs(driven.course, choice), strict=True):
+            route.update({name: round(cost, MAX_DECIMALS)} if request.is_priced else {})
     sums = (*_SUMS, "cost", "fastest_cost") if request.is_priced else _SUMS
     plan: Json = {name: total([route[name] for route in routes]) for name in sums}
     return plan | {
@@ -67,8 +72,8 @@ def _find_keys(view: View, course: Course, outlays: Int64s, ways: Int64s, legs: 
         leg["key"] = int(is_same.argmax()) if is_same.any() else None
 
 
-def _route(day: Day, driven: Timed, number: int, all_legs: list[Json]) -> Json:
-    request, tour = day.request, driven.tours[number]
+def _route(driven: Schedule, on_fastest: Choice, number: int, all_legs: list[Json]) -> Json:
+    day, request, tour = driven.day, driven.day.request, driven.tours[number]
     view = request.graphs[request.vehicles[tour.kind].graph]
     spec = _in_units_of(day, view.spec)
     vehicle, own = (
@@ -86,24 +91,24 @@ def _route(day: Day, driven: Timed, number: int, all_legs: list[Json]) -> Json:
 
     for leg, load, late in zip(legs, loads, driven.late[own].tolist(), strict=True):
         leg.update({"load": goods(load)} | ({"late": _plain(late)} if late else {}))
-    for leg, stop in zip(legs, tour.stops, strict=False):
-        task = request.task_at.get(stop)
+    for leg, stop in zip(legs, (*vehicle.done, *tour.stops), strict=False):
+        task = request.goods.task_at.get(stop)
         if task and stop == task.stops[-1] and any(task.unloaded):
             leg["demand"] = goods(task.unloaded)
         if task and stop == task.stops[0] and any(task.loaded):
             leg["pickup"] = goods(task.loaded)
     if vehicle.end is None:
         legs.pop()
-    fastest = driven.fastest.legs[own]
+    fastest = on_fastest.legs[own]
     (outlay, time, totals), (fastest_outlay, fastest_time, _) = describe_costs(
         spec,
         np.array([chosen[:, OUTLAY].sum(), fastest[:, OUTLAY].sum()]),
         np.array([chosen[:, TIME].sum(), fastest[:, TIME].sum()]),
     )
     end, duty = int(chosen[-1, ARRIVAL]), int(driven.choice.totals[number, 1])
-    violations = [violation(day, each) for each in driven.breaches[number]]
+    violations = [violation(day, each) for each in broken_rules(driven, number)]
     route = {
-        "vehicle": tour.kind,
+        "vehicle": vehicle.number,
         "name": vehicle.name,
         "stops": [legs[0]["source"], *(leg["target"] for leg in legs)],
         "open": vehicle.end is None,
@@ -112,14 +117,19 @@ def _route(day: Day, driven: Timed, number: int, all_legs: list[Json]) -> Json:
         "end": _plain(end),
         "duty": _plain(duty),
         "waiting": _plain(int(chosen[:-1, WAIT].sum())),
+        "breaks": [
+            {"leg": leg, "start": _plain(start), "duration": _plain(duration)}
+            for leg, start, duration in breaks_taken(chosen)
+        ],
         "fastest_distance": fastest_outlay,
         "fastest_time": fastest_time,
     }
     if view is not request.main:
         route["multigraph"] = graph_id(view)
-    if request.is_priced:
-        route["cost"] = round(driven.costs[number], MAX_DECIMALS)
-        route["fastest_cost"] = round(driven.fastest_costs[number], MAX_DECIMALS)
+    if standing := vehicle.standing:
+        done = len(standing.done) - standing.done.count(vehicle.depot)
+        given = {"done": done, "locked": standing.is_locked, "ended": standing.is_ended}
+        route |= {name: each for name, each in given.items() if each}
     return route | {
         "feasible": not violations,
         "violations": violations,

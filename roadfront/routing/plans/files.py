@@ -25,13 +25,14 @@ _OTHER_NAMES = {
     "earliest": "shiftstart starttime",
     "latest": "shiftend endtime",
     "skills": "skill",
+    "breaks": "break",
 }
 _ESCAPE = re.compile(r"^'(?=[-+=@])")
 """What CSV puts before text that a spreadsheet would take for a formula."""
 _FIELDS = (*(name for name in VEHICLE_FIELDS if name != "multigraph"), *GRAPH_FIELDS)
 _SIZES = re.compile(r"(height|width|length|weight)\W*[:=]", re.IGNORECASE)
-_TEXTS = ("name", "depot", "end", "skills", "profile", "vehicle", "closed")
-_LIMITS = {"max_duration": "time", "max_distance": "distance"}
+_TEXTS = ("name", "breaks", "depot", "end", "skills", "profile", "vehicle", "closed")
+_LIMITS = {"max_duration": "time", "max_driving": "time", "max_distance": "distance"}
 _FLAGS = dict.fromkeys(("true", "yes", "y", "x", "1"), True) | dict.fromkeys(
     ("false", "no", "n", "0"), False
 )

@@ -1,6 +1,7 @@
 """Windows in the small hours, which in a night shift mean that night."""
 
 from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -36,7 +37,7 @@ def in_the_night(
     """
     if unit not in SECONDS:
         return Nights(({},) * len(vehicles), {})
-    day, alike = round(DAY / SECONDS[unit], 6), dict[tuple[Windows, bool], list[int]]()
+    day, alike = _day(unit), dict[tuple[Windows, bool], list[int]]()
     for at in served:
         alike.setdefault((stops[at].open_during, stops[at].earliest is None), []).append(at)
 
@@ -50,7 +51,7 @@ def in_the_night(
                 found |= dict.fromkeys(positions, moved)
         return found
 
-    shifts = [(each.leaves.windows[0][0], each.returns.windows[-1][1]) for each in vehicles]
+    shifts = list(map(_shift, vehicles))
     by_kind, for_all = tuple(map(moved_for, shifts)), dict[int, Windows]()
     for (windows, _), positions in alike.items():
         own = {shift: moved_for(shift).get(positions[0], windows) for shift in set(shifts)}
@@ -60,6 +61,36 @@ def in_the_night(
         elif windows not in readings:
             for_all |= dict.fromkeys(positions, readings.pop())
     return Nights(by_kind, dict(sorted(for_all.items())))
+
+
+def with_night_breaks(vehicle: Vehicle, unit: str | None) -> Vehicle:
+    """Return a kind of vehicle with the windows of its breaks as its shift takes them."""
+    if (
+        not vehicle.breaks
+        or unit not in SECONDS
+        or not (move := _mover(_shift(vehicle), _day(unit)))
+    ):
+        return vehicle
+    windows = (move(False, each.earliest, each.latest) for each in vehicle.breaks)
+    moved = zip(vehicle.breaks, windows, strict=True)
+    return replace(vehicle, breaks=tuple(b._replace(earliest=a, latest=z) for b, (a, z) in moved))
+
+
+def that_night(now: float, vehicles: Sequence[Vehicle], unit: str | None) -> float:
+    """Return a moment a day later if it is before every shift, and then within a night shift."""
+    shifts = set(map(_shift, vehicles))
+    if unit not in SECONDS or any(now >= start for start, _ in shifts):
+        return now
+    movers = filter(None, (_mover(each, _day(unit)) for each in shifts))
+    return max((move(False, now, now)[0] for move in movers), default=now)
+
+
+def _shift(vehicle: Vehicle) -> Window:
+    return vehicle.leaves.windows[0][0], vehicle.returns.windows[-1][1]
+
+
+def _day(unit: str) -> float:
+    return round(DAY / SECONDS[unit], 6)
 
 
 def with_windows(stop: Stop, windows: Windows) -> Stop:

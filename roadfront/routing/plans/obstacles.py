@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 
 from roadfront.routing.plans.day import Day
-from roadfront.routing.plans.request import Tour
-from roadfront.routing.plans.rules import OUT_OF_TIME, RULES, best_hopes
+from roadfront.routing.plans.rules import OUT_OF_TIME, RULES, alone, best_hopes
 from roadfront.routing.plans.tasks import Task
 
-_NO_OBSTACLE: dict[str, Any] = {"name": None, "count": 1, "fixed_cost": 0, "prices": None}
+_NO_OBSTACLE: dict[str, Any] = dict.fromkeys(("number", "name", "count", "fixed_cost", "prices"))
 """Kinds that differ only in these fields can serve the same tasks."""
 
 
@@ -32,12 +31,13 @@ def _sieved(day: Day, tasks: list[Task], has_time: Callable[[], bool]) -> dict[T
     hopes = best_hopes(day.request, tasks)
     for kind in day.cheapest_first:
         vehicle = replace(day.request.vehicles[kind], **_NO_OBSTACLE)
-        own = () if vehicle in tried else np.flatnonzero(reached < hopes(kind))
+        is_gone = vehicle.standing and vehicle.standing.is_ended
+        own = () if is_gone or vehicle in tried else np.flatnonzero(reached < hopes(kind))
         if len(own) and tried and not has_time():
             return {tasks[at]: OUT_OF_TIME for at in np.flatnonzero(reached < len(RULES))}
         if len(own):
-            alone = day.judge([Tour(kind, tasks[at].stops) for at in own])
-            ranks = [rank[each] if isinstance(each, str) else len(RULES) for each in alone]
+            judged = day.judge([alone(day.request, kind, tasks[at]) for at in own])
+            ranks = [rank[each] if isinstance(each, str) else len(RULES) for each in judged]
             reached[own] = np.maximum(reached[own], ranks)
             tried.add(vehicle)
     return {task: RULES[at] for task, at in zip(tasks, reached, strict=True) if at < len(RULES)}

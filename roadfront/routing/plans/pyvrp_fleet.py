@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from roadfront.routing.plans.day import Day
-from roadfront.routing.plans.request import Tour
+from roadfront.routing.plans.given import Tour
 
 MOST_SPARE_KINDS = 16
 
@@ -19,7 +19,7 @@ def whole_fleet(day: Day, tours: Sequence[Tour], tasks: int) -> dict[int, int]:
     for kind in day.cheapest_first:
         fleet[kind] = min(day.request.vehicles[kind].count, tasks, max(left, used[kind] + 1))
         left -= fleet[kind]
-    return fleet
+    return {kind: count for kind, count in fleet.items() if count}
 
 
 def some_of_fleet(day: Day, tours: Sequence[Tour], tasks: int, seed: int) -> dict[int, int]:

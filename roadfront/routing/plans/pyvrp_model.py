@@ -2,7 +2,11 @@
 
 A stop is a client for each of its windows and ports. An open route ends at a place that every stop
 is next to. Skills and the most stops are further loads, for which some vehicles have no or little
-room.
+room. So are goods from the depot, for which a vehicle that is under way has none until it reloads.
+Such a vehicle starts at its last stop.
+
+PyVRP knows of no breaks, so `Scales` takes the usual ones out of the day. Where driving is limited,
+the outlays that it is told are in proportion to the times, so that one limit can stand for both.
 """
 
 from collections.abc import Mapping, Sequence
@@ -14,13 +18,14 @@ import pyvrp
 from pyvrp import Activity, ActivityType
 
 from roadfront.arrays import Int64s
-from roadfront.network.weights import INFINITE
+from roadfront.network.weights import INFINITE, scaled
 from roadfront.routing.plans.day import Day
+from roadfront.routing.plans.given import Tour
 from roadfront.routing.plans.matrices import NO_EDGE, Costs, Matrices
 from roadfront.routing.plans.pyvrp_bounds import LEGS_PER_STOP, SHARE
 from roadfront.routing.plans.pyvrp_scales import Scales
 from roadfront.routing.plans.pyvrp_skills import SkillLoads
-from roadfront.routing.plans.request import Tour
+from roadfront.routing.plans.rules import on_board
 from roadfront.routing.plans.tasks import Load, Task
 from roadfront.routing.plans.vehicles import Vehicle
 from roadfront.search.routes.legs import ARRIVAL, WAIT, WAY
@@ -64,10 +69,11 @@ class Model:
         self._skills = SkillLoads(
             [each.skills for each in self._vehicles], [t.skills for t in tasks]
         )
-        loads = len(day.request.goods.names) + self._skills.count + 1
+        loads = len(day.request.goods.names) + self._skills.count + 2
         self.scales = scales = Scales(day, matrices, tasks, loads)
         ends = {at for each in self._vehicles for at in (each.depot, each.end)}
-        self._ports = day.spec.ports
+        self._resumed = {self._vehicles[kind].done[-1] for kind in day.past}
+        self._ports, ends = day.spec.ports, ends | self._resumed
         self._depots = sorted(len(self._ports.stops) if at is None else at for at in ends)
         kept = max(_LEAST_WINDOWS, _MOST_CLIENTS // len(tasks))
         single = [task for task in tasks if not task.is_shipment]
@@ -83,10 +89,13 @@ class Model:
         most_stops = [each for each in map(self._most_stops, self._vehicles) if each is not None]
         is_loose = bool(self._shipments) or any(each.reloads for each in self._vehicles)
         self._counts_stops, self.stop_strides = bool(most_stops), 0
-        self.sees_all_rules = self._skills.is_exact and not is_loose
+        standings = [each.standing for each in self._vehicles if each.standing]
+        self._counts_loading = any(each.is_under_way for each in standings)
+        self._carried = {stop for each in standings if not each.is_ended for stop in each.carried}
+        self.sees_all_rules = self._skills.is_exact and not is_loose and not self._counts_loading
         if most_stops and is_loose:
             is_alike = len({per_stride for per_stride, _ in scales.prices}) == 1
-            if is_alike and (day.limits[:, 0] == INFINITE).all():
+            if is_alike and (day.terms.limits[:, 0] == INFINITE).all():
                 self.stop_strides = 2 * LEGS_PER_STOP * (max(most_stops) + 1) * scales.longest
         self._loads = {
             task: (self._load(task.unloaded, task), self._load(task.loaded)) for task in tasks
@@ -101,9 +110,11 @@ class Model:
         scales, missing = self.scales, costs.time == NO_EDGE
         outlays = np.where(missing, scales.longest, scales.strides(costs.outlay))
         durations = scales.ticks(np.where(missing, INFINITE, costs.time))
-        for depot in set(self._depots) - {
-            len(self._ports.stops)
-        }:  # a route starts and ends on any side
+        pace = 0.0
+        if (self._day.terms.limits[:, 2] < INFINITE).any() and not self.stop_strides:
+            pace = outlays[~missing].sum(dtype=float) / max(1, durations[~missing].sum(dtype=float))
+            outlays = np.ceil(pace * durations).clip(max=scales.longest).astype(np.int64)
+        for depot in set(self._depots) - {len(self._ports.stops)}:  # which has any side
             sides = list(self._ports.at([depot]))
             for table in (*outlays, *durations):
                 table[depot], table[:, depot] = (
@@ -120,7 +131,7 @@ class Model:
             locations=[pyvrp.Location(0, 0)] * (len(self._ports.stops) + 1),
             clients=clients,
             depots=depots,
-            vehicle_types=[self._make_kind(*each, depots) for each in fleet.items()],
+            vehicle_types=[self._make_kind(*each, depots, pace) for each in fleet.items()],
             distance_matrices=list(map(_with_open_end, outlays)),
             duration_matrices=list(map(_with_open_end, durations)),
             groups=groups,
@@ -141,9 +152,9 @@ class Model:
                 options.setdefault(stop, []).append(Activity(kind, number))
         windows = [each for _, visits in self._clients for each in visits]
         course = self._day.course(tours)
-        missed, _, legs, *_ = self._day.choose(course)
-        if missed.any():
-            is_late = (missed > 0).repeat(np.diff(course.first))
+        legs = (choice := self._day.choose(course)).legs
+        if choice.is_undriven.any():
+            is_late = choice.is_undriven.repeat(np.diff(course.first))
             legs[is_late] = self._day.quickest(course).legs[is_late]
 
         def activity(stop: int, leg: int) -> Activity:
@@ -161,7 +172,12 @@ class Model:
         data, types = problem.data, {kind: at for at, kind in enumerate(problem.kinds)}
         routes = [
             pyvrp.Route(
-                data, [activity(stop, first + at) for at, stop in enumerate(stops)], types[kind]
+                data,
+                [
+                    activity(stop, at)
+                    for at, stop in enumerate(stops, first + self._day.done_count(kind))
+                ],
+                types[kind],
             )
             for (kind, stops), first in zip(tours, course.first.tolist(), strict=False)
         ]
@@ -214,7 +230,9 @@ class Model:
         """Return some goods in steps, then what a `task` takes of the further loads."""
         steps = [-(-each // step) for each, step in zip(goods, self.scales.load_steps, strict=True)]
         lacks = self._skills.of_task(task.skills) if task else [0] * self._skills.count
-        return steps + lacks + [len(task.stops) if task else 0] * self._counts_stops
+        stops, is_brought = task.stops if task else (), task and any(goods)
+        loading = [int(bool(is_brought) and len(stops) == 1 and stops[0] not in self._carried)]
+        return steps + lacks + [len(stops)] * self._counts_stops + loading * self._counts_loading
 
     def _worth(self, costs: Costs) -> list[float]:
         scales, exists = self.scales, costs.time != NO_EDGE
@@ -266,30 +284,38 @@ class Model:
         )
 
     def _make_depot(self, at: int) -> pyvrp.Depot:
-        if at == len(self._ports.stops):
+        if at == len(self._ports.stops) or at in self._resumed:
             return pyvrp.Depot(at)
         closes = self.scales.closing(int(self._day.windows[at][-1, 1]))
         return pyvrp.Depot(at, tw_late=closes, service_duration=self._service(at))
 
-    def _make_kind(self, kind: int, count: int, depots: Sequence[pyvrp.Depot]) -> pyvrp.VehicleType:
+    def _make_kind(
+        self, kind: int, count: int, depots: Sequence[pyvrp.Depot], pace: float
+    ) -> pyvrp.VehicleType:
+        """Return a kind of vehicle. If outlays follow the times, `pace` is the strides per tick."""
         day, scales, vehicle = self._day, self.scales, self._vehicles[kind]
         leaves, returns = (day.windows[at].tolist() for at in day.ends(kind))
-        start = self._depots.index(vehicle.depot)
-        closes = scales.closing(returns[-1][1])
+        home = start = self._depots.index(vehicle.depot)
+        limits, closes = day.terms.limits[kind], scales.closing(returns[-1][1])
+        if past := day.past.get(kind):
+            start, leaves = self._depots.index(vehicle.done[-1]), [[past.resumes, past.resumes]]
+            limits = np.where(limits < INFINITE, limits - past.totals, limits).clip(0)
         last_start = min(scales.closing(leaves[-1][1]), closes, depots[start].tw_late)
-        most_outlay, most_duty = day.limits[kind].tolist()
-        goods = zip(day.request.goods.capacities[kind], scales.load_steps, strict=True)
-        capacity = [min(SHARE, room // step) for room, step in goods]
-        capacity += [0 if is_barred else SHARE for is_barred in self._skills.bars(vehicle.skills)]
+        most_outlay, most_duty, most_driving = limits.tolist()
+        resting = sum(scaled(each.duration) for each in vehicle.breaks)
+        most_duty = max(most_duty - resting, most_duty // 2)
         most_stops = self._most_stops(vehicle)
-        capacity += [SHARE if most_stops is None else most_stops] * self._counts_stops
         if self.stop_strides and most_stops is not None:
             most_outlay = self.stop_strides * most_stops + self.stop_strides // 2
         elif most_outlay < INFINITE:
             most_outlay //= scales.stride
+        if pace:
+            most_outlay = min(most_outlay, int(pace * (most_driving // scales.tick)))
+        capacity, held = self._room(kind)
         return pyvrp.VehicleType(
             count,
             capacity=capacity,
+            initial_load=held,
             start_depot=start,
             end_depot=len(depots) - 1 if vehicle.end is None else self._depots.index(vehicle.end),
             fixed_cost=scales.fixed[kind],
@@ -301,9 +327,25 @@ class Model:
             unit_distance_cost=scales.prices[kind][0],
             unit_duration_cost=scales.prices[kind][1],
             profile=vehicle.graph,
-            reload_depots=[start] * bool(vehicle.reloads),
+            reload_depots=[home] * bool(vehicle.reloads),
             max_reloads=min(vehicle.reloads, len(self._tasks)),
         )
+
+    def _room(self, kind: int) -> tuple[list[int], list[int]]:
+        """Return a kind's capacity, and what takes up some of that on its first trip."""
+        request, vehicle = self._day.request, self._vehicles[kind]
+        goods = zip(request.capacity(kind), self.scales.load_steps, strict=True)
+        capacity = [min(SHARE, room // step) for room, step in goods]
+        capacity += [0 if is_barred else SHARE for is_barred in self._skills.bars(vehicle.skills)]
+        most_stops = self._most_stops(vehicle)
+        capacity += [SHARE if most_stops is None else most_stops] * self._counts_stops
+        capacity += [self._size] * self._counts_loading
+        if not vehicle.standing or not vehicle.is_under_way:
+            return capacity, [0] * len(capacity)
+        own = (request.task_at.get(stop) for stop in vehicle.standing.carried)
+        held = np.array(on_board(request, Tour(kind, ()))[-1], object)
+        held -= sum(np.array(task.unloaded, object) for task in own if task)
+        return capacity, [*map(min, self._load(tuple(held))[:-1], capacity), self._size]
 
 
 def _with_open_end(matrix: Int64s) -> Any:

@@ -18,7 +18,9 @@ from typing import Any
 import numpy as np
 
 from roadfront.arrays import Floats
-from roadfront.network.weights import INFINITE
+from roadfront.network.weights import INFINITE, scaled
+from roadfront.readers.times.windows import merged
+from roadfront.routing.plans.breaks import Break
 from roadfront.routing.plans.day import Day
 from roadfront.routing.plans.matrices import NO_EDGE, Matrices
 from roadfront.routing.plans.pyvrp_bounds import HORIZONS_PER_LEG, LEGS_PER_STOP, SHARE
@@ -64,7 +66,7 @@ class Scales:
         self.weights, fastest = _weights(tasks), matrices.fastest
         legs = LEGS_PER_STOP * sum(len(task.stops) for task in tasks)
         longest = max(1, int(fastest.outlay.max()))
-        divisor, duty = self._fit_horizon(day, matrices)
+        divisor, duty = self._fit_horizon(day, matrices, tasks)
         rates, fixed = _narrowed_costs(day.prices @ (_LEGS_ADDED * float(longest), duty), day.fixed)
         prices = day.prices * rates[:, None]
         dearest = (prices @ (_LEGS_ADDED * float(longest), duty)).max() + fixed.max()
@@ -115,9 +117,14 @@ class Scales:
     def _since_origin(self, moment: int) -> int:
         moment = min(max(moment, self.origin), self.end)
         at = bisect_right(self._moments, moment) - 1
-        return self._places[at] + min(moment - self._moments[at], self._widest_gap)
+        return self._places[at] + min(self._worked(self._moments[at], moment), self._widest_gap)
 
-    def _fit_horizon(self, day: Day, matrices: Matrices) -> tuple[int, int]:
+    def _worked(self, start: int, end: int) -> int:
+        """Return the time between two moments, without the usual breaks."""
+        rests = (min(end, until) - max(start, since) for since, until in self._breaks)
+        return end - start - sum(max(0, each) for each in rests)
+
+    def _fit_horizon(self, day: Day, matrices: Matrices, tasks: Sequence[Task]) -> tuple[int, int]:
         """Return the common divisor of all times, and the most duty that one task can add.
 
         Where no window opens or closes for longer than any route can drive, the rest is left out.
@@ -127,6 +134,7 @@ class Scales:
         longest_route = sum(matrices.leanest.time.max(axis=(0, 2)).tolist()) + sum(service)
         if any(each.reloads for each in day.request.vehicles):
             longest_route += len(service) * slowest
+        longest_route += sum(max(day.terms.breaks[:, 0].tolist(), default=0) for _ in tasks)
         longest_route = min(longest_route, INFINITE // 2)
         self.origin = min(int(day.windows[day.ends(kind)[0]][0, 0]) for kind in kinds)
         opens, closes = day.timetable.opens.tolist(), day.timetable.closes.tolist()
@@ -134,7 +142,8 @@ class Scales:
         self.end = max(self.origin, min(last_return, max(self.origin, *opens) + longest_route))
         bounds = {each for each in opens + closes if self.origin < each <= self.end}
         self._moments = [self.origin, *sorted(bounds)]
-        gaps = [later - earlier for earlier, later in pairwise(self._moments)]
+        self._breaks = _usual_breaks(day, tasks)
+        gaps = [self._worked(*each) for each in pairwise(self._moments)]
         legs = (_divisor(each.time) for each in (matrices.fastest, matrices.cheapest))
         unit = math.gcd(*legs, *service) or 1
         self._widest_gap = unit * -(-longest_route // unit) or unit
@@ -142,6 +151,20 @@ class Scales:
         self._horizon = self._since_origin(self.end)
         duty = self._since_origin(max(opens)) + _LEGS_ADDED * slowest
         return math.gcd(unit, *self._places), max(1, min(duty, self._horizon))
+
+
+def _usual_breaks(day: Day, tasks: Sequence[Task]) -> list[tuple[int, int]]:
+    """Return when the commonest window rules are served: late, but so that any service can end."""
+    counts = Counter[tuple[Break, ...]]()
+    for each in day.request.vehicles:
+        if own := tuple(rule for rule in each.breaks if rule.latest is not None):
+            counts[own] += each.count
+    service = int(day.timetable.service[[at for each in tasks for at in each.stops]].max())
+    spans = []
+    for rule in max(counts, key=counts.__getitem__, default=()):
+        start = max(scaled(rule.earliest), scaled(rule.latest or 0) - service)
+        spans.append((start, start + scaled(rule.duration)))
+    return [(int(start), int(end or 0)) for start, end in merged(spans)]
 
 
 def _narrowed_costs(variable: Floats, fixed: Sequence[float]) -> tuple[Floats, Floats]:

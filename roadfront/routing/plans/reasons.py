@@ -5,15 +5,18 @@ from roadfront.network.values import listed
 from roadfront.network.weights import MAX_DECIMALS, unscaled
 from roadfront.routing.plans.day import Day
 from roadfront.routing.plans.outputs.summary import measures
-from roadfront.routing.plans.rules import OUT_OF_TIME, Breach
+from roadfront.routing.plans.rules import NO_VEHICLE, OUT_OF_TIME, Breach
 from roadfront.routing.plans.tasks import Task
 
 _ALONE = {
     "no_path": "No road leads from a depot to {} and on to the end of that vehicle's route.",
     "skills": "No vehicle that can reach {} has all of its skills: {skills}.",
+    "not_loaded": "No vehicle that is left has the goods of {} on board, or may load them.",
     "capacity": "The demand of {} is more than any vehicle that can reach it carries.",
     "time_window": "No vehicle that can carry its demand reaches {} within its time window.",
     "shift": "No vehicle can serve {} and still end its route in time.",
+    "breaks": "No vehicle can serve {} in time and also take its breaks.",
+    "max_driving": "No vehicle can serve {} within its max_driving.",
     "max_stops": "No vehicle can serve {} within its max_stops.",
     "max_distance": "No vehicle can serve {} within its max_distance.",
     "max_duration": "No vehicle can serve {} within its max_duration.",
@@ -26,6 +29,9 @@ _RULES_BROKEN = {
     "capacity": "a capacity",
     "time_window": "a time window",
     "shift": "a shift",
+    "breaks": "a rule for breaks",
+    "not_loaded": "the need to load its goods first",
+    NO_VEHICLE: "the count of vehicles",
 }
 _BREACHES = {
     "skills": "The vehicle lacks a skill that {stop} needs.",
@@ -33,6 +39,9 @@ _BREACHES = {
     "reloads": "The route has {by} more reloads than the vehicle may make.",
     "capacity": "On leaving {stop}, the load is {by} over the capacity.",
     "time_window": "{stop} is reached {by} late.",
+    "not_loaded": "The vehicle is under way without the goods of {stop}.",
+    "breaks": "No timing of the route leaves room for its breaks.",
+    "max_driving": "The driving is {by} over max_driving.",
     "shift": "The route ends {by} late.",
     "max_stops": "The route has {by} more stops than max_stops.",
     "max_distance": "The route is {by} over max_distance.",
@@ -45,15 +54,17 @@ def unassigned(
 ) -> list[Json]:
     """Return the stops that are not `served`, in the request's order, each with its reason."""
     spec, found = day.spec, {}
-    for task in day.request.goods.tasks:
+    for task in day.request.tasks:
         for stop in set(task.stops) - served:
             name = repr(spec.ids[stop])
             rule = obstacles.get(task)
             if rule := OUT_OF_TIME if crowded_out.get(task) == OUT_OF_TIME else rule:
                 whole = " to ".join(repr(spec.ids[at]) for at in task.stops)
                 subject = f"the shipment from {whole}" if task.is_shipment else name
-                detail = _ALONE[rule].format(subject, skills=listed(sorted(task.skills)))
-                found[stop] = rule, detail + _why_no_road(day, stop) * (rule == "no_path")
+                skills = sorted(day.request.goods.task_at[stop].skills)
+                detail = _ALONE[rule].format(subject, skills=listed(skills))
+                reason = "vehicles" if rule == "not_loaded" else rule
+                found[stop] = reason, detail + _why_no_road(day, stop) * (rule == "no_path")
             elif rule := crowded_out.get(task):
                 detail = _CROWDED.format(name, _RULES_BROKEN.get(rule, rule))
                 found[stop] = rule if rule.startswith("max_") else "vehicles", detail
@@ -64,9 +75,15 @@ def unassigned(
             "shipment",
             f"The other end of the shipment of {spec.ids[stop]!r} has no place.",
         )
+    for stop in day.request.lost:
+        found[stop] = "shipment", f"The goods of {spec.ids[stop]!r} are on a route that has ended."
     rows = [(spec.ids[stop], *found[stop]) for stop in sorted(found)]
     rows += [(stop.id, "no_place", str(stop.unplaced)) for _, stop in spec.unplaced]
-    return [{"id": name, "reason": reason, "detail": detail} for name, reason, detail in rows]
+    return [
+        {"id": name, "reason": reason, "detail": detail}
+        for name, reason, detail in rows
+        if str(name) not in day.request.skipped
+    ]
 
 
 def _why_no_road(day: Day, stop: int) -> str:

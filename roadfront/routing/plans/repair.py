@@ -4,17 +4,24 @@ Both judge by the exact legs and rules, so they also do what PyVRP's model canno
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from itertools import groupby, islice
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import islice
 
 import numpy as np
 
 from roadfront.arrays import Floats, Int64s
 from roadfront.routing.plans.choosers import Course
 from roadfront.routing.plans.day import Day
+from roadfront.routing.plans.given import Tour, tidied
 from roadfront.routing.plans.matrices import NO_EDGE, Matrices
-from roadfront.routing.plans.request import Tour
-from roadfront.routing.plans.rules import OUT_OF_TIME, RULES, may_carry
+from roadfront.routing.plans.rules import (
+    NO_VEHICLE,
+    OUT_OF_TIME,
+    RULES,
+    alone,
+    may_carry,
+    needs_loading,
+)
 from roadfront.routing.plans.tasks import Task
 
 _MOST_TRIES, _LEAST_TRIES, _TRIES_IN_ALL = 16, 3, 1000
@@ -45,7 +52,7 @@ def trimmed(day: Day, tours: Sequence[Tour], has_time: Callable[[], bool]) -> li
     return found
 
 
-def without(day: Day, tours: Sequence[Tour], tasks: Sequence[Task]) -> list[Tour]:
+def without(day: Day, tours: Sequence[Tour], tasks: Iterable[Task]) -> list[Tour]:
     """Return the tours that are left when some tasks are taken out."""
     taken = {stop for task in tasks for stop in task.stops}
     return [rest for tour in tours if (rest := _only(day, tour, set(tour.stops) - taken)).stops]
@@ -54,12 +61,11 @@ def without(day: Day, tours: Sequence[Tour], tasks: Sequence[Task]) -> list[Tour
 def _only(day: Day, tour: Tour, kept: set[int]) -> Tour:
     """Return some of a tour's stops, with the reloads that stand between them and are allowed."""
     vehicle = day.request.vehicles[tour.kind]
-    trips = groupby(tour.stops, lambda stop: stop == vehicle.depot)
-    stops: list[int] = []
-    for is_reload, trip in trips:
-        if own := [] if is_reload else [stop for stop in trip if stop in kept]:
-            may_reload = stops and stops.count(vehicle.depot) < vehicle.reloads
-            stops += [vehicle.depot, *own] if may_reload else own
+    own = [stop for stop in tour.stops if stop in kept or stop == vehicle.depot]
+    stops, reloads = [], 0
+    for stop in tidied(own, vehicle.depot, vehicle.is_under_way):
+        reloads += stop == vehicle.depot
+        stops += [stop] * (stop != vehicle.depot or reloads <= vehicle.reloads)
     return Tour(tour.kind, tuple(stops))
 
 
@@ -103,7 +109,7 @@ def filled(
             tours[at : at + 1], costs[at : at + 1] = [tour], [cost]
             course = day.course(tours)
         else:
-            left[task] = max(map(str, judged), key=RULES.index, default="time_window")
+            left[task] = max(map(str, judged), key=RULES.index, default=NO_VEHICLE)
     return tours, left
 
 
@@ -123,9 +129,19 @@ def _within(
         return np.where((there == NO_EDGE) | (on == NO_EDGE), np.inf, added)
 
     to_first, to_last = (detours(task.stops[at], course.source, course.target) for at in (0, -1))
-    for leg in np.argsort(to_first, kind="stable")[:tries].tolist():
+    starts = first[:-1] + np.array(list(map(day.done_count, course.kinds)), np.int64)
+    is_barred = np.zeros(len(to_first), np.bool_)
+    for number, (kind, stops) in enumerate(tours):
+        vehicle, end = day.request.vehicles[kind], starts[number]
+        if vehicle.standing and not may_carry(day.request, kind, task):
+            end = first[number + 1]
+        elif needs_loading(day.request, kind, task):
+            end += (*stops, vehicle.depot).index(vehicle.depot) + 1
+        is_barred[first[number] : end] = True
+    legs = np.argsort(to_first, kind="stable")
+    for leg in legs[~is_barred[legs]][:tries].tolist():
         number = int(first.searchsorted(leg, "right")) - 1
-        (kind, stops), at = tours[number], leg - first[number]
+        (kind, stops), at = tours[number], leg - starts[number]
         yield number, Tour(kind, (*stops[:at], *task.stops, *stops[at:]))
         if task.is_shipment and at < len(stops):
             later = at + 1 + int(to_last[leg + 1 : first[number + 1]].argmin())
@@ -139,7 +155,7 @@ def _apart(day: Day, tours: Sequence[Tour], task: Task, tries: int) -> Iterator[
     vehicles, used = day.request.vehicles, Counter(tour.kind for tour in tours)
     spare = (kind for kind in day.cheapest_first if used[kind] < vehicles[kind].count)
     for kind in islice((kind for kind in spare if may_carry(day.request, kind, task)), tries):
-        yield len(tours), Tour(kind, task.stops)
+        yield len(tours), alone(day.request, kind, task)
     may_reload = [
         (number, kind, stops)
         for number, (kind, stops) in enumerate(tours)

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from roadfront.errors import InputError
 from roadfront.multigraph.spec import Spec
+from roadfront.network.units import SECONDS
 from roadfront.network.values import counted, listed, quoted
 from roadfront.query.checks import Checker, is_number
+from roadfront.readers.times.clock import seconds_in
+from roadfront.routing.plans.given import RouteChecker, Tour
 from roadfront.routing.plans.graphs import (
     MAX_GRAPHS,
     differences,
@@ -20,9 +22,10 @@ from roadfront.routing.plans.graphs import (
     has_every_pair,
     joint_spec,
 )
-from roadfront.routing.plans.night import Nights, in_the_night
-from roadfront.routing.plans.tasks import Goods, Task, TaskChecker
+from roadfront.routing.plans.night import Nights, in_the_night, that_night, with_night_breaks
+from roadfront.routing.plans.tasks import Goods, Load, Task, TaskChecker
 from roadfront.routing.plans.vehicles import Vehicle, VehicleChecker
+from roadfront.terminals.loads import quantity_in
 
 if TYPE_CHECKING:
     from roadfront.multigraph.view import View
@@ -30,18 +33,11 @@ if TYPE_CHECKING:
 DEFAULT_TIME_LIMIT = 10
 DEFAULT_SEED = 1
 MAX_SEED = 2**32 - 1
+MAX_ITERATIONS = 10**9
 MAX_KINDS = 1000
 """The longest list of `vehicles`."""
 
-_ROUTE = "{'vehicle': 0, 'stops': ['bakery', 'school']}"
 _DEPOT_WORDS = ("depot", "dépôt", "warehouse", "hub", "lager")
-
-
-class Tour(NamedTuple):
-    """The kind of a vehicle, and the positions of its stops in order. Its depot is a reload."""
-
-    kind: int
-    stops: tuple[int, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,11 +48,16 @@ class PlanRequest:
         main: The multigraph that it was asked of.
         graphs: Those that its vehicles drive on.
         spec: Their `joint_spec`, whose positions all others count in.
-        vehicles: In the user's order.
-        goods: What is to be served: every terminal but the depots and ends.
+        vehicles: As in `Given`.
+        goods: Those of every terminal but the depots and ends.
+        tasks: As in `Given`. They are what is to be served.
+        skipped: Likewise.
+        lost: Likewise.
         nights: The windows that were moved into a night shift.
-        tours: The routes to start from.
+        tours: As in `Given`. They are the routes to start from.
+        now: The moment before which nothing more happens, if there is one.
         time_limit: In seconds; 0 to time the `tours` alone; None to go on until nothing improves.
+        iterations: If given, they end the search in place of the time limit.
         seed: Of the solver's random numbers.
         warnings: What was assumed.
     """
@@ -66,16 +67,25 @@ class PlanRequest:
     spec: Spec
     vehicles: tuple[Vehicle, ...]
     goods: Goods
+    tasks: tuple[Task, ...]
+    skipped: frozenset[str]
+    lost: tuple[int, ...]
     nights: Nights
-    tours: tuple[Tour, ...]
+    tours: tuple[Tour | None, ...]
+    now: float | None
     time_limit: float | None
+    iterations: int | None
     seed: int
     warnings: tuple[str, ...]
 
     @cached_property
     def task_at(self) -> dict[int, Task]:
-        """The task of each stop, by position."""
-        return {stop: task for task in self.goods.tasks for stop in task.stops}
+        """The task of each stop that is to be served, by position."""
+        return {stop: task for task in self.tasks for stop in task.stops}
+
+    def capacity(self, kind: int) -> Load:
+        """Return the most of each load that a kind of vehicle carries."""
+        return self.goods.capacities[self.vehicles[kind].number]
 
     @cached_property
     def others(self) -> dict[str, View]:
@@ -103,6 +113,9 @@ def check_plan(
     routes: Sequence[Mapping[str, Any]] | None = None,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     seed: int = DEFAULT_SEED,
+    skip: Collection[Any] | None = None,
+    now: float | str | None = None,
+    iterations: int | None = None,
 ) -> PlanRequest:
     """Check the fields of `plan_routes`. `find_graph` takes a vehicle's `multigraph`.
 
@@ -123,26 +136,46 @@ def check_plan(
     depots = {at for each in fleet for at in (each.depot, each.end) if at is not None}
     tasks = TaskChecker(spec, depots, check.faults)
     goods = tasks.goods(demands, shipments, [each.capacity for each in fleet])
-    tours = _RouteChecker(spec, fleet, goods, tasks, check).tours(routes)
+    given = RouteChecker(spec, fleet, goods, tasks, check).given(routes, skip)
+    unit = units.get("time")
+    moment = None if now is None else _moment(now, unit, check)
     only_timed = routes is not None and is_number(time_limit) and time_limit == 0
     seconds = 0 if only_timed else check.time_limit(time_limit)
-    if not (is_number(seed) and 0 <= seed <= MAX_SEED and seed == int(seed)):
-        check.fault("seed", f"seed is {quoted(seed)}; give a whole number from 0 to {MAX_SEED:,}.")
+    counts = {"seed": (seed, MAX_SEED), "iterations": (iterations or 0, MAX_ITERATIONS)}
+    for name, (value, most) in counts.items():
+        if not (is_number(value) and 0 <= value <= most and value == int(value)):
+            check.fault(name, f"{name} is {quoted(value)}; give a whole number from 0 to {most:,}.")
     check.faults.refuse()
     served = [stop for task in goods.tasks for stop in task.stops]
-    nights = in_the_night(spec.stops, served, fleet, units.get("time"))
+    nights = in_the_night(spec.stops, served, given.vehicles, unit)
     return PlanRequest(
         main=view,
         graphs=graphs,
         spec=spec,
-        vehicles=fleet,
+        vehicles=tuple(with_night_breaks(each, unit) for each in given.vehicles),
         goods=goods,
+        tasks=given.tasks,
+        skipped=given.skipped,
+        lost=given.lost,
         nights=nights,
-        tours=tours,
+        tours=given.tours,
+        now=None if moment is None else that_night(moment, fleet, unit),
         time_limit=seconds,
+        iterations=None if iterations is None or only_timed else int(iterations),
         seed=int(seed),
-        warnings=tuple(_assumptions(spec, vehicles, fleet, goods, nights.for_all)),
+        warnings=(*_assumptions(spec, vehicles, fleet, goods, nights.for_all), *given.warnings),
     )
+
+
+def _moment(given: Any, unit: str | None, check: Checker) -> float | None:
+    seconds = seconds_in(given) if isinstance(given, str) and unit in SECONDS else None
+    found = quantity_in(given if seconds is None else round(seconds / SECONDS[str(unit)], 6))
+    if found is None:
+        wanted = (
+            "a time such as 11:00" if unit in SECONDS else "a number, as the network has no unit"
+        )
+        check.fault("now", f"now is {quoted(given)}; give {wanted}.")
+    return found
 
 
 def _kinds(spec: Spec, given: Any, check: Checker) -> Sequence[Mapping[str, Any]]:
@@ -231,56 +264,3 @@ def _assumptions(
             "No terminal has a demand, so the capacity changes nothing. Add a column `demand`."
         )
     return warnings
-
-
-class _RouteChecker:
-    """Checks a request's `routes`, which may be those of a plan."""
-
-    def __init__(
-        self, spec: Spec, fleet: Sequence[Vehicle], goods: Goods, tasks: TaskChecker, check: Checker
-    ) -> None:
-        self._spec, self._fleet, self._tasks, self._check = spec, fleet, tasks, check
-        self._left = {stop for task in goods.tasks for stop in task.stops}
-        self._stops, self._stranded = frozenset(self._left), set(goods.stranded)
-
-    def tours(self, given: Any) -> tuple[Tour, ...]:
-        if given is None or not self._fleet:
-            return ()
-        if not isinstance(given, list | tuple):
-            self._check.fault("routes", f"routes must be a list of such as {_ROUTE}.")
-            return ()
-        tours = tuple(filter(None, (self._tour(at, each) for at, each in enumerate(given))))
-        for kind, used in Counter(tour.kind for tour in tours).items():
-            if used > (count := self._fleet[kind].count):
-                finding = f"{used:,} routes have the vehicle {kind}, whose count is {count:,}"
-                self._check.fault("routes", f"{finding}. Raise that, or join routes.")
-        return tours
-
-    def _tour(self, index: int, fields: Any) -> Tour | None:
-        """Return a route without its depot and end, or None if it is bad or serves nothing."""
-
-        def fault(finding: str) -> None:
-            self._check.faults.add(f"routes[{index}] {finding}.", field="routes", index=index)
-
-        if not isinstance(fields, Mapping) or not isinstance(fields.get("stops"), list | tuple):
-            fault(f"is {quoted(fields)}; give such as {_ROUTE}")
-            return None
-        if (unknown := fields.keys() - {"vehicle", "stops"}) and "legs" not in fields:
-            fault(f"has {listed(sorted(map(str, unknown)))}; its fields are vehicle and stops")
-        kind = 0 if fields.get("vehicle") is None else fields["vehicle"]
-        if not is_number(kind) or kind not in range(len(self._fleet)):
-            fault(f"has vehicle {quoted(kind)}; give a position from 0 to {len(self._fleet) - 1}")
-            return None
-        vehicle = self._fleet[int(kind)]
-        found = (self._tasks.position(name, "routes") for name in fields["stops"])
-        stops = [at for at in found if at is not None and at not in self._stranded]
-        first = 1 if stops[:1] == [vehicle.depot] else 0
-        stops = stops[first:-1] if stops[-1:] == [vehicle.end] else stops[first:]
-        for at in stops:
-            name = quoted(self._spec.ids[at])
-            if at in self._stops and at not in self._left:
-                fault(f"serves {name} a second time. Keep it in one place")
-            elif at not in self._stops and at != vehicle.depot:
-                fault(f"has {name} among its stops, which is a depot or an end but not its depot")
-            self._left.discard(at)
-        return Tour(int(kind), tuple(stops)) if self._stops.intersection(stops) else None

@@ -2,7 +2,6 @@
 
 import math
 import random
-import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
@@ -11,19 +10,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadfront.deadlines import Deadline
 from roadfront.network.weights import MAX_DECIMALS, unscaled
 from roadfront.routing.plans.annealing import Annealing
 from roadfront.routing.plans.clock import Clock
 from roadfront.routing.plans.day import Day
+from roadfront.routing.plans.given import Tour
 from roadfront.routing.plans.matrices import Costs, Matrices
 from roadfront.routing.plans.obstacles import obstacles
 from roadfront.routing.plans.outputs.summary import measures
 from roadfront.routing.plans.pyvrp_fleet import MOST_SPARE_KINDS, some_of_fleet, whole_fleet
 from roadfront.routing.plans.pyvrp_model import Model
 from roadfront.routing.plans.repair import filled, trimmed, without
-from roadfront.routing.plans.request import MAX_SEED, Tour
-from roadfront.routing.plans.rules import OUT_OF_TIME
+from roadfront.routing.plans.request import MAX_SEED
+from roadfront.routing.plans.rules import NO_VEHICLE, OUT_OF_TIME
 from roadfront.routing.plans.tasks import Task
 
 _ITERATIONS_PER_PAIR, _LEAST_ITERATIONS = 2, 200
@@ -70,29 +69,25 @@ class _Plan(NamedTuple):
     tours: list[Tour]
 
 
-def search(day: Day, matrices: Matrices, clock: Clock) -> Found:
-    """Return the best tours found before the time is up, or nothing improves any more."""
-    sorting = Deadline(max(_LEAST_SORTING_SECONDS, _SHARE_FOR_SORTING * clock.left()))
-    found = obstacles(
-        day, day.request.goods.tasks, lambda: clock.has_time() and not sorting.has_passed
-    )
-    tasks = [
-        each for each in day.request.goods.tasks if found.get(each, OUT_OF_TIME) == OUT_OF_TIME
-    ]
-    if not tasks:
-        return Found([], found, {}, [])
-    outline = _outline(day, tasks, clock) if day.spec.has_sides else None
+def search(day: Day, starts: list[list[Tour]], matrices: Matrices, clock: Clock) -> Found:
+    """Return the best tours found from some `starts`, before the time is up or nothing improves."""
+    sorting = clock.share(_SHARE_FOR_SORTING, _LEAST_SORTING_SECONDS)
+    found = obstacles(day, day.request.tasks, sorting)
+    tasks = [each for each in day.request.tasks if found.get(each, OUT_OF_TIME) == OUT_OF_TIME]
+    if not tasks or not any(each.count for each in day.request.vehicles):
+        return Found([], found, dict.fromkeys(tasks, NO_VEHICLE), [])
+    outline = _outline(day, starts, tasks, clock) if day.spec.has_sides else None
     state = _Search(day, matrices, tasks, clock)
-    state.run(outline)
+    state.run(starts, outline)
     return Found(state.best.tours, found, state.crowded_out, state.warnings())
 
 
-def _outline(day: Day, tasks: list[Task], clock: Clock) -> list[Tour]:
+def _outline(day: Day, starts: list[list[Tour]], tasks: list[Task], clock: Clock) -> list[Tour]:
     """Plan as if vehicles could turn round, which takes half the clients and moves more freely."""
     free, kept_back = day.without_sides(), min(clock.left(), _FOREVER) * (1 - _SHARE_FOR_OUTLINE)
     with Matrices(free) as matrices:
         state = _Search(free, matrices, tasks, clock, kept_back)
-        state.run()
+        state.run(starts)
     return state.best.tours
 
 
@@ -109,15 +104,12 @@ class _Search:
         self.crowded_out: dict[Task, str] = {}
         self.best = _Plan(self._unserved([]), 0, [])
 
-    def run(self, outline: list[Tour] | None = None) -> None:
-        """Search from the request's routes, or from an `outline` that may be a little late."""
+    def run(self, starts: list[list[Tour]], outline: list[Tour] | None = None) -> None:
+        """Search from the best of some `starts`, or from an `outline` that may be a little late."""
         day, tables = self._day, self._tables()
-        given = [
-            Tour(kind, tuple(at for at in stops if at in self._priority or at == depot))
-            for kind, stops in day.request.tours
-            for depot in [day.request.vehicles[kind].depot]
-        ]
-        self._offer_trimmed([tour for tour in given if tour.stops])
+        hopeless = set(day.request.tasks).difference(self._tasks)
+        for tours in starts:
+            self._offer_trimmed(without(day, tours, hopeless))
         if outline:
             self._offer_trimmed(outline)
             self._fill()
@@ -169,7 +161,7 @@ class _Search:
         request = self._day.request
         stops = [task for task in self._tasks if not task.is_shipment]
         trips = np.array([each.count * (1.0 + each.reloads) for each in request.vehicles])
-        room = trips @ np.array(request.goods.capacities, np.float64)
+        room = trips @ np.array(list(map(request.capacity, range(len(trips)))), np.float64)
         goods = np.array([(task.unloaded, task.loaded) for task in stops], np.float64).sum(axis=0)
         most_stops = (
             math.inf if each.max_stops is None else each.count * each.max_stops
@@ -192,7 +184,13 @@ class _Search:
             self._day, self._model, problem, seed, self._offer, is_strict=not must_serve_all
         )
         first = annealing.start(tours, self._clock.left_to_place())
-        last = annealing.run(first, pace(annealing), _WARMTH if outline else 1)
+        progress = pace(annealing)
+
+        def counted(iteration: int) -> float:
+            self._clock.iterations += (done := progress(iteration)) < 1
+            return done
+
+        last = annealing.run(first, counted, _WARMTH if outline else 1)
         if self._unserved(tours := annealing.tours(last)) < self.best.unserved:
             self._offer_trimmed(tours)
 
@@ -241,7 +239,7 @@ class _Search:
         return self._clock.left() - self._kept_back - self._filling_seconds
 
     def _fill(self) -> None:
-        began, served = time.monotonic(), {stop for tour in self.best.tours for stop in tour.stops}
+        began, served = self._clock.spent, {stop for tour in self.best.tours for stop in tour.stops}
         left = [task for task in self._tasks if task.stops[0] not in served]
         before, (tours, self.crowded_out) = self.crowded_out, self._filled(self.best.tours, left)
         for task, rule in before.items():
@@ -249,13 +247,13 @@ class _Search:
                 self.crowded_out[task] = rule
         if len(self.crowded_out) < len(left):
             self._offer_judged(tours)
-        self._filling_seconds = (time.monotonic() - began) * bool(self.crowded_out)
+        self._filling_seconds = (self._clock.spent - began) * bool(self.crowded_out)
 
     def _polish(self) -> None:
         """Take a few tasks out and put them back, which finds what PyVRP's model cannot express."""
         day, rng, idle = self._day, random.Random(self._day.request.seed), 0
         while idle < _IDLE_REPAIRS and self._seconds_left() > 0:
-            before = self.best
+            before, self._clock.iterations = self.best, self._clock.iterations + 1
             taken = rng.sample(self._tasks, min(len(self._tasks), rng.randint(1, 4)))
             tours = trimmed(day, without(day, before.tours, taken), self._clock.has_time)
             served = {stop for tour in tours for stop in tour.stops}

@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from roadfront.errors import Faults, InputError
@@ -47,8 +49,9 @@ class Task(NamedTuple):
         return len(self.stops) == 2
 
 
-class Goods(NamedTuple):
-    """A plan's loads by their `names`, its `tasks`, and the `capacities` by kind of vehicle.
+@dataclass(frozen=True)
+class Goods:
+    """A plan's loads by their `names`, its `tasks`, and the `capacities` by a vehicle's `number`.
 
     Plain numbers have the name "". `stranded` are stops whose shipment's other end has no place.
     Amounts count units of ``10**-decimals``, which are millionths unless some are tiny.
@@ -59,6 +62,11 @@ class Goods(NamedTuple):
     capacities: tuple[Load, ...]
     stranded: tuple[int, ...]
     decimals: int
+
+    @cached_property
+    def task_at(self) -> dict[int, Task]:
+        """The task of each stop, by position."""
+        return {stop: task for task in self.tasks for stop in task.stops}
 
 
 class TaskChecker:

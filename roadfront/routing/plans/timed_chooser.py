@@ -73,21 +73,21 @@ class TimedChooser(Chooser):
 
     def choose(self, course: Course, timetable: Timetable, terms: Terms) -> Choice:
         """Return the cheapest start and legs of each tour."""
-        if self.in_memory:
-            return self._legs.quickly(self.legs(course), timetable, terms)
-        ends = course.source, course.target
-        return self._legs.exactly(self.legs(course), ends, timetable, terms)
+        return self._choose(course, timetable, terms, 0)
 
     def fastest(self, course: Course, timetable: Timetable, terms: Terms, like: Int64s) -> Choice:
         """Return the best start for each leg's fastest path at its departure."""
-        return self.choose(course, timetable, terms._replace(width=1))
+        return self.quickest(course, timetable, terms)
 
-    def quickest(self, course: Course, timetable: Timetable) -> Choice:
-        """Return the legs that reach each stop soonest, as if no last window closed."""
-        closes, count = timetable.closes.copy(), len(course.kinds)
-        closes[timetable.first[1:] - 1] = INFINITE
-        terms = Terms(np.tile([0.0, 1.0], (count, 1)), np.full((count, 2), INFINITE), False, 1)
-        return self.choose(course, timetable._replace(closes=closes), terms)
+    def quickest(self, course: Course, timetable: Timetable, terms: Terms) -> Choice:
+        """Return the legs that reach each stop soonest."""
+        return self._choose(course, timetable, terms, 1)
+
+    def _choose(self, course: Course, timetable: Timetable, terms: Terms, width: int) -> Choice:
+        if self.in_memory:
+            return self._legs.quickly(self.legs(course), timetable, terms)
+        ends = course.source, course.target
+        return self._legs.exactly(self.legs(course), ends, timetable, terms, width)
 
     def unprune(self, sources: Collection[int], targets: Collection[int]) -> None:
         """Do nothing, since no path was ruled out."""

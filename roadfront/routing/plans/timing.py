@@ -1,77 +1,101 @@
 """Driving a plan's routes as they stand, also where they are late or break another rule."""
 
 from collections.abc import Sequence
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
 
-from roadfront.arrays import Int64s, offsets
+from roadfront.arrays import Int64s
 from roadfront.routing.plans.choosers import Course
-from roadfront.routing.plans.day import Day
-from roadfront.routing.plans.request import Tour
+from roadfront.routing.plans.day import LIMITS, Day
+from roadfront.routing.plans.given import Tour
 from roadfront.routing.plans.rules import RULES, Breach, breaches
-from roadfront.search.routes.legs import TIME, Choice
-from roadfront.search.routes.timetable import Timetable
+from roadfront.search.routes.legs import ARRIVAL, DUE, WAIT, Choice
 
 
-class Timed(NamedTuple):
+class Schedule(NamedTuple):
     """Tours as they are driven.
 
     Attributes:
         tours: Those that were given, less any stop that no road joins to the one before it.
-        course: Their legs.
-        choice: The start and the edges.
-        costs: Per tour.
-        fastest: Likewise, on each leg's fastest edge.
-        fastest_costs: Per tour, what it would cost on those.
+        day: The day with each window held open for a tour that must be late.
+        course: Their legs on that day.
+        choice: The start, the edges and the breaks.
         late: Per leg, by how much it misses its target's last window.
-        breaches: Per tour, the rules that it breaks.
+        lacks_breaks: The numbers of the tours that no timing lets keep their window rules.
     """
 
     tours: list[Tour]
+    day: Day
     course: Course
     choice: Choice
-    costs: list[float]
-    fastest: Choice
-    fastest_costs: list[float]
     late: Int64s
-    breaches: list[list[Breach]]
+    lacks_breaks: list[int]
 
 
-def timed(day: Day, tours: Sequence[Tour]) -> Timed:
+def scheduled(day: Day, tours: Sequence[Tour]) -> Schedule:
     """Drive some tours. A stop that must be late is reached as soon as it can be."""
-    tours, course = _along_roads(day, list(tours))
-    lacks_side = day.spec.has_sides and (day.choose(course).missed > 0).repeat(
-        np.diff(course.first)
+    tours, course = _with_paths(day, list(tours))
+    choice, late = day.choose(course), np.zeros(len(course.left), np.int64)
+    if not choice.is_undriven.any():
+        return Schedule(tours, day, course, choice, late, [])
+    lacking = np.flatnonzero(choice.is_undriven & day.quickest(course).is_undriven)
+    course = course._replace(rules=course.rules.copy())
+    course.rules[lacking, DUE] = 0
+    course.rules[day.quickest(course).is_undriven, : DUE + 1] = 0  # a leg needs too many
+    late, day = lateness(day, course, day.quickest(course)), copy(day)
+    late *= choice.is_undriven.repeat(np.diff(course.first))
+    course = course._replace(left=course.left.copy(), reached=course.reached.copy())
+    legs = np.flatnonzero(late)
+    course.reached[legs] = day.add_entries(
+        (held_open(day.windows[at], by), day.timetable.service[at])
+        for at, by in zip(course.reached[legs], late[legs], strict=True)
     )
-    is_wider = False
+    inner = legs[~np.isin(legs + 1, course.first)]
+    course.left[inner + 1] = course.reached[inner]
+    return Schedule(tours, day, course, day.choose(course), late, lacking.tolist())
+
+
+def lateness(day: Day, course: Course, choice: Choice) -> Int64s:
+    """Return per leg by how much its service starts after its target has closed."""
+    closes = day.timetable.closes[day.timetable.first[course.reached + 1] - 1]
+    late: Int64s = (choice.legs[:, ARRIVAL] + choice.legs[:, WAIT] - closes).clip(0)
+    return late
+
+
+def held_open(windows: Int64s, longer: int) -> Int64s:
+    """Return windows whose last closes later."""
+    windows = windows.copy()
+    windows[-1, 1] += longer
+    return windows
+
+
+def broken_rules(schedule: Schedule, number: int) -> list[Breach]:
+    """Return what one of a schedule's tours breaks, in the order of `RULES`."""
+    day, tour, first = schedule.day, schedule.tours[number], schedule.course.first
+    *late, late_end = schedule.late[first[number] : first[number + 1]].tolist()
+    stops = (*day.request.vehicles[tour.kind].done, *tour.stops)
+    found = [*breaches(day.request, tour), *[Breach("breaks")] * (number in schedule.lacks_breaks)]
+    found += [Breach("time_window", *each) for each in zip(stops, late, strict=True) if each[1]]
+    excess = [late_end, *(schedule.choice.totals[number] - day.terms.limits[tour.kind]).tolist()]
+    limits = zip(("shift", *LIMITS.values()), excess, strict=True)
+    found += [Breach(rule, by=by) for rule, by in limits if by > 0]
+    return sorted(found, key=lambda each: RULES.index(each.rule))
+
+
+def _with_paths(day: Day, tours: list[Tour]) -> tuple[list[Tour], Course]:
+    """Search again for the legs whose paths the windows ruled out, or those of a needed side."""
+    tours, course = _along_roads(day, tours)
+    lacks_side, is_wider = np.zeros(len(course.source), np.bool_), False
+    if day.spec.has_sides:
+        lacks_side = day.choose(course).is_undriven.repeat(np.diff(course.first))
     for graph, part, _, legs in day.by_graph(course):
         start, end, *_ = (chooser := day.choosers[graph]).fronts(part)
-        # The windows may have ruled out all of a leg's paths, or only the sides that are needed.
-        if (
-            is_pruned := (start == end) | np.broadcast_to(lacks_side, len(course.source))[legs]
-        ).any():
+        if (is_pruned := (start == end) | lacks_side[legs]).any():
             chooser.unprune({*part.source[is_pruned].tolist()}, {*part.target[is_pruned].tolist()})
             is_wider = True
-    if is_wider:
-        tours, course = _along_roads(day, tours, by_sides=True)
-    course, timetable, late = _allowing_lateness(day, course)
-    choice = day.choose(course, timetable)
-    fastest = day.fastest(course, choice, timetable)
-    fastest_costs = day.costs(course, fastest)
-    broken = []
-    for at, tour in enumerate(tours):
-        own = late[course.first[at] : course.first[at + 1]].tolist()
-        found = [*breaches(day.request, tour)]
-        found += [
-            Breach("time_window", *each) for each in zip(tour.stops, own, strict=False) if each[1]
-        ]
-        excess = [own[-1], *(choice.totals[at] - day.limits[tour.kind]).tolist()]
-        limits = zip(("shift", "max_distance", "max_duration"), excess, strict=True)
-        found += [Breach(rule, by=by) for rule, by in limits if by > 0]
-        broken.append(sorted(found, key=lambda each: RULES.index(each.rule)))
-    costs = day.costs(course, choice)
-    return Timed(tours, course, choice, costs, fastest, fastest_costs, late, broken)
+    return _along_roads(day, tours, by_sides=True) if is_wider else (tours, course)
 
 
 def _along_roads(day: Day, tours: list[Tour], by_sides: bool = False) -> tuple[list[Tour], Course]:
@@ -79,44 +103,16 @@ def _along_roads(day: Day, tours: list[Tour], by_sides: bool = False) -> tuple[l
     while True:
         course = day.course(tours)
         if by_sides:
-            missed = day.quickest(course).missed.tolist()
+            missed = day.quickest(course._replace(rules=0 * course.rules)).missed.tolist()
         else:
             roads = np.split(day.has_road(course), course.first[1:-1])[: len(tours)]
             missed = [0 if each.all() else 1 + int(each.argmin()) for each in roads]
         if not any(missed):
             return tours, course
-        for at, (kind, stops) in enumerate(tours):
-            if missed[at]:
-                lost = min(missed[at], len(stops)) - 1
-                tours[at] = Tour(kind, stops[:lost] + stops[lost + 1 :])
-        tours = [tour for tour in tours if day.request.task_at.keys() & set(tour.stops)]
-
-
-def _allowing_lateness(day: Day, course: Course) -> tuple[Course, Timetable, Int64s]:
-    """Keep each stop open until the fastest edges reach it, and return by how much that is late."""
-    windows, service = list(day.windows), day.timetable.service.tolist()
-    source, target, late = (
-        course.left.copy(),
-        course.reached.copy(),
-        np.zeros(len(course.left), np.int64),
-    )
-    if not len(missing := np.flatnonzero(day.choose(course).missed > 0)):
-        return course, day.timetable, late
-    times = day.quickest(course).legs[:, TIME]
-    for begin, end in zip(
-        course.first[missing].tolist(), course.first[missing + 1].tolist(), strict=True
-    ):
-        clock = int(windows[source[begin]][0, 0])
-        for leg in range(begin, end):
-            clock, own = clock + service[source[leg]] + int(times[leg]), windows[target[leg]]
-            if clock > own[-1, 1]:
-                late[leg], own = clock - own[-1, 1], own.copy()
-                own[-1, 1] = clock
-                windows.append(own)
-                service.append(service[target[leg]])
-                target[leg] = source[leg + 1 : min(leg + 2, end)] = len(windows) - 1
-            clock = max(clock, int(own[own[:, 1].searchsorted(clock), 0]))
-    opens, closes = np.concatenate(windows).T.copy()
-    first = offsets(np.array([len(each) for each in windows]))
-    timetable = Timetable(first, opens, closes, np.array(service, np.int64))
-    return course._replace(left=source, reached=target), timetable, late
+        kept = []
+        for (kind, stops), position in zip(tours, missed, strict=True):
+            lost = min(position - day.done_count(kind), len(stops)) - 1
+            own = stops[:lost] + stops[lost + 1 :] if position else stops
+            is_used = day.request.goods.task_at.keys() & set(own) or (stops and kind in day.past)
+            kept += [Tour(kind, own)] if is_used or not position else []
+        tours = kept

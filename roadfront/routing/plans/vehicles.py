@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 from roadfront.errors import Faults
 from roadfront.multigraph.spec import Spec
@@ -12,6 +13,7 @@ from roadfront.query.checks import is_number
 from roadfront.readers.times.calendar import dated
 from roadfront.readers.times.clock import HOUR, seconds_in
 from roadfront.readers.times.windows import overlap
+from roadfront.routing.plans.breaks import Break, breaks_in
 from roadfront.terminals.loads import (
     AN_AMOUNT,
     SOME_AMOUNTS,
@@ -27,10 +29,31 @@ MAX_COUNT = 1_000_000
 VEHICLE_FIELDS = (
     *("name", "depot", "end", "open", "count", "capacity", "reloads", "skills", "earliest"),
     *("latest", "max_duration", "max_distance", "max_stops", "fixed_cost", "cost_per_km"),
-    *("cost_per_hour", "multigraph"),
+    *("cost_per_hour", "breaks", "max_driving", "multigraph"),
 )
 GRAPH_FIELDS = ("toll_per_km", "profile", "vehicle", "closed")
 """Those of a vehicle from which the command computes its multigraph."""
+
+
+class Standing(NamedTuple):
+    """Where one vehicle stands whose given route is under way or locked. Stops are positions.
+
+    Attributes:
+        route: Its stops as they were given.
+        done: Those that it has served, with the reloads among them.
+        carried: Those whose goods it has on board, even if they are skipped.
+        kept: Those that it must still serve, in their given order.
+        starts: When service began at its depot and at each done stop, if the route says so.
+    """
+
+    route: tuple[int, ...]
+    done: tuple[int, ...]
+    carried: frozenset[int]
+    kept: tuple[int, ...]
+    is_under_way: bool
+    is_locked: bool
+    is_ended: bool
+    starts: tuple[float, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,6 +61,7 @@ class Vehicle:
     """One kind of vehicle. Outlays and times are in the multigraph's units.
 
     Attributes:
+        number: Its position in the request's `vehicles`.
         name: For people, if it has one.
         graph: Which of the plan's multigraphs it drives on.
         depot: The position of the terminal that it leaves.
@@ -51,10 +75,15 @@ class Vehicle:
         max_duration: The most duty, or None for no bound.
         max_outlay: Likewise. Users call it ``max_distance``.
         max_stops: Likewise.
+        max_driving: Likewise.
+        breaks: Its rules for them.
         fixed_cost: What using one costs: money if there are prices, and else outlay.
         prices: Of a unit of outlay and of one of duty, or None if it has neither.
+        standing: If it is a single vehicle that has one. Its `reloads` and `max_stops` are then
+            those that it has left.
     """
 
+    number: int
     name: str | None
     graph: int
     depot: int
@@ -68,8 +97,21 @@ class Vehicle:
     max_duration: float | None
     max_outlay: float | None
     max_stops: int | None
+    max_driving: float | None
+    breaks: tuple[Break, ...]
     fixed_cost: float
     prices: tuple[float, float] | None
+    standing: Standing | None = None
+
+    @property
+    def done(self) -> tuple[int, ...]:
+        """The stops that it has served."""
+        return self.standing.done if self.standing else ()
+
+    @property
+    def is_under_way(self) -> bool:
+        """Whether it has left its depot, and so has only the goods that it `carried` from there."""
+        return self.standing is not None and self.standing.is_under_way
 
 
 class VehicleChecker:
@@ -97,6 +139,7 @@ class VehicleChecker:
         route, name = self._route(), self._read("name", as_id, "text")
         return Vehicle(
             **route,
+            number=self._index,
             graph=graph,
             name=None if name is None else str(name),
             count=self._whole("count", 1) or 1,
@@ -107,6 +150,8 @@ class VehicleChecker:
             max_duration=self._limit("max_duration", "time", "8 h"),
             max_outlay=self._limit("max_distance", "distance", "200 km"),
             max_stops=self._whole("max_stops", 0),
+            max_driving=self._limit("max_driving", "time", "9 h"),
+            breaks=self._breaks(),
             prices=self._prices(),
         )
 
@@ -135,6 +180,14 @@ class VehicleChecker:
         if closed and self._faults.count == before:
             self._fault(next(iter(shift)), f"has its whole shift while {closed[0].id!r} is closed")
         return {"depot": depot, "end": end, "leaves": leaves, "returns": returns}
+
+    def _breaks(self) -> tuple[Break, ...]:
+        def time(field: str, value: Any) -> float | None:
+            self._given[field] = value
+            example = "11:30" if field.endswith(("earliest", "latest")) else "30 min"
+            return self._limit(field, "time", example)
+
+        return breaks_in(self._given.get("breaks", ()), time, partial(self._fault, "breaks"))
 
     def _terminal(self, field: str) -> int | None:
         if field not in self._given:
@@ -208,7 +261,8 @@ class VehicleChecker:
         self._fault(field, f"has {field} {quoted(self._given.pop(field))}, which is not {wanted}")
 
     def _fault(self, field: str, finding: str) -> None:
-        self._faults.add(f"vehicles[{self._index}] {finding}.", field=field, index=self._index)
+        detail, name = f"vehicles[{self._index}] {finding}.", field.partition("[")[0]
+        self._faults.add(detail, field=name, index=self._index)
 
 
 def _flag_in(value: Any) -> bool | None:

@@ -12,7 +12,7 @@ from roadfront.arrays import Int32s, Int64s, Records
 from roadfront.multigraph.spec import Spec
 from roadfront.routing.fronts import Fronts, stays
 from roadfront.routing.traffic.pairs import PairSearch
-from roadfront.search.routes.timed_labels import PATH
+from roadfront.search.routes.timed_edges import PATH
 
 _PER_SAMPLE = 10
 """A sample keeps at most this many of its front's paths, the two ends among them."""

@@ -77,17 +77,19 @@ def rounded(clock: Clock, elapsed: int) -> int:
 
 
 @inline
-def _drive(clock: Clock, now: int, usual: float, length: float, curve: int) -> int:
-    left = 1.0
-    while now < NEVER:
+def drive_until(
+    clock: Clock, now: int, usual: float, length: float, curve: int, left: float, until: int
+) -> tuple[int, float]:
+    """Drive the share of a piece that is `left`. Return when it ends or `until`, and the rest."""
+    while now < until:
         period = period_at(clock, now % DAY)
-        speed, room = clock.speeds[period, curve], clock.ends[period] - now % DAY
+        speed, room = clock.speeds[period, curve], min(clock.ends[period] - now % DAY, until - now)
         whole = length / speed if speed else usual * clock.factors[period]
         if left * whole <= room:
-            return now + int64(left * whole + 0.5)
+            return now + int64(left * whole + 0.5), 0.0
         left -= room / whole
         now += room
-    return NEVER
+    return now, left
 
 
 @step
@@ -97,8 +99,8 @@ def _piece_by_piece(clock: Clock, slot: int, start: int) -> int:
     for at in range(clock.first[slot], clock.first[slot + 1]):
         piece = clock.pieces[at]
         if piece.pause:
-            now = _drive(clock, now, piece.pause, 0.0, int64(USUAL))
-        now = _drive(clock, now, piece.usual, piece.length, piece.curve)
+            now, _ = drive_until(clock, now, piece.pause, 0.0, int64(USUAL), 1.0, int64(NEVER))
+        now, _ = drive_until(clock, now, piece.usual, piece.length, piece.curve, 1.0, int64(NEVER))
     if now < clock.ends[period]:
         clock.known[period % KNOWN_PERIODS, slot] = ((now - start) << _PERIOD_BITS) + period + 1
     return now - start

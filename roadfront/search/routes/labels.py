@@ -7,32 +7,43 @@ only by waiting. These are the sums of Savelsbergh (1992), as Vidal and others (
 
 from typing import NamedTuple
 
+import numpy as np
+
 from roadfront.arrays import Floats, Int64s
 from roadfront.compiling.compiler import ZERO, inline
 from roadfront.network.weights import INFINITE
+from roadfront.search.routes.rests import owes_no_more
 
 CRITERIA = 5
 """How many values `is_record` compares."""
 
 
 class Label(NamedTuple):
-    """A row of the array of labels. `key` is the edge that led here from the label `parent`."""
+    """A row of the array of labels.
+
+    It came by an `edge` from the label `parent`, with the pauses that lie at `taken` among the
+    rests, if that is not 0. Its `rest` is what it owes the driver.
+    """
 
     outlay: int
     duty: int
     earliest: int
     latest: int
     parent: int
-    key: int
+    edge: int
+    rest: int
+    taken: int
 
 
 class Aim(NamedTuple):
-    """What a unit of outlay and one of duty cost, and the most of each, or `INFINITE`."""
+    """What a unit of outlay and one of duty cost, the limits or `INFINITE`, and the last end."""
 
     per_outlay: float
     per_duty: float
     most_outlay: int
     most_duty: int
+    most_driving: int
+    last_end: int
 
 
 class Outlook(NamedTuple):
@@ -44,6 +55,7 @@ class Outlook(NamedTuple):
         late_enough: The first from which no edges lead to a wait, so that a later gains nothing.
         outlay: The least that is yet to be driven.
         duty: The least that is yet to be worked.
+        driving: The most time that is yet to be driven.
     """
 
     deadline: int
@@ -51,20 +63,27 @@ class Outlook(NamedTuple):
     late_enough: int
     outlay: int
     duty: int
+    driving: int
+
+
+@inline
+def counts_duty(aim: Aim) -> bool:
+    """Return whether the start matters."""
+    return aim.per_duty > 0 or aim.most_duty < INFINITE
 
 
 @inline
 def label_at(labels: Int64s, at: int) -> Label:
     """Return a row of the array."""
-    return Label(
-        labels[at, 0], labels[at, 1], labels[at, 2], labels[at, 3], labels[at, 4], labels[at, 5]
-    )
+    row = labels[np.uint64(at)]
+    return Label(row[0], row[1], row[2], row[3], row[4], row[5], row[6], row[7])
 
 
 @inline
 def put(labels: Int64s, at: int, label: Label) -> None:
     """Write a row of the array."""
-    labels[at, 0], labels[at, 1], labels[at, 2], labels[at, 3], labels[at, 4], labels[at, 5] = label
+    row = labels[np.uint64(at)]
+    row[0], row[1], row[2], row[3], row[4], row[5], row[6], row[7] = label
 
 
 @inline
@@ -76,26 +95,30 @@ def _dearer_by(one: Label, other: Label, wait: int, aim: Aim) -> float:
 
 @inline
 def comes_first(one: Label, other: Label, aim: Aim) -> bool:
-    """Order labels by cost, then by outlay and clock, and then by parent and key."""
+    """Order labels by cost, then by outlay and clock, and then by how they came."""
     dearer = _dearer_by(one, other, ZERO, aim)
     if dearer != 0:
         return dearer < 0
-    mine = one.outlay, one.earliest, one.parent, one.key
-    return mine <= (other.outlay, other.earliest, other.parent, other.key)
+    mine = one.outlay, one.earliest, one.parent, one.edge, one.taken
+    return mine <= (other.outlay, other.earliest, other.parent, other.edge, other.taken)
 
 
 @inline
-def dominates(one: Label, other: Label, aim: Aim, outlook: Outlook) -> bool:
-    """Return whether one label can do all that another can, at no more cost, if it waits."""
-    if one.earliest > max(other.earliest, outlook.early_enough):
+def dominates(one: Label, other: Label, aim: Aim, outlook: Outlook, rests: Int64s) -> bool:
+    """Return whether one label can do all that another can, at no more cost, if it waits.
+
+    The outlook knows of no breaks, so it serves only for labels that owe none.
+    """
+    owes = (one.rest | other.rest) != 0
+    if one.earliest > (other.earliest if owes else max(other.earliest, outlook.early_enough)):
         return False
-    wait = max(0, min(other.latest, outlook.late_enough) - one.latest)
+    wait = max(0, (other.latest if owes else min(other.latest, outlook.late_enough)) - one.latest)
     if aim.most_duty < INFINITE and one.duty + wait > other.duty:
         return False
     dearer = _dearer_by(one, other, wait, aim)
-    if one.outlay > other.outlay:
-        return dearer < 0 and aim.most_outlay == INFINITE
-    return dearer <= 0
+    if dearer > 0 or (one.outlay > other.outlay and (dearer == 0 or aim.most_outlay < INFINITE)):
+        return False
+    return owes_no_more(rests, one.rest, other.rest, one.latest - other.latest)
 
 
 @inline

@@ -1,340 +1,238 @@
-"""The cheapest choice of a start and of one edge for each leg of a route, within its windows.
+"""The cheapest choice of a start, of one edge for each leg and of the breaks, within the windows.
 
-Stop by stop, the search keeps the undominated labels from which the rest of the route can still be
-driven. A route with time to spare and no wait ahead has a single label at each stop. Limits on
-outlay and duty make more labels worth keeping, so they count only in a second search, for a
-route whose cheapest choice breaks one.
-
-Where terminals have sides, a route leaves each stop on the side on which it came. So each side has
-its own labels, those of side 0 first.
+Limits on outlay, duty and driving make more labels worth keeping. So each counts only in a further
+search, for a route whose cheapest choice breaks it.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from roadfront.arrays import Floats, Int64s
+from roadfront.arrays import Int64s, Records
 from roadfront.compiling.compiler import ZERO, inline, kernel, step
+from roadfront.compiling.pointers import pointer
 from roadfront.network.weights import INFINITE
 from roadfront.search.base.budget import DONE, HALTED, TOO_MANY_LABELS, Budget, halted
-from roadfront.search.routes.labels import (
-    CRITERIA,
-    Aim,
-    Label,
-    Outlook,
-    comes_first,
-    dominates,
-    is_record,
-    label_at,
-    put,
+from roadfront.search.routes.breaks import (
+    BY,
+    DETAIL,
+    LATE,
+    LIMIT,
+    MOST_DRIVING_RULES,
+    MOST_IN_LEG,
+    Rules,
 )
+from roadfront.search.routes.driving import EDGE, PAUSES, drop_needless_pauses, take, write
+from roadfront.search.routes.labelling import ANY_START, FULL, Route, Space, spread
+from roadfront.search.routes.labels import CRITERIA, Aim, Label, Outlook, comes_first, label_at
 from roadfront.search.routes.legs import (
-    ARRIVAL,
-    DEPARTURE,
-    KEY,
-    OUTLAY,
+    EXACT,
+    NO_BREAKS,
+    OVER_DRIVING,
     OVER_DUTY,
     OVER_OUTLAY,
-    TIME,
     TOO_LONG,
-    WAIT,
-    WAY,
     Choice,
+    Effort,
     Legs,
     Terms,
-    way_of,
-    with_enough_room,
 )
-from roadfront.search.routes.timetable import Timetable, last_start, next_window, service_start
+from roadfront.search.routes.rests import CLASSES, ROOM
+from roadfront.search.routes.timed_edges import NO_TRAFFIC, Traffic
+from roadfront.search.routes.timed_starts import BEST, Goal, choose_start
+from roadfront.search.routes.timetable import Timetable
 
-_NO_CHOICE = -2
-
-
-class _Parents(NamedTuple):
-    """Where the labels of a stop's two sides start and end."""
-
-    near: int
-    near_end: int
-    far: int
-    far_end: int
+_FIRST_LABELS, _RESTS_PER_LABEL = 1 << 12, 8
+_OUTLOOK, _CHOSEN, _COUNTERS = len(Outlook._fields), PAUSES + MOST_IN_LEG, 1 + MOST_DRIVING_RULES
+_NO_RULES = (ZERO, ZERO, ZERO, ZERO, ZERO, ZERO)
 
 
-class _Space(NamedTuple):
-    labels: Int64s
-    outlooks: Int64s
-    records: Floats
-    control: Int64s
+class _Spare(NamedTuple):
+    """The room for a route's `Rules`, for one edge on each leg, and for the best start."""
+
+    halts: Int64s
+    counters: Int64s
+    only: Int64s
+    best: Records
 
 
-def choose_legs(legs: Legs, timetable: Timetable, terms: Terms, budget: Budget) -> Choice:
+def choose_legs(
+    legs: Legs, timetable: Timetable, terms: Terms, budget: Budget, effort: Effort = EXACT
+) -> Choice:
     """Return the cheapest way to drive each route."""
-    choice, count = Choice.empty(len(legs.first) - 1, len(legs.source)), len(legs.source)
-    outlooks, done = np.empty((count, len(Outlook._fields)), np.int64), np.zeros(1, np.int64)
-
-    def search(room: int) -> int:
-        labels = np.empty((room, len(Label._fields)), np.int64)
-        space = _Space(labels, outlooks, np.empty(CRITERIA), budget.control)
-        return _choose(legs, timetable, terms, space, choice, done)
-
-    with_enough_room(search, budget)
-    return choice
+    tried = np.zeros(len(terms.prices), np.int64)
+    return search_legs(legs, timetable, terms, budget, effort, NO_TRAFFIC, tried)[0]
 
 
-@inline
-def _extremes(costs: Int64s, legs: Legs, leg: int) -> tuple[int, int]:
-    """Return the least and the most cost among a leg's edges."""
-    least = most = costs[legs.end[leg] - 1]
-    for edge in range(legs.start[leg], legs.end[leg] if len(legs.way) else legs.start[leg] + 1):
-        least, most = min(least, costs[edge]), max(most, costs[edge])
-    return least, most
-
-
-@inline
-def _soonest(legs: Legs, leg: int, side: int, near: int, far: int) -> int:
-    """Return the earliest arrival on a side, given the departures from both, or `INFINITE`."""
-    if not len(legs.way):
-        return INFINITE if side else near + _extremes(legs.time, legs, leg)[0]
-    arrival = INFINITE + ZERO
-    for edge in range(legs.start[leg], legs.end[leg]):
-        departure = far if way_of(legs, edge) >> 1 else near
-        if way_of(legs, edge) & 1 == side and departure < INFINITE:
-            arrival = min(arrival, departure + legs.time[edge])
-    return arrival
-
-
-@inline
-def _counts_duty(aim: Aim) -> bool:
-    return aim.per_duty > 0 or aim.most_duty < INFINITE
-
-
-@step
-def _first_missed(legs: Legs, timetable: Timetable, begin: int, end: int) -> int:
-    """Drive each leg's fastest edge, and return the position of the first stop that is missed."""
-    near = far = timetable.opens[timetable.first[legs.source[begin]]]
-    most_outlay = most_time = 0
-    for leg in range(begin, end):
-        if legs.start[leg] == legs.end[leg]:
-            return leg - begin + 1
-        service = timetable.service[legs.source[leg]]
-        slowest, stop = _extremes(legs.time, legs, leg)[1], legs.target[leg]
-        most_outlay += _extremes(legs.outlay, legs, leg)[1]
-        most_time += service + slowest
-        if max(most_outlay, most_time) > INFINITE // 2:
-            return TOO_LONG
-        near, far = near + service, far + service
-        near, far = (
-            service_start(timetable, stop, _soonest(legs, leg, ZERO, near, far)),
-            service_start(timetable, stop, _soonest(legs, leg, ZERO + 1, near, far)),
-        )
-        if min(near, far) >= INFINITE:
-            return leg - begin + 1
-    return 0
-
-
-@step
-def _look_ahead(
-    legs: Legs, timetable: Timetable, aim: Aim, begin: int, end: int, outlooks: Int64s
-) -> None:
-    """Note the `Outlook` from each leg's target."""
-    deadline = early_enough = INFINITE - 1
-    late_enough, outlay, duty = -INFINITE, 0, 0
-    for leg in range(end - 1, begin - 1, -1):
-        stop, row = legs.target[leg], outlooks[leg]
-        deadline = last_start(timetable, stop, deadline)
-        early_enough = last_start(timetable, stop, early_enough)
-        if _counts_duty(aim):  # an earlier window may spare a wait
-            early_enough = min(early_enough, timetable.closes[timetable.first[stop]])
-        row[0], row[1], row[2], row[3], row[4] = deadline, early_enough, late_enough, outlay, duty
-        if leg < end - 1:
-            late_enough = max(late_enough, timetable.opens[timetable.first[stop + 1] - 1])
-        service = timetable.service[legs.source[leg]]
-        fastest, slowest = _extremes(legs.time, legs, leg)
-        deadline -= service + fastest
-        early_enough -= service + slowest
-        late_enough -= service + fastest
-        outlay += _extremes(legs.outlay, legs, leg)[0]
-        duty += service + fastest
-
-
-@inline
-def _keep(label: Label, aim: Aim, outlook: Outlook, space: _Space, low: int, high: int) -> int:
-    """Add a label to ``low:high``, unless it is needless or all is full, and return their end."""
-    labels = space.labels
-    if high == len(labels):
-        return high
-    if not is_record(label, aim, outlook, space.records):
-        for at in range(high - 1, low - 1, -1):
-            if dominates(label_at(labels, at), label, aim, outlook):
-                return high
-    while high > low and dominates(label, label_at(labels, high - 1), aim, outlook):
-        high -= 1
-    put(labels, high, label)
-    return high + 1
-
-
-@step
-def _extend(
+def search_legs(
     legs: Legs,
     timetable: Timetable,
-    aim: Aim,
-    leg: int,
-    is_last: bool,
-    space: _Space,
-    parents: _Parents,
-    side: int,
-    high: int,
-) -> int:
-    """Put at `high` the labels of one side of the next stop. Return their end, or -1 if full.
+    terms: Terms,
+    budget: Budget,
+    effort: Effort,
+    traffic: Traffic,
+    tried: Int64s,
+) -> tuple[Choice, Int64s, Int64s]:
+    """Return the choice under some traffic, and the last route's labels with their `Space.spans`.
 
-    Labels rise in cost, but for what forced waits add. Each edge in turn shifts them all, and that
-    list is merged into the front so far. Duty ends on arriving, so the last leg never waits.
+    `tried` has for each route a start that is worth trying, and gets the one that was best.
     """
-    labels, row, stop, end = space.labels, space.outlooks[leg], legs.target[leg], high
-    outlook, service = Outlook(row[0], row[1], row[2], row[3], row[4]), timetable.service
-    for edge in range(legs.start[leg], legs.end[leg]):
-        if way_of(legs, edge) & 1 != side:
-            continue
-        space.records[:], is_far = np.inf, way_of(legs, edge) >> 1
-        kept, out, took = high, end, service[legs.source[leg]] + legs.time[edge]
-        for parent in range(
-            parents.far if is_far else parents.near, parents.far_end if is_far else parents.near_end
-        ):
-            before = label_at(labels, parent)
-            outlay = before.outlay + legs.outlay[edge]
-            soonest, last = before.earliest + took, before.latest + took
-            if outlay + outlook.outlay > aim.most_outlay:
-                continue
-            for window in range(next_window(timetable, stop, soonest), timetable.first[stop + 1]):
-                opens = -INFINITE if is_last else timetable.opens[window]
-                closes = outlook.deadline if is_last else timetable.closes[window]
-                earliest, latest = max(soonest, opens), min(max(last, opens), closes)
-                duty = before.duty + took + max(0, opens - last)
-                if earliest > outlook.deadline or duty + outlook.duty > aim.most_duty:
-                    break
-                label = Label(outlay, duty, earliest, latest, parent, edge - legs.start[leg])
-                while kept < end and comes_first(label_at(labels, kept), label, aim):
-                    out = _keep(label_at(labels, kept), aim, outlook, space, end, out)
-                    kept += 1
-                out = _keep(label, aim, outlook, space, end, out)
-                if last <= closes or is_last:
-                    break
-        for at in range(kept, end):
-            out = _keep(label_at(labels, at), aim, outlook, space, end, out)
-        if out == len(labels) or halted(space.control):
-            return -1
-        for at in range(out - end):
-            put(labels, high + at, label_at(labels, end + at))
-        end = high + out - end
-    return end
+    choice, done = Choice.empty(len(legs.source), terms), np.zeros(1, np.int64)
+    spans = np.zeros((len(legs.source), 2, 2), np.int64)
+    room, most = _FIRST_LABELS, budget.limits.max_labels
+    while True:
+        labels = np.empty((max(1, min(room, most)), len(Label._fields)), np.int64)
+        given = legs, timetable, traffic, terms, effort
+        outcome = _choose(*given, labels, spans, budget.control, choice, tried, done)
+        if outcome != TOO_MANY_LABELS or room >= most:
+            budget.check(outcome)
+            return choice, labels, spans
+        room *= 8
+
+
+@inline
+def _opening(route: Route) -> int:
+    return int(route.timetable.opens[route.timetable.first[route.legs.source[route.begin]]])
 
 
 @step
-def _thin(labels: Int64s, low: int, high: int, width: int) -> int:
-    """Keep every few of ``low:high``, and the least in outlay, duty and clock. Return the end."""
-    shortest = briefest = soonest = low
-    for at in range(low, high):
-        label = label_at(labels, at)
-        shortest = at if label.outlay < label_at(labels, shortest).outlay else shortest
-        briefest = at if label.duty < label_at(labels, briefest).duty else briefest
-        soonest = at if label.earliest < label_at(labels, soonest).earliest else soonest
-    end, stride = low, 1 + (high - low) // width
-    for at in range(low, high):
-        if (at - low) % stride == 0 or at in (shortest, briefest, soonest):
-            put(labels, end, label_at(labels, at))
-            end += 1
-    return end
-
-
-@step
-def _cheapest(
-    legs: Legs, timetable: Timetable, aim: Aim, width: int, begin: int, end: int, space: _Space
-) -> int:
-    """Return the best label at a route's end; else `_NO_CHOICE`, or -1 if full or halted."""
-    _look_ahead(legs, timetable, aim, begin, end, space.outlooks)
-    first, labels = timetable.first[legs.source[begin]], space.labels
-    windows = timetable.first[legs.source[begin] + 1] - first if _counts_duty(aim) else 1
-    if windows > len(labels):
-        return -1
-    for at in range(windows):
-        opens, closes = timetable.opens[first + at], timetable.closes[first + at]
-        put(labels, at, Label(0, 0, opens, closes if _counts_duty(aim) else opens, 0, 0))
-    low, high = ZERO, ZERO + windows
-    parents = _Parents(low, high, low, high)  # a route starts on whichever side
-    for leg in range(begin, end):
-        low = middle = high
-        for side in range(2 if len(legs.way) else 1):
-            start = high
-            high = _extend(legs, timetable, aim, leg, leg == end - 1, space, parents, side, start)
-            if high < 0:
-                return -1
-            if 0 < width < high - start and _counts_duty(aim):
-                high = _thin(labels, start, high, width)
-            middle = middle if side else high
-        if high == low:
-            return _NO_CHOICE
-        parents = _Parents(low, middle, middle, high)
+def _cheapest(route: Route, aim: Aim, space: Space, width: int) -> tuple[int, int, int]:
+    """Put the cheapest choice at hand. Return 0, its start and its end, or as `spread` does."""
+    missed, low, high = spread(
+        route, aim, space, _opening(route) if width == 1 else ANY_START, width
+    )
+    if missed:
+        return missed, ZERO, ZERO
     best = low
     for at in range(low + 1, high):
-        if not comes_first(label_at(labels, best), label_at(labels, at), aim):
+        if not comes_first(label_at(space.labels, best), label_at(space.labels, at), aim):
             best = at
-    return best
+    label, start = label_at(space.labels, best), take(space, route.begin, route.end, best)
+    return ZERO, label.earliest - label.duty if aim.per_duty else start, label.earliest
 
 
 @step
-def _write(
-    legs: Legs,
-    timetable: Timetable,
-    leave_late: bool,
-    route: int,
-    labels: Int64s,
-    at: int,
-    choice: Choice,
-) -> None:
-    """Describe the legs that lead to the label `at`: backward for the start, then forward."""
-    begin, end = legs.first[route], legs.first[route + 1]
-    outlay, clock = label_at(labels, at).outlay, label_at(labels, at).earliest
-    for leg in range(end - 1, begin - 1, -1):
-        label, row, source = label_at(labels, at), choice.legs[leg], legs.source[leg]
-        at, edge = label.parent, legs.start[leg] + label.key
-        row[KEY], row[OUTLAY], row[TIME] = label.key, legs.outlay[edge], legs.time[edge]
-        row[WAY] = way_of(legs, edge)
-        clock = last_start(timetable, source, clock - row[TIME] - timetable.service[source])
-    start = clock = clock if leave_late else label_at(labels, at).earliest
-    for leg in range(begin, end):
-        row = choice.legs[leg]
-        row[DEPARTURE] = clock + timetable.service[legs.source[leg]]
-        row[ARRIVAL] = row[DEPARTURE] + row[TIME]
-        clock = service_start(timetable, legs.target[leg], row[ARRIVAL])
-        row[WAIT] = clock - row[ARRIVAL]
-    choice.totals[route, 0] = outlay
-    choice.totals[route, 1] = choice.legs[end - 1, ARRIVAL] - start
+def _choose_freely(route: Route, pinned: Route, space: Space, goal: Goal, driving: int) -> int:
+    """Write the choice for a route without traffic, and return its `Choice.missed`, or `FULL`.
+
+    If duty has no price, the `pinned` route finds the latest start for the same edges.
+    """
+    prices, limits, totals, effort = goal.prices, goal.limits, goal.totals, goal.effort
+    missed, anything = ZERO, INFINITE + ZERO
+    most_outlay = most_duty = anything
+    while True:  # each limit that is broken counts from then on
+        aim = Aim(prices[0], prices[1], most_outlay, most_duty, driving, anything - 1)
+        failed, start, end = _cheapest(route, aim, space, effort.width)
+        if failed:
+            return failed if failed < 0 or not missed else missed
+        if goal.leave_late and not prices[1] and (effort.is_final or end - start > limits[1]):
+            for leg in range(route.begin, route.end):
+                pinned.legs.start[leg] = space.chosen[leg, EDGE]
+                pinned.legs.end[leg] = space.chosen[leg, EDGE] + 1
+            aim = Aim(0.0, 1.0, anything, anything, driving, end)
+            failed, start, end = _cheapest(pinned, aim, space, ZERO)
+            if failed:
+                return failed
+        if effort.is_final:
+            drop_needless_pauses(route, space.chosen, start, end)
+        write(route, space.chosen, start, goal.rows, totals)
+        if totals[0] > limits[0]:
+            missed, most_outlay = OVER_OUTLAY, limits[0]
+        elif totals[1] > limits[1]:
+            missed, most_duty = OVER_DUTY, limits[1]
+        else:
+            return ZERO
+
+
+@step
+def _first_missed(route: Route, space: Space) -> int:
+    """Return the position of the first stop that is missed even without breaks, or `NO_BREAKS`."""
+    rules, anything = route.rules, INFINITE + ZERO
+    none = pointer(Rules(rules.table, *_NO_RULES, rules.halts, rules.counters))
+    plain = Route(route.legs, route.begin, route.end, route.timetable, route.traffic, none)
+    aim = Aim(1.0, 0.0, anything, anything, anything, anything - 1)
+    return spread(plain, aim, space, _opening(route), ZERO + 1)[0] or NO_BREAKS
 
 
 @kernel
 def _choose(
-    legs: Legs, timetable: Timetable, terms: Terms, space: _Space, choice: Choice, done: Int64s
+    legs: Legs,
+    timetable: Timetable,
+    traffic: Traffic,
+    terms: Terms,
+    effort: Effort,
+    labels: Int64s,
+    spans: Int64s,
+    control: Int64s,
+    choice: Choice,
+    tried: Int64s,
+    done: Int64s,
 ) -> int:
     """Answer the routes from ``done[0]`` on, which it keeps up to date."""
-    for route in range(done[0], len(choice.missed)):
-        done[0], begin, end = route, legs.first[route], legs.first[route + 1]
-        choice.missed[route] = _first_missed(legs, timetable, begin, end)
-        if choice.missed[route]:
-            continue
-        prices, limits, totals = terms.prices[route], terms.limits[route], choice.totals[route]
-        most_outlay = most_duty = INFINITE + ZERO
-        while True:  # each limit that is broken counts from then on
-            aim = Aim(prices[0], prices[1], most_outlay, most_duty)
-            best = _cheapest(legs, timetable, aim, terms.width, begin, end, space)
-            if best == _NO_CHOICE:
-                break
-            if best < 0:
-                return HALTED if halted(space.control) else TOO_MANY_LABELS
-            _write(legs, timetable, terms.leave_late, route, space.labels, best, choice)
-            if totals[0] > limits[0]:
-                choice.missed[route], most_outlay = OVER_OUTLAY, limits[0]
-            elif totals[1] > limits[1]:
-                choice.missed[route], most_duty = OVER_DUTY, limits[1]
+    count, wholes = len(legs.source), np.int64
+    space = Space(
+        labels,
+        np.empty(_RESTS_PER_LABEL * len(labels) + 2 * ROOM, wholes),
+        np.empty((count, _OUTLOOK), wholes),
+        spans,
+        np.empty((count, _CHOSEN), wholes),
+        np.empty(CRITERIA),
+        np.empty(CLASSES, wholes),
+        control,
+    )
+    spare = _Spare(
+        np.empty((MOST_IN_LEG, BY + 1), wholes),
+        np.empty((LATE + 1, _COUNTERS), wholes),
+        np.empty((2, count), wholes),
+        np.empty(1, BEST),
+    )
+    given = pointer(legs), pointer(timetable), pointer(traffic), pointer(terms)
+    return _choose_each(*given, effort, space, spare, pointer(choice), tried, done)
+
+
+@step
+def _choose_each(
+    legs: Legs,
+    timetable: Timetable,
+    traffic: Traffic,
+    terms: Terms,
+    effort: Effort,
+    room: Space,
+    spare: _Spare,
+    choice: Choice,
+    tried: Int64s,
+    done: Int64s,
+) -> int:
+    (halts, counters, only, best), space, is_timed = spare, pointer(room), len(traffic.paths) > 0
+    edges = legs.outlay, legs.time, legs.way
+    one_each = pointer(Legs(legs.first, legs.source, legs.target, only[0], only[1], *edges))
+    for number in range(done[0], len(choice.missed)):
+        done[0], own, limits = number, terms.rules[number], terms.limits[number]
+        spans = own[0], own[1], own[2], own[3], own[4], own[5]
+        rules = pointer(Rules(terms.breaks, *spans, halts, counters))
+        for rule in range(own[1] - own[0]):
+            counters[LIMIT, 1 + rule] = terms.breaks[own[0] + rule, DETAIL]
+        begin, end = legs.first[number], legs.first[number + 1]
+        route = Route(legs, begin, end, timetable, traffic, rules)
+        pinned = Route(one_each, begin, end, timetable, traffic, rules)
+        totals, prices = choice.totals[number], terms.prices[number]
+        goal = pointer(Goal(prices, limits, terms.leave_late, effort, choice.legs, totals, best))
+        missed, driving = ZERO, INFINITE + ZERO
+        for is_limited in range(2):
+            if is_timed:
+                found = choose_start(route, space, goal, driving, tried[number])
             else:
-                choice.missed[route] = 0
+                found = _choose_freely(route, pinned, space, goal, driving)
+            if found > 0 and not is_limited and (not is_timed or own[0] < own[3]):
+                found = _first_missed(route, space)
+            if found == FULL:
+                return HALTED if halted(space.control) else TOO_MANY_LABELS
+            if found > 0 or found in (NO_BREAKS, TOO_LONG):
+                missed = missed or found
                 break
+            missed, tried[number] = found, best[0].tried if is_timed else 0
+            if totals[2] <= limits[2]:
+                break
+            missed, driving = missed or OVER_DRIVING, limits[2]
+        choice.missed[number] = missed
     return DONE

@@ -17,7 +17,8 @@ _STEP = "id description location location_index setup service time_windows"
 _HONOURED = {
     "problem": "vehicles jobs shipments options description",
     "vehicle": "id description profile type start start_index end end_index capacity costs skills "
-    "time_window max_tasks max_distance",
+    "time_window max_tasks max_distance max_travel_time breaks",
+    "break": "id description service time_windows",
     "costs": "fixed per_hour per_km",
     "job": f"{_STEP} delivery amount pickup skills priority",
     "shipment": "id description pickup delivery amount skills priority",
@@ -141,11 +142,20 @@ def _vehicle(file: File, given: Json, depots: dict[str, Json], is_priced: bool) 
             "latest": latest,
             "max_stops": given.get("max_tasks"),
             "max_distance": None if metres is None else f"{metres} m",
+            "max_driving": _in_seconds(given.get("max_travel_time")),
+            "breaks": list(map(_break, _objects(file, "breaks", given.get("breaks") or [])))
+            or None,
             "fixed_cost": costs.get("fixed"),
             "cost_per_km": costs.get("per_km"),
             "cost_per_hour": costs.get("per_hour", HOUR) if is_priced else None,  # VROOM's default
         }
     )
+
+
+def _break(given: Json) -> Json:
+    window = _in_seconds(given.get("time_windows") or [[0, None]])[0]
+    times = zip(("earliest", "latest"), window if isinstance(window, list) else (), strict=False)
+    return {"duration": _in_seconds(given.get("service", 0)), **dict(times), "always": True}
 
 
 def _unmet(
@@ -156,6 +166,9 @@ def _unmet(
     for at, each in enumerate(vehicles):
         parts.append(("vehicle", f"vehicles[{at}].", each))
         parts.append(("costs", f"vehicles[{at}].costs.", each.get("costs") or {}))
+        for number, rule in enumerate(each.get("breaks") or ()):
+            several = {"time_windows[1]": len(rule.get("time_windows") or ()) > 1}
+            parts.append(("break", f"vehicles[{at}].breaks[{number}].", rule | several))
     parts += [("job", f"jobs[{at}].", each) for at, each in enumerate(jobs)]
     for at, each in enumerate(shipments):
         parts.append(("shipment", f"shipments[{at}].", each))

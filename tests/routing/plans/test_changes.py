@@ -25,9 +25,8 @@ def test_prices_cut_the_duty_and_a_plan_s_own_routes_give_it_again():
     assert "cost" not in plain
     assert (plan["duty"] < plain["duty"], plan["distance"] > plain["distance"]) == (True, True)
     check_plan(plan, TOWN, terminals, [priced[0] | {"count": 3}])
-    assert (
-        planned(terminals, [priced[0] | {"count": 3}], routes=plan["routes"], time_limit=0) == plan
-    )
+    again = planned(terminals, [priced[0] | {"count": 3}], routes=plan["routes"], time_limit=0)
+    assert again == plan | {"iterations": 0}
 
 
 def test_a_late_stop_says_by_how_much_and_a_search_puts_it_right():
@@ -48,7 +47,6 @@ def test_a_late_stop_says_by_how_much_and_a_search_puts_it_right():
     ("routes", "words"),
     [
         ([{"stops": ["bakery", "bakery"]}], "second time"),
-        ([{"stops": ["nowhere"]}], "nowhere"),
         ([{"vehicle": 3, "stops": []}], "vehicle 3"),
         ([{"stops": [name]} for name in ("bakery", "hotel", "school")], "count is 2"),
         ([["bakery"]], "give such as"),

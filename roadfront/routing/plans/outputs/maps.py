@@ -1,14 +1,23 @@
 """A plan on the map: its routes along the roads, as GeoJSON and as GPX."""
 
 import re
+from collections.abc import Iterator
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+import numpy as np
 from orjson import dumps
 
 from roadfront.multigraph.view import Json
 from roadfront.routing.plans.outputs.context import Context, Place
 from roadfront.routing.plans.outputs.summary import route_title
-from roadfront.routing.plans.outputs.visits import Clock, Visit, place_of, visits_of
+from roadfront.routing.plans.outputs.visits import (
+    Clock,
+    Visit,
+    break_note,
+    breaks_on,
+    place_of,
+    visits_of,
+)
 
 Line = list[list[float]]
 
@@ -26,8 +35,23 @@ def route_lines(context: Context) -> list[Line]:
     return lines
 
 
+def _breaks(context: Context, plan: Json) -> Iterator[tuple[list[float] | None, Json]]:
+    """Yield about where each break is taken, going by the length of its leg, and its fields."""
+    for number, (route, roads) in enumerate(zip(plan["routes"], context.roads(), strict=True), 1):
+        for at, leg in enumerate(route["legs"] if route.get("breaks") else ()):
+            stop, line = place_of(context, leg["target"]), np.array(roads[at]["line"])
+            for each in breaks_on(route, at):
+                point = stop.point
+                if each["share"] < 1 and len(line) > 1:
+                    flat = line * (np.cos(np.radians(line[0, 1])), 1)
+                    along = np.append(0, np.hypot(*np.diff(flat, axis=0).T).cumsum())
+                    point = [float(np.interp(each["share"] * along[-1], along, c)) for c in line.T]
+                fields = {name: each[name] for name in ("leg", "start", "duration")}
+                yield point, {"route": number, "break": break_note(context, each, stop)} | fields
+
+
 def geojson(context: Context, plan: Json) -> bytes:
-    """Return a line for each route, then a point for each visit and each unassigned stop."""
+    """Return a line for each route, then a point for each visit, unassigned stop and break."""
     clock, features = Clock(context), []
 
     def add(kind: str, coordinates: object, properties: Json) -> None:
@@ -59,11 +83,13 @@ def geojson(context: Context, plan: Json) -> bytes:
             add_stop(visit.stop, named | times | {"schedule": _schedule(visit, clock)})
     for each in plan["unassigned"]:
         add_stop(place_of(context, each["id"]), each)
+    for point, properties in _breaks(context, plan):
+        add("Point", point, properties)
     return dumps({"type": "FeatureCollection", "features": features}) + b"\n"
 
 
 def gpx(context: Context, plan: Json) -> bytes:
-    """Return GPX 1.1: a waypoint for each stop, and for each route its stops and its track."""
+    """Return GPX 1.1: a waypoint for each stop and break, and for each route its stops and its track."""
     clock = Clock(context)
     root = Element(
         "gpx", xmlns="http://www.topografix.com/GPX/1/1", version="1.1", creator="Roadfront"
@@ -79,6 +105,12 @@ def gpx(context: Context, plan: Json) -> bytes:
     notes |= {each["id"]: f"Not served. {each['detail']}" for each in plan["unassigned"]}
     for terminal, note in notes.items():
         _add_stop(root, "wpt", place_of(context, terminal), note)
+    for point, each in _breaks(context, plan):
+        title, start = list(routes)[each["route"] - 1], clock.text(each["start"])
+        if point:
+            _add(
+                root, "wpt", _place(*point), name=f"Break {start}", desc=f"{title}: {each['break']}"
+            )
     for name, visits in routes.items():
         route = _add(root, "rte", name=name)
         for visit in visits:

@@ -90,6 +90,8 @@ def summarise(
     lines = [f"Planned {served} on {_count(len(routes), 'route')}: {driven(plan)} of driving."]
     for number, (route, size) in enumerate(zip(routes, sizes, strict=True), 1):
         parts = [_count(size, "stop"), driven(route), *_load(route["load"]), paid(route)]
+        if rest := sum(each["duration"] for each in route.get("breaks", ())):
+            parts.insert(-1, f"breaks {shown['time'].hours(rest)}")
         lines.append(f"  {route_title(number, route)}: {', '.join(parts)}")
         lines += [f"    {each['detail']}" for each in route["violations"]]
     if routes:

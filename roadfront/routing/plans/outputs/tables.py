@@ -1,4 +1,4 @@
-"""The rows of a plan's sheets: one for each visit, and one for each route."""
+"""The rows of a plan's sheets: one for each visit and break, and one for each route."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -7,7 +7,14 @@ from roadfront.multigraph.view import Json
 from roadfront.network.units import METRES
 from roadfront.routing.plans.outputs.context import Context, Place, name_among
 from roadfront.routing.plans.outputs.summary import measure_of, stops_served
-from roadfront.routing.plans.outputs.visits import Clock, Visit, place_of, visits_of
+from roadfront.routing.plans.outputs.visits import (
+    Clock,
+    Visit,
+    break_note,
+    breaks_on,
+    place_of,
+    visits_of,
+)
 
 TIMES = ("arrival", "start", "departure")
 FIRST_COLUMNS = (
@@ -69,7 +76,11 @@ def _visit_rows(context: Context, plan: Json) -> Iterator[Row]:
         visits = visits_of(context, route)
         vehicle = names[number - 1] or (route["vehicle"] if has_kinds else None)
         for position, visit in enumerate(visits):
-            row: Row = {"route": number, "vehicle": vehicle, "position": position}
+            row: Row = {"route": number, "vehicle": vehicle}
+            for each in breaks_on(route, position - 1) if position else ():
+                note = break_note(context, each, visit.stop)
+                yield row | {"start": each["start"], "departure": each["end"], "note": note}
+            row["position"] = position
             row |= about(visit.stop, _remarks(route, visits, position))
             row |= {name: getattr(visit, name) for name in TIMES}
             if visit.leg:
@@ -97,6 +108,9 @@ def directions_table(context: Context, plan: Json) -> Table:
                 | {"direction": each["instruction"], "then": distance_text(context, each["metres"])}
                 for each in leg["directions"]
             ]
+            for each in breaks_on(route, position - 1):
+                note = f"At {Clock(context).text(each['start'])}: {break_note(context, each, visit.stop)}"
+                rows.append(own | {"direction": note})
             rows.append(
                 own | {"direction": f"Arrive at {visit.stop.name}", "arrival": visit.arrival}
             )

@@ -49,6 +49,27 @@ def visits_of(context: Context, route: Json) -> list[Visit]:
     return visits
 
 
+def breaks_on(route: Json, leg: int) -> list[Json]:
+    """Return the breaks on a leg, each with its `end` and the `share` of the leg driven by then."""
+    found, own = [], route["legs"][leg]
+    now, driven = own["departure"], 0
+    for each in (each for each in route.get("breaks", ()) if each["leg"] == leg):
+        driven, now = driven + each["start"] - now, round(each["start"] + each["duration"], 6)
+        share = 1 if driven > own["time"] - 1e-6 else driven / own["time"]
+        found.append(each | {"end": now, "share": share})
+    return found
+
+
+def break_note(context: Context, taken: Json, before: Place) -> str:
+    """Return in words one of the `breaks_on` a leg."""
+    where = f"on arriving at {before.name}"
+    if taken["share"] < 1:
+        where = f"{taken['share']:.0%} of the way to {before.name}"
+    if not taken["share"]:
+        where = f"before leaving for {before.name}"
+    return f"Break of {context.measures['time'].hours(taken['duration'])}, {where}."
+
+
 class Clock:
     """Tells a multigraph's times as clock times, where their unit is known."""
 
