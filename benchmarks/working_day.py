@@ -32,22 +32,25 @@ def timed_plan(*given: object, **options: object) -> tuple[dict, float]:
 
 def lunch(given: argparse.Namespace) -> None:
     """Print what a lunch adds to each city's day, beyond its own paid time."""
-    print("| day | seconds | without | with lunch | breaks | beyond their pay | VROOM |")
+    print("| day | seconds | without | always | beyond its pay | if under way | VROOM |")
     for day in given.days:
         (network, stops), size = days.read_day(day), int(day.rpartition("-")[2])
         multigraph, kind = compute_multigraph(network, stops), vans(size)
-        limit, kinds = given.share * days.SECONDS[size], [kind | {"breaks": [LUNCH]}]
-        plain = plan_routes(multigraph, [kind], time_limit=limit)
-        plan, seconds = timed_plan(multigraph, kinds, time_limit=limit)
-        check_plan(plan, network, stops, kinds)
-        assert not plan["unassigned"]
-        count = sum(len(route["breaks"]) for route in plan["routes"])
-        beyond = (plan["cost"] - count * days.PER_HOUR / 2) / plain["cost"] - 1
+        limit, plans = given.share * days.SECONDS[size], []
+        for breaks in [], [LUNCH | {"always": True}], [LUNCH]:
+            plan, seconds = timed_plan(
+                multigraph, kinds := [kind | {"breaks": breaks}], time_limit=limit
+            )
+            check_plan(plan, network, stops, kinds)
+            assert not plan["unassigned"]
+            plans.append(plan)
+        plain, always, due = (each["cost"] for each in plans)
+        beyond = (always - len(plans[1]["routes"]) * days.PER_HOUR / 2) / plain - 1
         routes, _ = days.by_vroom(multigraph, kind["count"], True, LUNCH)
         theirs = plan_routes(multigraph, kinds, routes=routes, time_limit=0)
         print(
-            f"| {day} | {seconds:.1f} | {plain['cost']:,.1f} | {plan['cost']:,.1f} | {count} "
-            f"| {beyond:+.2%} | {theirs['cost']:,.0f} |",
+            f"| {day} | {seconds:.1f} | {plain:,.1f} | {always:,.1f} | {beyond:+.2%} | {due:,.1f} "
+            f"| {theirs['cost']:,.0f} |",
             flush=True,
         )
 

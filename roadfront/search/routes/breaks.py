@@ -77,6 +77,16 @@ def free_until(rules: Rules, pending: int, is_end: bool) -> int:
     return moment
 
 
+@inline
+def least_pause(rules: Rules, ahead: int) -> int:
+    """Return how long a pause the earliest counters need, with this much driving `ahead`."""
+    duration = ZERO
+    for rule in range(1, counter_count(rules)):
+        if rules.counters[EARLY, rule] + ahead > rules.counters[LIMIT, rule]:
+            duration = max(duration, rules.table[rules.driving + rule - 1, DURATION])
+    return duration
+
+
 @step
 def line_up(rules: Rules, count: int) -> int:
     """Note by when the first so many halts begin. Return the rules they serve, or -1 if in vain."""

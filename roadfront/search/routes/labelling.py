@@ -23,6 +23,7 @@ from roadfront.search.routes.breaks import (
     LIMIT,
     Rules,
     free_until,
+    least_pause,
     line_up,
     next_sequence,
     pending_at,
@@ -105,6 +106,15 @@ def _extremes(costs: Int64s, legs: Legs, leg: int, is_front: bool) -> tuple[int,
 
 
 @inline
+def _cheapest_edge(legs: Legs, leg: int, aim: Aim) -> int:
+    best = legs.start[leg]
+    for edge in range(best + 1, legs.end[leg]):
+        longer, slower = legs.outlay[edge] - legs.outlay[best], legs.time[edge] - legs.time[best]
+        best = edge if aim.per_outlay * longer + aim.per_duty * slower < 0 else best
+    return int(best)
+
+
+@inline
 def _look_ahead(route: Route, aim: Aim, is_fixed: bool, outlooks: Int64s) -> int:
     """Note each leg's `Outlook`. Return the most that the route may drive, or `TOO_LONG`.
 
@@ -113,6 +123,7 @@ def _look_ahead(route: Route, aim: Aim, is_fixed: bool, outlooks: Int64s) -> int
     legs, timetable, is_timed = route.legs, route.timetable, len(route.traffic.paths) > 0
     deadline = early_enough = aim.last_end
     late_enough, outlay, duty, driving, most_outlay = -INFINITE, ZERO, ZERO, ZERO, ZERO
+    least_driving = cheap_outlay = cheap_duty = ZERO
     for leg in range(route.end - 1, route.begin - 1, -1):
         stop, row = legs.target[leg], outlooks[leg]
         deadline = last_start(timetable, stop, aim.last_end if is_fixed else deadline)
@@ -121,6 +132,11 @@ def _look_ahead(route: Route, aim: Aim, is_fixed: bool, outlooks: Int64s) -> int
             early_enough = min(early_enough, timetable.closes[timetable.first[stop]])
         row[0], row[1], row[2] = deadline, -INFINITE if is_fixed else early_enough, late_enough
         row[3], row[4], row[5] = outlay, duty, INFINITE // 2 if is_timed else driving
+        row[6], row[7], row[8] = least_driving, cheap_outlay, cheap_duty
+        if aim.most_cost < np.inf:
+            edge = _cheapest_edge(legs, leg, aim)
+            cheap_outlay += legs.outlay[edge]
+            cheap_duty += legs.time[edge] + timetable.service[legs.source[leg]]
         if leg < route.end - 1:
             late_enough = max(late_enough, timetable.opens[timetable.first[stop + 1] - 1])
         service, is_front = timetable.service[legs.source[leg]], not (len(legs.way) or is_timed)
@@ -131,6 +147,7 @@ def _look_ahead(route: Route, aim: Aim, is_fixed: bool, outlooks: Int64s) -> int
         late_enough -= service + fastest
         outlay, duty = outlay + least, duty + service + fastest
         driving, most_outlay = driving + slowest, most_outlay + most
+        least_driving += fastest
         if max(most_outlay, driving, duty) > INFINITE // 4:
             return TOO_LONG
     return INFINITE // 2 if is_timed else driving
@@ -184,7 +201,7 @@ def _merge(
     if served < 0:
         return end, False
     row, stop, is_last = space.outlooks[leg], legs.target[leg], leg == route.end - 1
-    outlook = Outlook(row[0], row[1], row[2], row[3], row[4], row[5])
+    outlook = Outlook(row[0], row[1], row[2], row[3], row[4], row[5], row[6], row[7], row[8])
     service, parents = (
         timetable.service[legs.source[leg]],
         space.spans[leg, way_of(legs, edge) >> 1],
@@ -224,6 +241,12 @@ def _merge(
             if earliest > min(outlook.deadline, bound) or duty + outlook.duty > aim.most_duty:
                 break
             if before.rest and not is_last:
+                least = duty + outlook.cheap_duty + least_pause(rules, outlook.least_driving)
+                if (
+                    aim.per_outlay * (outlay + outlook.cheap_outlay) + aim.per_duty * least
+                    > aim.most_cost
+                ):
+                    break
                 if rests[0] + ROOM > len(rests):
                     return FULL + ZERO, False
                 rest = draft(rests, rules, pending, waited - latest, outlook.driving)

@@ -36,7 +36,7 @@ class Label(NamedTuple):
 
 
 class Aim(NamedTuple):
-    """What a unit of outlay and one of duty cost, the limits or `INFINITE`, and the last end."""
+    """What a unit of outlay and one of duty cost, the limits or `INFINITE`, and some bounds."""
 
     per_outlay: float
     per_duty: float
@@ -44,6 +44,7 @@ class Aim(NamedTuple):
     most_duty: int
     most_driving: int
     last_end: int
+    most_cost: float
 
 
 class Outlook(NamedTuple):
@@ -56,6 +57,9 @@ class Outlook(NamedTuple):
         outlay: The least that is yet to be driven.
         duty: The least that is yet to be worked.
         driving: The most time that is yet to be driven.
+        least_driving: The least.
+        cheap_outlay: That of the rest on its cheapest edges.
+        cheap_duty: Likewise, without waits.
     """
 
     deadline: int
@@ -64,6 +68,9 @@ class Outlook(NamedTuple):
     outlay: int
     duty: int
     driving: int
+    least_driving: int
+    cheap_outlay: int
+    cheap_duty: int
 
 
 @inline

@@ -44,6 +44,7 @@ from roadfront.search.routes.timetable import Timetable
 
 _FIRST_LABELS, _RESTS_PER_LABEL = 1 << 12, 8
 _OUTLOOK, _CHOSEN, _COUNTERS = len(Outlook._fields), PAUSES + MOST_IN_LEG, 1 + MOST_DRIVING_RULES
+_ROUGH_WIDTH = 32
 _NO_RULES = (ZERO, ZERO, ZERO, ZERO, ZERO, ZERO)
 
 
@@ -111,6 +112,17 @@ def _cheapest(route: Route, aim: Aim, space: Space, width: int) -> tuple[int, in
     return ZERO, label.earliest - label.duty if aim.per_duty else start, label.earliest
 
 
+@inline
+def _rough_cost(route: Route, aim: Aim, space: Space) -> float:
+    """Return the cost that a narrow search finds, which bounds the labels of an exact one."""
+    _, low, high = spread(route, aim, space, ANY_START + ZERO, ZERO + _ROUGH_WIDTH)
+    cost = np.inf
+    for at in range(low, high):
+        label = label_at(space.labels, at)
+        cost = min(cost, aim.per_outlay * label.outlay + aim.per_duty * label.duty)
+    return cost * (1 + 1e-9)
+
+
 @step
 def _choose_freely(route: Route, pinned: Route, space: Space, goal: Goal, driving: int) -> int:
     """Write the choice for a route without traffic, and return its `Choice.missed`, or `FULL`.
@@ -121,7 +133,10 @@ def _choose_freely(route: Route, pinned: Route, space: Space, goal: Goal, drivin
     missed, anything = ZERO, INFINITE + ZERO
     most_outlay = most_duty = anything
     while True:  # each limit that is broken counts from then on
-        aim = Aim(prices[0], prices[1], most_outlay, most_duty, driving, anything - 1)
+        aim = Aim(prices[0], prices[1], most_outlay, most_duty, driving, anything - 1, np.inf)
+        if not effort.width and (route.rules.driving < route.rules.end or driving < INFINITE):
+            cost = _rough_cost(route, aim, space)
+            aim = Aim(prices[0], prices[1], most_outlay, most_duty, driving, anything - 1, cost)
         failed, start, end = _cheapest(route, aim, space, effort.width)
         if failed:
             return failed if failed < 0 or not missed else missed
@@ -129,7 +144,7 @@ def _choose_freely(route: Route, pinned: Route, space: Space, goal: Goal, drivin
             for leg in range(route.begin, route.end):
                 pinned.legs.start[leg] = space.chosen[leg, EDGE]
                 pinned.legs.end[leg] = space.chosen[leg, EDGE] + 1
-            aim = Aim(0.0, 1.0, anything, anything, driving, end)
+            aim = Aim(0.0, 1.0, anything, anything, driving, end, np.inf)
             failed, start, end = _cheapest(pinned, aim, space, ZERO)
             if failed:
                 return failed
@@ -150,7 +165,7 @@ def _first_missed(route: Route, space: Space) -> int:
     rules, anything = route.rules, INFINITE + ZERO
     none = pointer(Rules(rules.table, *_NO_RULES, rules.halts, rules.counters))
     plain = Route(route.legs, route.begin, route.end, route.timetable, route.traffic, none)
-    aim = Aim(1.0, 0.0, anything, anything, anything, anything - 1)
+    aim = Aim(1.0, 0.0, anything, anything, anything, anything - 1, np.inf)
     return spread(plain, aim, space, _opening(route), ZERO + 1)[0] or NO_BREAKS
 
 

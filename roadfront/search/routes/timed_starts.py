@@ -134,7 +134,7 @@ def choose_start(route: Route, space: Space, goal: Goal, most_driving: int, trie
     a bound on outlay keeps them few.
     """
     best, effort, rules, anything = goal.best[0], goal.effort, route.rules, INFINITE + ZERO
-    aim = Aim(1.0, 0.0, anything, anything, most_driving, anything - 1)
+    aim = Aim(1.0, 0.0, anything, anything, most_driving, anything - 1, np.inf)
     best.rank, best.least_duty, is_priced, missed = _LATE, INFINITE, goal.prices[1] > 0, ZERO
     for rule in range(rules.windows - 1, rules.pauses):  # a later start is free of a window rule
         moment = -anything if rule < rules.windows else rules.table[rule, DETAIL]
@@ -153,7 +153,7 @@ def choose_start(route: Route, space: Space, goal: Goal, most_driving: int, trie
         if best.rank == _KEEPS_LIMITS:
             most = anything if is_priced else best.outlay
         is_narrow = most == INFINITE or effort.width == 1 or rules.driving < rules.end
-        aim = Aim(1.0, 0.0, most, anything, most_driving, anything - 1)
+        aim = Aim(1.0, 0.0, most, anything, most_driving, anything - 1, np.inf)
         if (
             _try(route, aim, space, goal, best.tried if last else tried, effort.width * is_narrow)
             == FULL
