@@ -7,7 +7,7 @@ INSTALL := @echo 'Installing into .venv ...' && $(BIN)/$(PIP_INSTALL) --constrai
 unexport PYTHONDONTWRITEBYTECODE
 PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadfile
 BENCHMARKS := last_byte multigraph metropolis auto scale turns peers legal_paths build reading osmnx_check \
-	pareto constrained elementary plans days bills working_day time_limits sides traffic osrm regions load chaos
+	pareto constrained elementary plans days bills working_day vroom_files time_limits sides traffic osrm regions load chaos
 
 .PHONY: run test test-slow lint lock reference benchmarks clean
 

@@ -141,6 +141,7 @@ def _pipeline(
     terminal_crs: Annotated[str | None, _reader_option(Option("The terminals' own --crs."))] = None,
     terminal_layer: Annotated[str | None, _reader_option(Option("The layer of terminals."))] = None,
     time_format: Annotated[str | None, _reader_option(TERMINAL_OPTIONS["time_format"])] = None,
+    timezone: Annotated[str | None, _reader_option(TERMINAL_OPTIONS["timezone"])] = None,
     **options: Any,
 ) -> "Pipeline":
     """Gather what every command takes that computes a multigraph from files."""
@@ -150,6 +151,7 @@ def _pipeline(
 
     shared = {name: options[name] for name in SHARED_OPTIONS}
     own = {"columns": terminal_columns, "layer": terminal_layer, "time_format": time_format}
+    own["timezone"] = timezone
     own["crs"] = terminal_crs or options["crs"]
     prices = checked_prices(options.pop("prices") or None)  # so that any prices share one network
     names = [name.strip() for name in objectives.split(",")]
@@ -212,6 +214,7 @@ _VEHICLE_OPTIONS = {
     "cost_per_km": Option("Money, such as 0.30.", float),
     "toll_per_km": Option("Money on top of that for toll roads, such as 0.13.", float),
     "cost_per_hour": Option("Money for an hour on duty, such as 27.", float),
+    "cost_per_driving_hour": Option("Money on top of that for an hour of driving.", float),
     "fixed_cost": Option("Of using a vehicle: money with prices, and else distance.", float),
     "capacity": Option("The most that one carries: 120, or kg=900,crates=14."),
     "depot": Option("A terminal's id. Default: the first terminal."),

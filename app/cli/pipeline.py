@@ -20,6 +20,7 @@ from roadfront.network.model import Network
 from roadfront.objectives import USUAL_OBJECTIVES, objectives_for
 from roadfront.readers.prices import priced
 from roadfront.terminals.files.read_terminals import TerminalFile, read_terminals
+from roadfront.terminals.files.vroom import TRUCKS
 
 if TYPE_CHECKING:
     from roadfront.multigraph.result import Multigraph
@@ -57,7 +58,9 @@ class Pipeline:
             self.terminals_file, **self.terminals_options, **self._skipping, limits=self.limits
         )
         kept = "Columns that are only copied to the sheet:"
-        warn(w.replace("Ignored columns:", kept) if self.is_for_plan else w for w in file.warnings)
+        is_taken_up = self.is_for_plan and self.network_options.get("profile") in (None, "truck")
+        warnings = (w for w in file.warnings if not (is_taken_up and w.startswith(TRUCKS)))
+        warn(w.replace("Ignored columns:", kept) if self.is_for_plan else w for w in warnings)
         return file
 
     def read(self) -> Network:
@@ -155,7 +158,7 @@ def naming_lines(lines: list[int], is_about: Callable[[Fault], bool]) -> Iterato
         yield
     except RoadfrontError as error:
         for fault in error.errors:
-            if lines and "index" in fault and is_about(fault):
+            if fault.get("index", len(lines)) < len(lines) and is_about(fault):
                 located = f"Line {lines[fault['index']]}: {fault['detail']}"
                 error.detail = error.detail.replace(fault["detail"], located)
                 fault["detail"] = located

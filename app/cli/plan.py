@@ -16,11 +16,15 @@ from app.cli.pipeline import Pipeline, naming_lines, wait_or_cancel, warn
 from roadfront.client import Client, Json
 from roadfront.errors import InputError
 from roadfront.network.values import as_number
+from roadfront.readers.times.clock import HOUR, clock_text
+from roadfront.readers.times.plain_numbers import MEANINGS, seconds_as
 from roadfront.routing.plans import files as plan_files
 from roadfront.routing.plans.outputs.media_types import check_format, plan_format_of
 from roadfront.routing.plans.outputs.summary import measures, summarise
-from roadfront.terminals.files.goods import amount_in_cell
 from roadfront.terminals.files.read_terminals import TerminalFile
+from roadfront.terminals.files.things import amount_in_cell
+
+_PRICES = {"cost_per_km", "cost_per_hour", "toll_per_km"}
 
 
 class PlanFiles(NamedTuple):
@@ -41,7 +45,12 @@ def plan_from_files(
     plan_format_of(pipeline.out)
     pipeline = replace(pipeline, is_for_plan=True)
     file = pipeline.start(*filter(None, (files.fleet, files.shipments)))
-    request, fleet_lines = _request(pipeline, file, files, kind)
+    request, lines_of = _request(pipeline, file, files, kind)
+    if file.profile:
+        pipeline = replace(
+            pipeline, network_options={"profile": file.profile} | pipeline.network_options
+        )
+    search = _with_clock_times(pipeline, search, "now")
     if "skip" in search:  # an id may itself have a comma
         ids = {
             str(each.get("id") if isinstance(each, Mapping) else each.id) for each in file.terminals
@@ -52,7 +61,10 @@ def plan_from_files(
     graphs = partial(
         with_multigraphs, pipeline, request.pop("vehicles"), (files.fleet or Path("-")).parent
     )
-    with naming_lines(fleet_lines, lambda fault: fault["detail"].startswith("vehicles[")):
+    with (
+        naming_lines(lines_of["vehicles"], lambda fault: fault["detail"].startswith("vehicles[")),
+        naming_lines(lines_of["shipments"], lambda fault: fault["detail"].startswith("shipments[")),
+    ):
         plan, fleet = run(pipeline, file, graphs, request | search, paths)
     warn(plan.get("warnings", ()))
     shown = measures(fleet.objectives, fleet.units)
@@ -69,9 +81,11 @@ def plan_from_files(
 
 def _request(
     pipeline: Pipeline, file: TerminalFile, files: PlanFiles, kind: Json
-) -> tuple[Json, list[int]]:
-    """Return the vehicles, shipments and routes, and the line of each vehicle in its file."""
-    options = {name: pipeline.terminals_options.get(name) for name in ("encoding", "decimal")}
+) -> tuple[Json, dict[str, list[int]]]:
+    """Return the vehicles, shipments and routes, and the lines of the first two in their files."""
+    shared = ("encoding", "decimal", "time_format", "timezone")
+    options = {name: pipeline.terminals_options.get(name) for name in shared}
+    kind = _with_clock_times(pipeline, kind, "earliest", "latest")
 
     def read(reader: Callable[..., plan_files.Records], path: Path) -> plan_files.Records:
         found = reader(path, **options)
@@ -91,14 +105,32 @@ def _request(
         raise InputError(
             "Say how many vehicles there are with --vehicles, or list them in --fleet."
         )
+    elif kind.keys() & _PRICES and all(_has_usual_costs(each) for each in fleet):
+        fleet = [each | {"cost_per_driving_hour": None} for each in fleet]
+    shipment_lines: list[int] = []
     request: Json = {"vehicles": [kind | each for each in fleet]}
     if files.shipments or file.shipments:
-        more = read(plan_files.read_shipments, files.shipments).records if files.shipments else []
-        request["shipments"] = [*file.shipments, *more]
+        more: list[Json] = []
+        if files.shipments:
+            more, _, shipment_lines = read(plan_files.read_shipments, files.shipments)
+        request["shipments"] = [*more, *file.shipments]
     if files.routes:
         found = plan_files.read_routes(files.routes, request["vehicles"], **options)
         request["routes"] = found.records
-    return request, lines
+    return request, {"vehicles": lines, "shipments": shipment_lines}
+
+
+def _has_usual_costs(vehicle: Json) -> bool:
+    """Return whether a vehicle of VROOM's has no prices but the default, which options replace."""
+    return vehicle.get("cost_per_driving_hour") == HOUR and not vehicle.keys() & _PRICES
+
+
+def _with_clock_times(pipeline: Pipeline, options: Json, *names: str) -> Json:
+    """Return some options with plain numbers read by --time-format."""
+    meaning = pipeline.terminals_options.get("time_format")
+    given = {n: as_number(options.get(n)) for n in names if meaning in MEANINGS}
+    seconds = {name: seconds_as(str(meaning), each) for name, each in given.items()}
+    return options | {name: clock_text(each) for name, each in seconds.items() if each is not None}
 
 
 def _plan_here(

@@ -47,6 +47,7 @@ TERMINAL_OPTIONS = {
     "time_format": Option(
         "What plain numbers in windows mean: hours, hh.mm, hhmm, days, minutes, seconds or plain."
     ),
+    "timezone": Option("The local clock, for zoned and Unix times: Europe/Paris."),
     **{name: NETWORK_OPTIONS[name] for name in ("crs", "layer")},
     **SHARED_OPTIONS,
     "skip_unplaced": Option("Whether a row may lack its place.", bool),

@@ -13,6 +13,7 @@ from app.schemas.replies import json_response
 from roadfront.arrays import Floats
 from roadfront.network.model import Network
 from roadfront.network.sphere import EARTH_RADIUS, metres_between
+from roadfront.routing.directions.track import whole_ids
 from roadfront.service.settings import Settings
 from roadfront.terminals.model import Stop
 from roadfront.terminals.snapping import road_index
@@ -47,14 +48,14 @@ def _around(network: Network, query: Query, stop: Stop, number: int) -> list[Jso
     """Return a coordinate's stop, and then the places on the next nearest roads."""
 
     def on_edge(edge: int) -> Json:
-        return {"nodes": [network.node_ids[ends[edge]] for ends in (network.tail, network.head)]}
+        return {"nodes": whole_ids(network, [network.tail[edge], network.head[edge]])}
 
     assert stop.snap_distance is not None
     index, edge = int(stop.id), edge_at(network, stop)
     own = (
         on_edge(stop.along[0][0])
         if stop.node is None
-        else {"nodes": [network.node_ids[stop.node]] * 2}
+        else {"nodes": whole_ids(network, [stop.node] * 2)}
     )
     waypoints = [waypoint(network, query, stop.point, stop.snap_distance, edge) | own]
     if number > 1:

@@ -80,7 +80,7 @@ class LegDetails:
     def _step(self, step: Step, end: int, geometry: Callable[[Floats], Any]) -> Json:
         line = self._points[step.at : end + 1] if end > step.at else self._points[[end, end]]
         metres, seconds = (self._sums[end] - self._sums[step.at]).round(6).tolist()
-        name, ref, destination, kind = step.street
+        name, ref, destination, kind, _ = step.street
         location = line[0].tolist()
         maneuver = {"type": step.type, "modifier": step.modifier, "exit": step.exit}
         signs = {"ref": ref.replace(";", "; "), "destinations": destination.replace(";", ", ")}

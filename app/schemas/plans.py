@@ -4,11 +4,22 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, Field, SkipValidation
 
-from app.schemas.replies import Route
-from app.schemas.requests import SOME_LOADS, Body, Id, JobRequest, Moment, Number, with_example
+from app.schemas.replies import Leg, Node, Route
+from app.schemas.requests import (
+    SOME_LOADS,
+    Body,
+    Id,
+    JobRequest,
+    Moment,
+    Number,
+    Timezone,
+    with_example,
+)
 from roadfront import example
 from roadfront.routing.plans.request import DEFAULT_SEED, DEFAULT_TIME_LIMIT
 
+_WINDOW = "[earliest, latest], or several, within the terminal's own."
+Loads = float | dict[str, float]
 Costs = Annotated[
     dict[str, float] | None,
     Field(description="The parts of `cost`: `fixed`, `duty`, and one for each priced attribute."),
@@ -48,6 +59,8 @@ class Vehicle(Body):
     )
     cost_per_km: Number | None = None
     cost_per_hour: Number | None = Field(None, description="Of duty, with service and waiting.")
+    cost_per_driving_hour: Number | None = Field(None, description="On top of that.")
+    timezone: Timezone = None
     multigraph: str | None = Field(
         None, description="The id of another multigraph of the same terminals, on which it drives."
     )
@@ -59,6 +72,10 @@ class Shipment(Body):
     pickup: Id
     delivery: Id
     amount: float | dict[str, float] | None = Field(None, description=SOME_LOADS)
+    skills: list[str] | None = None
+    priority: float | None = None
+    pickup_window: list[Moment] | list[list[Moment]] | None = Field(None, description=_WINDOW)
+    delivery_window: list[Moment] | list[list[Moment]] | None = Field(None, description=_WINDOW)
 
 
 class GivenRoute(BaseModel):
@@ -92,6 +109,7 @@ class PlanRequest(JobRequest):
     skip: list[SkipValidation[Id]] | None = Field(None, description="Terminals not to be served.")
     now: Moment = Field(None, description="Nothing that is not yet done happens before it.")
     iterations: int | None = Field(None, description="Ends the search in place of `time_limit`.")
+    timezone: Timezone = None
 
 
 class Break(BaseModel):
@@ -111,13 +129,32 @@ class Violation(BaseModel):
     detail: str
 
 
+class Direction(BaseModel):
+    """One step of a leg, in words and in OSRM's terms."""
+
+    instruction: str
+    type: str
+    modifier: str | None
+    name: str
+    ref: str
+    location: list[float] = Field(description="[lon, lat].")
+    metres: int = Field(description="To the next step.")
+
+
+class PlannedLeg(Leg):
+    """A leg of a plan. Its `totals` have every attribute."""
+
+    load: Loads | None = Field(None, description="What is on board.")
+    demand: Loads | None = Field(None, description="What is left at its target.")
+    pickup: Loads | None = Field(None, description="What is taken on there.")
+    late: float | None = Field(None, description="By how much it misses its target's last window.")
+    directions: list[Direction] | None = Field(None, description="With `directions=true`.")
+
+
 class PlannedRoute(Route):
-    """One vehicle's route.
+    """One vehicle's route."""
 
-    A leg also has the `load` on board, any `demand`, `pickup` and `late` of its target, and with
-    `paths=true` its `path` and `path_edges`. `directions=true` adds its `directions`.
-    """
-
+    legs: list[PlannedLeg]  # type: ignore[assignment]
     vehicle: int = Field(description="Its kind, as a position in `vehicles`.")
     name: str | None = Field(description="Its vehicle's.")
     stops: list[Id] = Field(description="From its depot to its end.")
@@ -134,7 +171,7 @@ class PlannedRoute(Route):
     fastest_time: float
     fastest_cost: float | None = None
     violations: list[Violation]
-    breaks: list[Break] = []
+    breaks: list[Break] = Field([])
     done: int | None = Field(None, description="As on the route that was given.")
     locked: bool | None = None
     ended: bool | None = None
@@ -184,6 +221,8 @@ class Plan(BaseModel):
     feasible: bool = Field(description="False if given routes break a rule.")
     tolerance: float = Field(description="The multigraph's.")
     keep: str = Field(description="The multigraph's.")
+    date: str | None = Field(None, description="The day from whose midnight times count.")
+    timezone: Timezone = None
     seed: int | None = None
     iterations: int | None = Field(None, description="Those asked for, or else those that ran.")
     warnings: list[str]
@@ -200,6 +239,4 @@ class PlanTerminals(BaseModel):
 
     objectives: list[str]
     units: dict[str, str]
-    terminals: list[dict[str, Any]] = Field(
-        description="As a multigraph's `nodes`, each with its own point as `given`."
-    )
+    terminals: list[Node] = Field(description="Each also has its own point as `given`.")

@@ -66,6 +66,9 @@ class Terminals(BaseModel):
     warnings: list[str]
     vehicles: list[dict[str, Any]] = Field([], description="For a plan, if it is VROOM's JSON.")
     shipments: list[dict[str, Any]] = Field([], description="Likewise.")
+    profile: str | None = Field(
+        None, description="`truck`, if all those vehicles are.", exclude_if=lambda name: not name
+    )
 
 
 class Places(BaseModel):
@@ -174,24 +177,55 @@ class Edge(_Open):
     path_edges: list[Id] | None = Field(None, description="With `paths=true`: its road edges.")
 
 
+class Node(_Open):
+    """A terminal as it was placed, with those of its own fields that are set."""
+
+    id: Id
+    node: Id | None = Field(description="Null for a place along a road.")
+    lon: float | None = None
+    lat: float | None = None
+    snap_distance: float | None = None
+    earliest: float | None = None
+    latest: float | None = None
+    windows: list[list[float | None]] | None = None
+    service_time: float | None = None
+    demand: float | dict[str, float] | None = None
+    pickup: float | dict[str, float] | None = None
+    skills: list[str] | None = None
+    priority: float | None = None
+    details: dict[str, str] | None = None
+    side: str | None = None
+
+
+class About(_Open):
+    """What a multigraph was computed on, and how."""
+
+    id: str
+    network: str
+    objectives: list[str]
+    units: dict[str, str]
+    algorithm: str
+    searches: dict[str, int] | None = Field(None, description="How many rows each search gave.")
+    tolerance: float | None = None
+    keep: str | None = None
+    missing: Missing | None = None
+
+
 class Multigraph(BaseModel):
     """Node-link JSON, which `networkx.node_link_graph` reads as a `MultiDiGraph`."""
 
     directed: Literal[True]
     multigraph: Literal[True]
-    graph: dict[str, Any] = Field(
-        description="`id`, `network`, `objectives`, `units`, `algorithm`, `searches`, "
-        "`tolerance`, `keep`, `missing`."
-    )
-    nodes: list[dict[str, Any]]
+    graph: About
+    nodes: list[Node]
     edges: list[Edge]
 
 
 class Summary(BaseModel):
     """A multigraph without its edges."""
 
-    graph: dict[str, Any]
-    nodes: list[dict[str, Any]]
+    graph: About
+    nodes: list[Node]
     sources: list[Id]
     targets: list[Id]
     sizes: list[list[int]] = Field(description="Per source and target, the number of edges.")

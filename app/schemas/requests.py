@@ -46,6 +46,7 @@ Number = Annotated[int | float, _one_message("should be a finite number")]
 Moment = Annotated[
     float | str | None, Field(description="In the unit of `time`, or a clock time such as 08:30.")
 ]
+Timezone = Annotated[str | None, Field(description="The local clock, such as `Europe/Paris`.")]
 _DEPARTURE = "On a network with traffic: a clock time such as 08:00, or in the unit of `time`."
 Departure = Annotated[float | str | None, _one_message("should be a time of day, such as 08:00")]
 NetworkField = Annotated[
@@ -121,6 +122,15 @@ class Terminal(Body):
     priority: float | None = Field(None, description="Higher ones are served first. Defaults to 0.")
     details: dict[str, str] | None = Field(None, description="Text for a plan's sheet.")
     side: str | None = Field(None, description=_SIDE, json_schema_extra={"enum": [*SIDES, None]})
+    load_unit: str | None = Field(
+        None, description="Of a plain `demand` and `pickup`, such as `t`."
+    )
+    worth: float | None = Field(None, description="In place of `priority`, where those add up.")
+    setup_time: float | str | None = Field(
+        None, description="The part of `service_time` that is spared after a stop at its place."
+    )
+    date: str | None = Field(None, description="The day from whose midnight all times count.")
+    timezone: Timezone = None
 
 
 class PlacesRequest(Body):
@@ -160,6 +170,7 @@ class MultigraphRequest(JobRequest):
     side: str = Field(
         "any", description="For terminals without their own.", json_schema_extra={"enum": [*SIDES]}
     )
+    timezone: Timezone = None
     skip_unplaced: bool = Field(
         False,
         description="Leave out terminals that have no place. A plan lists them as unassigned.",

@@ -173,6 +173,23 @@ class Spec:
             stops.insert(index, stop)
         return stops
 
+    @cached_property
+    def calendar(self) -> dict[str, str]:
+        """The terminals' `date` and `timezone`, as far as those are known."""
+        own = next((stop.calendar for stop in self.terminals if stop.calendar), ())
+        return {name: each for name, each in zip(("date", "timezone"), own, strict=False) if each}
+
+    def spelt_like(self, name: object) -> str:
+        """Return a terminal's id for a name that differs from that one alone, in case or spaces."""
+
+        def loose(text: str) -> list[str]:
+            return text.casefold().split()
+
+        if str(name) in self.positions:
+            return str(name)
+        alike = [str(each.id) for each in self.terminals if loose(str(each.id)) == loose(str(name))]
+        return alike[0] if len(alike) == 1 else str(name)
+
     def position(self, terminal: Id, role: str) -> int:
         """Return the position of the terminal that the request's field `role` names."""
         return find_terminals(self.positions, [terminal], role)[0]
@@ -186,7 +203,8 @@ class Spec:
         """Return when a source is left, or without a `departure` the soonest, in millionths."""
         if isinstance(self.departure, int | float):
             return scaled(self.departure)
-        return int(self.earliest[source] + self.service[source])
+        spared = scaled(self.stops[source].setup_time or 0)
+        return int(self.earliest[source] + self.service[source]) - spared
 
     def leaving(self, departure: float | str | None, network: Network) -> "Spec":
         """Return the spec with a `departure`, and the decimals that its times then have.

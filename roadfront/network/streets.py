@@ -4,7 +4,7 @@ import json
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,12 +22,14 @@ class Street(NamedTuple):
     """A road's `name`, its number (`ref`), and where its signs point (`destination`).
 
     Its `kind` is ``motorway``, ``ramp``, ``roundabout``, ``ferry``, ``service``, or else empty.
+    An edge of a roundabout passes so many `closed_exits`, which the vehicle may not take.
     """
 
     name: str = ""
     ref: str = ""
     destination: str = ""
     kind: str = ""
+    closed_exits: int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,9 +45,10 @@ class StreetList:
     first: Int64s
 
     @classmethod
-    def of(cls, streets: Iterable[Sequence[str]]) -> "StreetList":
+    def of(cls, streets: Iterable[Sequence[Any]]) -> "StreetList":
         """Return the list of some streets."""
-        entries = list(map(json.JSONEncoder(separators=(",", ":")).encode, streets))
+        plain = (each if each[-1] != 0 else each[:-1] for each in streets)  # as format 3 has them
+        entries = list(map(json.JSONEncoder(separators=(",", ":")).encode, plain))
         text = np.frombuffer(bytearray(f"[{','.join(entries)}]", "ascii"), np.uint8)
         return cls(text, offsets(np.array([len(each) + 1 for each in entries], np.int64)))
 
@@ -73,7 +76,7 @@ class Streets(NamedTuple):
         return cls.listed(number[picks], numbers) if any(map(any, numbers)) else None
 
     @classmethod
-    def listed(cls, of_edge: Int32s, known: Collection[Sequence[str]]) -> "Streets":
+    def listed(cls, of_edge: Int32s, known: Collection[Sequence[Any]]) -> "Streets":
         """Return the streets of edges, given the fields of each distinct one."""
         return cls(of_edge, StreetList.of(known), any(name or ref for name, ref, *_ in known))
 

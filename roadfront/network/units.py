@@ -40,7 +40,7 @@ def known_unit(quantity: str, spelling: str) -> str | None:
 
 def metres_in(text: str) -> float | None:
     """Return the metres in a text such as ``200 km``; None for anything else."""
-    match = re.fullmatch(r"(\d{1,15}(?:\.\d{1,15})?) ?([a-zA-Z]{1,12})", text.strip())
+    match = re.fullmatch(r"(\d{1,15}(?:\.\d{1,15})?) ?([a-zA-Z]{1,12})", " ".join(text.split()))
     unit = match and known_unit("distance", match[2])
     return float(match[1]) * METRES[unit] if match and unit else None
 

@@ -44,17 +44,17 @@ def format_of(file: File) -> Format:
 
 
 def read_table(
-    file: File, reading: Reading, fits: Callable[[list[str]], bool], wanted: str
+    file: File, reading: Reading, fits: Callable[[list[str]], bool], wanted: str, sheet: str = ""
 ) -> Table:
     """Return the table in a text file or a workbook whose header `fits`.
 
-    `wanted` completes "has no header with". The readers are imported here, since polars is slow
-    to import and JSON does without it.
+    `wanted` completes "has no header with". A sheet comes first if its title has one of the words
+    of `sheet`. The readers are imported here, since polars is slow to import.
     """
     if file.sheets is not None:
         from roadfront.readers.tables.workbook import read_workbook
 
-        return read_workbook(file, reading, fits, wanted)
+        return read_workbook(file, reading, fits, wanted, sheet.split())
     from roadfront.readers.tables.delimited import read_delimited
 
     return read_delimited(file, reading, fits, wanted)

@@ -24,6 +24,7 @@ from roadfront.readers.option_values import (
 from roadfront.readers.osm.profiles import AVOIDABLE, DIMENSIONS, DRIVING_SIDES, PROFILES, Profile
 from roadfront.readers.prices import checked_prices
 from roadfront.readers.times.plain_numbers import TIME_FORMATS
+from roadfront.readers.times.zones import checked_zone
 from roadfront.readers.traffic.options import congestion, is_city, weekday
 
 __all__ = ["FASTEST", "Reading", "character_set", "checked_units", "option_error"]
@@ -68,6 +69,7 @@ class Reading:
         self.time_format = (
             None if time_format is None else choice("time_format", time_format, TIME_FORMATS)
         )
+        self.timezone = checked_zone(given.get("timezone"))
         self.prices = checked_prices(given.get("prices"))
         self.profile = _profile(given, self.speeds)
         self.profile_options = [name for name in _PROFILE_OPTIONS if name in given]

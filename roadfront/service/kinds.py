@@ -80,7 +80,7 @@ def _check_multigraph(store: Store, network: Network, fields: Json) -> Checked:
     options = dict(fields)
     placing = {
         name: options.pop(name)
-        for name in ("terminals", "max_snap_distance", "skip_unplaced", "side")
+        for name in ("terminals", "max_snap_distance", "skip_unplaced", "side", "timezone")
     }
     stops = place_terminals(network, **placing, limits=store.settings.limits)
     spec = make_spec(network, stops, **options)

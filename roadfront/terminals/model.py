@@ -1,7 +1,7 @@
 """A stop to be joined to the others, and where it lies on the network."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from roadfront.network.ids import Id, Ids
@@ -38,6 +38,11 @@ class Terminal:
         side: ``any``, the default, lets a vehicle turn round on the spot. With ``either`` it drives
             on, and with ``curb`` it also has the terminal on its kerb side. ``right_side`` and
             ``left_side`` name a side of the vehicle instead.
+        load_unit: That of a plain `demand` and `pickup`, such as ``t``.
+        worth: In place of `priority`: a plan serves the stops whose worths have the greatest sum.
+        setup_time: The part of `service_time` that a plan spares after a stop at the same place.
+        date: The day from whose midnight times count. By default it is the first in any window.
+        timezone: The IANA name of the local clock. All terminals share one, and one `date`.
     """
 
     id: Id | None = None
@@ -54,6 +59,11 @@ class Terminal:
     priority: float | None = None
     details: Mapping[str, str] | None = None
     side: str | None = None
+    load_unit: str | None = field(default=None, compare=False)
+    worth: float | None = None
+    setup_time: float | str | None = None
+    date: str | None = field(default=None, compare=False)
+    timezone: str | None = field(default=None, compare=False)
 
 
 def given_fields(terminal: Terminal) -> dict[str, Any]:
@@ -88,6 +98,10 @@ class Stop(NamedTuple):
         far: With ``either``, the edges of `along` on which the terminal is across the road.
         at_end: The node that it was at, if its side has put it at the very end of a road there.
         past_closed: Metres from the given point to a much nearer road that was left out, if any.
+        load_unit: The terminal's.
+        worth: The terminal's.
+        setup_time: The terminal's, in the unit of ``time``.
+        calendar: On the first stop alone, the `date` and the `timezone` of all, if either is known.
     """
 
     id: Id
@@ -111,6 +125,10 @@ class Stop(NamedTuple):
     far: tuple[int, ...] = ()
     at_end: int | None = None
     past_closed: float | None = None
+    load_unit: str | None = None
+    worth: float | None = None
+    setup_time: float | None = None
+    calendar: tuple[str | None, ...] = ()
 
     @property
     def open_during(self) -> tuple[Window, ...]:
@@ -138,6 +156,9 @@ class Stop(NamedTuple):
             "priority": self.priority,
             "details": dict(self.details) or None,
             "side": self.side,
+            "load_unit": self.load_unit,
+            "worth": self.worth,
+            "setup_time": self.setup_time,
         }
         node = self.at_end if self.node is None else self.node
         always = {"id": self.id, "node": None if node is None else node_ids[node]}

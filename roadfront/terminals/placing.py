@@ -15,6 +15,7 @@ from roadfront.network.ids import Id
 from roadfront.network.model import Network
 from roadfront.network.values import as_id, as_number, quoted
 from roadfront.readers.times.calendar import Calendar
+from roadfront.readers.times.zones import checked_zone
 from roadfront.terminals.model import SIDES, Stop, Terminal, metres_text
 from roadfront.terminals.sides import with_sides
 from roadfront.terminals.visit import Visit, calendar_of
@@ -37,6 +38,7 @@ def place_terminals(
     limits: Limits = DEFAULT_LIMITS,
     skip_unplaced: bool = False,
     side: str = "any",
+    timezone: str | None = None,
 ) -> list[Stop]:
     """Return a stop for each terminal, in order. No terminal's place depends on the others.
 
@@ -48,6 +50,7 @@ def place_terminals(
         skip_unplaced: Whether one that has no place is no fault, as long as another has one. Its
             stop then says why it is `unplaced`.
         side: That of each terminal that has none of its own.
+        timezone: Likewise.
 
     Raises:
         InputError: Listing every bad terminal, each fault with `index`, `terminal` and `field`.
@@ -55,7 +58,9 @@ def place_terminals(
     """
     if side not in SIDES:
         raise input_error(f"side is {quoted(side)}; choose from {list(SIDES)}.", field="side")
-    stops, faults = try_placing(network, terminals, max_snap_distance, limits, skip_unplaced)
+    stops, faults = try_placing(
+        network, terminals, max_snap_distance, limits, skip_unplaced, checked_zone(timezone)
+    )
     if not faults.count and all(stop and stop.unplaced for stop in stops):
         stops, faults = try_placing(network, terminals, max_snap_distance, limits)
     faults.refuse()
@@ -75,6 +80,7 @@ def try_placing(
     max_snap_distance: float,
     limits: Limits,
     skip_unplaced: bool = False,
+    timezone: str | None = None,
 ) -> tuple[list[Stop | None], Faults]:
     """Return a stop for each good terminal and None for each bad one, and the faults."""
     if isinstance(terminals, str | bytes | Mapping) or not len(terminals):
@@ -86,7 +92,7 @@ def try_placing(
         raise input_error(detail, field="max_snap_distance")
 
     faults, snapped = Faults(), _snap(network, terminals, max_snap_distance)
-    calendar = calendar_of(map(_fields, terminals))
+    calendar = calendar_of(map(_fields, terminals), timezone)
     stops = []
     first_with_id: dict[str, int] = {}
     for index, terminal in enumerate(terminals):
@@ -101,6 +107,8 @@ def try_placing(
             )
         stop = entry.stop(snapped, max_snap_distance, calendar, skip_unplaced)
         stops.append(stop if faults.count == faults_before else None)
+    if stops[0] and (calendar.first_day or calendar.timezone):
+        stops[0] = stops[0]._replace(calendar=(calendar.first_day, calendar.timezone))
     return stops, faults
 
 

@@ -1,7 +1,10 @@
 """Check what a terminal asks of a visit: its windows, its service time, and its goods."""
 
 import math
+import re
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from datetime import date
 from typing import Any
 
 from roadfront.network.units import SECONDS
@@ -9,7 +12,16 @@ from roadfront.network.values import as_number, quoted
 from roadfront.readers.times.calendar import Calendar
 from roadfront.readers.times.clock import seconds_in
 from roadfront.readers.times.windows import MAX_WINDOWS, merged, pairs_in
-from roadfront.terminals.loads import MAX_AMOUNT, SOME_AMOUNTS, amount_in, skills_in
+from roadfront.readers.times.zones import A_ZONE, zone_of
+from roadfront.terminals.loads import (
+    AN_AMOUNT,
+    MAX_AMOUNT,
+    SOME_AMOUNTS,
+    amount_in,
+    is_unit,
+    quantity_in,
+    skills_in,
+)
 from roadfront.terminals.model import SIDES
 
 _BOUNDS = ("earliest", "latest")
@@ -31,6 +43,20 @@ def _details_in(value: Any) -> tuple[tuple[str, str], ...] | None:
     return tuple((str(name), str(each)) for name, each in given.items())
 
 
+def _date_in(value: Any) -> str | None:
+    with suppress(TypeError, ValueError):
+        return str(date.fromisoformat(value)) if re.fullmatch(r"[12][\d-]{9}", value) else None
+    return None
+
+
+def _zone_in(value: Any) -> str | None:
+    return str(value) if zone_of(value) else None
+
+
+def _unit_in(value: Any) -> str | None:
+    return value if isinstance(value, str) and is_unit(value) else None
+
+
 def _side_in(value: Any) -> str | None:
     return value if isinstance(value, str) and value in SIDES else None
 
@@ -41,17 +67,23 @@ _OTHER_FIELDS: dict[str, tuple[Callable[[Any], Any], str]] = {
     "skills": (skills_in, "a list of words"),
     "priority": (_priority_in, f"a number within {MAX_AMOUNT:.0e} of 0"),
     "details": (_details_in, "text by name, such as {'address': '1 Mill Lane'}"),
+    "load_unit": (_unit_in, "a unit of mass or volume, such as kg"),
+    "worth": (quantity_in, AN_AMOUNT),
+    "date": (_date_in, "a date such as 2025-03-03"),
+    "timezone": (_zone_in, A_ZONE),
     "side": (_side_in, f"one of {list(SIDES)}"),
 }
 """How each is read, which gives None for a bad value, and what a good one is."""
 
 
-def calendar_of(terminals: Iterable[Mapping[str, Any]]) -> Calendar:
-    """Return the calendar of all the terminals' windows."""
-    windows = []
-    for fields in terminals:
+def calendar_of(things: Iterable[Mapping[str, Any]], timezone: str | None = None) -> Calendar:
+    """Return the calendar of all the windows, by the first `timezone` and `date` among them."""
+    windows, day = [], None
+    for fields in things:
         windows += pairs_in(fields.get("windows")) or [list(map(fields.get, _BOUNDS))]
-    return Calendar(windows)
+        timezone = timezone or (fields.get("timezone") and _zone_in(fields["timezone"]))
+        day = day or (fields.get("date") and _date_in(fields["date"]))
+    return Calendar(windows, timezone=timezone or None, first_day=day or None)
 
 
 class Visit:
@@ -73,7 +105,20 @@ class Visit:
         if service is not None and service < 0:
             self._bad("service_time", self._given["service_time"], "is negative")
         found = {"earliest": earliest, "latest": latest, "service_time": service}
-        return found | self._windows() | self._others()
+        if (setup := self._time("setup_time", self._given.get("setup_time"))) is not None:
+            found["setup_time"] = setup
+            if setup < 0 or setup > (service or 0):
+                self._bad(
+                    "setup_time", self._given["setup_time"], "is not part of its service_time"
+                )
+        others = self._others()
+        for name, common in {
+            "timezone": self._calendar.timezone,
+            "date": self._calendar.first_day,
+        }.items():
+            if others.pop(name, common) != common:
+                self._bad(name, self._given[name], f"is not the {common} that the others have")
+        return found | self._windows() | others
 
     def _windows(self) -> dict[str, Any]:
         pairs = pairs_in(self._given.get("windows", ()))
@@ -94,6 +139,8 @@ class Visit:
         for field, value in zip(fields, (opens, closes), strict=True):
             if objection := self._calendar.objection(value):
                 self._bad(field, value, objection)
+        if self._calendar.is_before(closes):
+            self._bad(fields[1], closes, f"is before the first day, {self._calendar.first_day}")
         start, end = self._calendar.window(opens, closes)
         earliest, latest = self._time(fields[0], start), self._time(fields[1], end)
         if latest is not None and (earliest or 0) > latest:

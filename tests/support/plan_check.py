@@ -205,7 +205,8 @@ def _check_times(route, vehicle, stops, roads, now):
         assert leg["arrival"] == pytest.approx(ready if is_home else arrival, abs=1e-5, rel=0)
         clock = _opening(target, ready - 1e-7)
         if "late" in leg:
-            assert leg["late"] == pytest.approx((clock := ready) - target.latest, abs=1e-5)
+            clock = ready
+            assert leg["late"] == pytest.approx(ready - target.latest, abs=1e-5)
         assert clock < math.inf
         if at < len(legs) or vehicle.get("open"):
             assert leg["wait"] == pytest.approx(clock - leg["arrival"], abs=1e-5)

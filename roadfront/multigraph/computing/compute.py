@@ -44,6 +44,7 @@ def compute_multigraph(
     max_snap_distance: float = DEFAULT_MAX_SNAP_DISTANCE,
     skip_unplaced: bool = False,
     side: str = "any",
+    timezone: str | None = None,
     limits: Limits = DEFAULT_LIMITS,
     progress: Progress | None = None,
     contraction_progress: Progress | None = None,
@@ -72,6 +73,7 @@ def compute_multigraph(
         skip_unplaced: Leave out, with a warning, each terminal that cannot be placed on the roads.
             A plan then lists it as unassigned.
         side: For each terminal without a `side` of its own: ``any``, ``either`` or ``curb``.
+        timezone: The IANA name of the local clock, for times with a zone and for Unix times.
         limits: Bounds on the input and the search.
         progress: Called with (sources done, all sources), from any thread.
         contraction_progress: Called as by `prepare`, if the network gets its hierarchy meanwhile.
@@ -87,6 +89,7 @@ def compute_multigraph(
         limits=limits,
         skip_unplaced=skip_unplaced,
         side=side,
+        timezone=timezone,
     )
     spec = make_spec(
         network,

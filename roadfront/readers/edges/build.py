@@ -30,7 +30,7 @@ from roadfront.readers.edges.geometry.levels import LEVEL_ROLES, end_levels
 from roadfront.readers.edges.geometry.lines import both_ways
 from roadfront.readers.edges.geometry.node_columns import edge_header
 from roadfront.readers.edges.measures.distance_and_time import Measurer, find_measures
-from roadfront.readers.edges.measures.speeds import LIMITS
+from roadfront.readers.edges.measures.speeds import LIMITS, at_a_standstill
 from roadfront.readers.edges.row_tags import read_row_tags
 from roadfront.readers.edges.street_names import read_streets
 from roadfront.readers.reading import Reading, option_error
@@ -102,6 +102,8 @@ class _Builder:
         is_open = read_directions(evidence, directed, reading)
         self._as_flagged = is_open
         is_open = is_open & ~coded.closed[:, None]
+        if "speed" in self._columns and "time" not in self._columns:
+            is_open &= ~at_a_standstill(table, self._columns["speed"], pairs, reading)[:, None]
 
         self._access = read_row_access(tags, layout.joined, reading)
         if (allowed := allowed_rows(table, rules, tables.use_groups, reading)) is not None:

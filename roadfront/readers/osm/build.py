@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 
 _UNITS = {"distance": "m", "time": "s"}
 _EXCEPTIONS = 0.01
+_MOST_EXITS = 8
 
 
 def read_osm(
@@ -226,17 +227,27 @@ def _keeps_left(extract: Extract, reading: Reading) -> bool:
     return False
 
 
+def _closed_exits(streets: Streets, extract: Extract) -> Int64s:
+    """Return per edge of a roundabout how many places it passes where only closed roads leave."""
+    is_round = streets.each("roundabout")
+    exits = np.setdiff1d(extract.closed_exits, streets.nodes[streets.edges.start[~is_round]])
+    edges = streets.passes(exits)[0] if len(exits) else exits
+    return np.bincount(edges[is_round[edges]], minlength=len(is_round))
+
+
 def _names(streets: Streets, extract: Extract) -> named.Streets | None:
     """Return what the edges are called. A destination holds only in its way's direction."""
     kinds = [named.kind_of(road.road_class, road.roundabout) for road in streets.roads]
     codes = (streets.label.astype(np.int64) * len(kinds) + streets.kind) * 2 + streets.backward
+    codes = codes * _MOST_EXITS + _closed_exits(streets, extract).clip(max=_MOST_EXITS - 1)
     each = distinct(codes)
 
     def street(code: int) -> named.Street:
+        code, exits = divmod(code, _MOST_EXITS)
         label, kind = divmod(code // 2, len(kinds))
         keys = "name", "ref", "destination:ref", "destination"
         name, ref, *signs = (extract.labels[label].get(key, "") for key in keys)
         destination = "" if code % 2 else ": ".join(filter(None, signs))
-        return named.Street(name, ref, destination, kinds[kind])
+        return named.Street(name, ref, destination, kinds[kind], exits)
 
     return named.Streets.of(map(street, each.tolist()), each.searchsorted(codes))

@@ -12,9 +12,10 @@ from roadfront.arrays import Bools, Floats, Int32s, Int64s, offsets
 from roadfront.readers.archives import File
 from roadfront.readers.edges.geometry.lines import Stretches
 from roadfront.readers.option_values import empty_box
+from roadfront.readers.osm.crossings import with_crossings_tags
 from roadfront.readers.osm.elements import Elements, Relation, Tagged, Wanted
 from roadfront.readers.osm.overpass import json_elements
-from roadfront.readers.osm.profiles import Profile
+from roadfront.readers.osm.profiles import FREE_FLOW, Profile
 from roadfront.readers.osm.restrictions import Restriction
 from roadfront.readers.osm.speeds import CROSSING_SPEEDS, ON_PERMISSION
 from roadfront.readers.osm.tags import (
@@ -53,6 +54,7 @@ class Extract:
         left_out: Points along the roads that are closed to the vehicle, if any.
         avoided: The kinds of road that ``avoid`` has left out.
         avoided_nodes: The node ids of those roads.
+        closed_exits: The nodes at which a road that is closed to the vehicle can be entered.
     """
 
     way_ids: Int64s
@@ -71,6 +73,7 @@ class Extract:
     left_out: NDArray[np.float32] | None
     avoided: frozenset[str]
     avoided_nodes: Int64s
+    closed_exits: Int64s
 
 
 def read_extract(file: File, is_pbf: bool, reading: Reading) -> Extract:
@@ -95,6 +98,7 @@ def extract_of(elements: Elements, profile: Profile, reading: Reading) -> Extrac
             "The download is cut short, so it is incomplete and roads may be missing. Overpass "
             f"said {elements.remark[:300]!r}. Ask again, with a longer timeout or a smaller area."
         )
+    elements = with_crossings_tags(elements)
     ways, way_kind, roads = _meanings(elements.ways, lambda tags: read_way(tags, profile))
     marked, mark_kind, marks = _meanings(elements.nodes, lambda tags: read_node(tags, profile))
     is_inside = np.ones(len(elements.sizes), np.bool_)
@@ -130,7 +134,20 @@ def extract_of(elements: Elements, profile: Profile, reading: Reading) -> Extrac
         left_out=_left_out(elements, ways[is_open[way_kind]], is_inside),
         avoided=frozenset().union(*(avoided[at] for at in set(elements.ways.kind[is_avoided]))),
         avoided_nodes=elements.way_nodes[is_avoided.repeat(elements.sizes)],
+        closed_exits=_closed_exits(elements, ways[is_open[way_kind]]),
     )
+
+
+def _closed_exits(elements: Elements, open_ways: Int64s) -> Int64s:
+    """Return the ends of the closed roads that an ordinary car could enter there."""
+    ways, first = elements.ways, offsets(elements.sizes)
+    closed = np.flatnonzero(~np.isin(ways.ids, ways.ids[open_ways]) & (elements.sizes > 1))
+    kinds, kind = np.unique(ways.kind[closed], return_inverse=True)
+    roads = (read_way(ways.tag_sets[at], FREE_FLOW) for at in kinds.tolist())
+    flows = np.array([(bool(r and r.forward), bool(r and r.backward)) for r in roads], bool)
+    ends = np.column_stack([first[closed], first[closed + 1] - 1])
+    nodes: Int64s = elements.way_nodes[ends[flows.reshape(-1, 2)[kind]]]
+    return nodes
 
 
 def _left_out(
@@ -153,7 +170,7 @@ def wanted_by(profile: Profile) -> Wanted:
             ),
             *(("route", each) for each in CROSSING_SPEEDS),
         ],
-        relations=[("type", each) for each in types],
+        relations=[*(("type", each) for each in types), *(("route", c) for c in CROSSING_SPEEDS)],
         way_keys=WAY_KEYS,
         node_keys=NODE_KEYS,
         label_keys={"name", "ref", "destination", "destination:ref", "driving_side"},

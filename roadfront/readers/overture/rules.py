@@ -36,7 +36,6 @@ _VISITS = {"at_destination", "to_deliver", "as_customer"}
 _ONE_WAY = {
     (True, False): "yes",
     (False, True): "-1",
-    (False, False): "reversible",
     (True, True): "no",
 }
 _AXLES = 2
@@ -87,7 +86,7 @@ def tags_at(segment: Json, share: float, profile: Profile) -> dict[str, str]:
         tags["tunnel"] = "yes"
     for rule in rules("speed_limits"):
         when, limit = rule.get("when") or {}, rule.get("max_speed")
-        if limit and not when.get("during"):
+        if limit and not when.get("during") and not is_for_some(when):
             key = f"maxspeed:{when['heading']}" if when.get("heading") else "maxspeed"
             tags[key] = f"{limit['value']}{' mph' * (limit.get('unit') == 'mph')}"
     labels = [
@@ -98,26 +97,52 @@ def tags_at(segment: Json, share: float, profile: Profile) -> dict[str, str]:
     return tags | {key: str(text) for key, text in labels if text}
 
 
+def is_for_some(when: Json) -> bool:
+    """Return whether a rule holds only for some purposes or some people."""
+    return bool(when.get("using") or when.get("recognized"))
+
+
 def _access(rules: list[Json]) -> dict[str, str]:
-    """Return the tags of some rules. One for all traffic opens nothing that one for cars closed."""
-    tags, flows = {}, {"forward": True, "backward": True}
-    for rule in rules:
-        when, is_denied = rule.get("when") or {}, rule["access_type"] == "denied"
-        purposes = {*(when.get("using") or ()), *(when.get("recognized") or ())}
-        heading, key = when.get("heading"), "motor_vehicle" if when.get("mode") else "access"
-        if (is_denied and purposes) or (not is_denied and when.get("during")):
-            continue
-        if is_denied and when.get("during"):
-            tags[f"motor_vehicle{f':{heading}' if heading else ''}:conditional"] = "no @ (at times)"
-        elif is_denied and heading:
-            flows[heading] = False
-        elif is_denied:
-            tags |= dict.fromkeys({key, *tags.keys() & {"motor_vehicle"}}, "no")
-        else:
-            value = "destination" if purposes & _VISITS else "yes"
+    """Return the tags of some rules. For each heading, the last that matches decides.
+
+    The publisher writes a one-way street and its access as rules side by side. So one that is for
+    some purposes or modes, in no heading, does not open the heading that a one-way rule closed.
+    """
+    tags, verdicts = {}, {}
+    for heading in "forward", "backward":
+        key, value, is_timed, is_one_way = "access", None, False, False
+        for rule in rules:
+            when, is_denied = rule.get("when") or {}, rule["access_type"] == "denied"
+            purposes = {*(when.get("using") or ()), *(when.get("recognized") or ())}
+            if (when.get("heading") or heading) != heading or (is_denied and purposes):
+                continue
+            if when.get("during"):
+                is_timed |= is_denied
+                continue
+            if is_one_way and not is_denied and not when.get("heading") and any(when.values()):
+                continue
+            own = "no" if is_denied else "destination" if purposes & _VISITS else "yes"
             if purposes and not purposes & _VISITS:
-                value = "private" if when.get("recognized") else "agricultural"
-            if heading and value != "agricultural":
-                flows[heading] = True
-            tags[f"{key}:{heading}" if heading else key] = value
-    return tags | {"oneway": _ONE_WAY[flows["forward"], flows["backward"]]}
+                own = "private" if when.get("recognized") else "agricultural"
+            if purposes and (value == "yes" or (value and own == "agricultural")):
+                continue  # it adds nothing for this vehicle
+            key, value = "motor_vehicle" if when.get("mode") else "access", own
+            is_timed &= bool(purposes)
+            is_one_way = is_denied and (is_one_way or bool(when.get("heading")))
+        verdicts[heading] = key, value
+        if is_timed:
+            tags[f"motor_vehicle:{heading}:conditional"] = "no @ (at times)"
+    flows = [value not in ("no", "agricultural") for _, value in verdicts.values()]
+    stated = {heading: each for heading, each in verdicts.items() if each[1]}
+    if (
+        len(
+            own_verdicts := {
+                each for each, flow in zip(verdicts.values(), flows, strict=True) if flow
+            }
+        )
+        > 1
+    ):
+        tags |= {f"{key}:{heading}": str(value) for heading, (key, value) in stated.items()}
+    else:
+        tags |= {key: value for key, value in own_verdicts or {("motor_vehicle", "no")} if value}
+    return tags | {"oneway": _ONE_WAY[flows[0], flows[1]] if any(flows) else "no"}

@@ -27,7 +27,7 @@ from roadfront.readers.osm.build import read_osm
 from roadfront.readers.osm.elements import Elements, Member, Relation, tagged
 from roadfront.readers.osm.extract import extract_of, wanted_by
 from roadfront.readers.osm.profiles import Profile
-from roadfront.readers.overture.rules import Json, binds, tags_at
+from roadfront.readers.overture.rules import Json, binds, is_for_some, tags_at
 from roadfront.readers.reading import Reading
 from roadfront.readers.tables.header import Header
 from roadfront.readers.tables.table import Table
@@ -180,7 +180,7 @@ def _restrictions(
     for name, segment in segments.items():
         for rule in segment.get("prohibited_transitions") or ():
             when = rule.get("when") or {}
-            if not binds(when, profile):
+            if not binds(when, profile) or is_for_some(when):
                 continue
             steps = [
                 (str(each["segment_id"]), str(each["connector_id"])) for each in rule["sequence"]

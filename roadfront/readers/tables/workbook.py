@@ -28,15 +28,18 @@ _TYPED = re.compile(rb"<(?:\w+:)?t(?: [^<>]*)?>\s*(-?[0-9]+\.[0-9]+)\s*<")
 _TIME_OF_DAY = r"^(1899-12-3[01]|190[04]-01-0[1-9]) \d\d:\d\d:\d\d(\.\d+)?$"
 
 
-def read_workbook(file: File, reading: Reading, fits: Fits, wanted: str) -> Table:
-    """Return the first table, on any sheet, that has a header that `fits`."""
+def read_workbook(file: File, reading: Reading, fits: Fits, wanted: str, words: list[str]) -> Table:
+    """Return the first table whose header `fits`, best on a sheet with one of some `words`."""
     seen = []
     sheets = _sheets(file)
-    for title, frame in sheets.items():
+    named = [title for title in sheets if any(word in title.casefold() for word in words)]
+    for title, frame in ({title: sheets[title] for title in named} | sheets).items():
         for row, cells in enumerate(frame.head(HEADER_WITHIN).rows()):
             names = [(cell or "").strip() for cell in cells]
             if fits(names):
-                if others := [other for other in sheets if other != title]:
+                if others := [
+                    other for other in (named if title in named else sheets) if other != title
+                ]:
                     reading.warn(f"The sheet {quoted(title)} was read, and not {listed(others)}.")
                 body = pl.DataFrame([_clock_times(column) for column in frame.slice(row + 1)])
                 lines = np.arange(len(body)) + row + 2

@@ -14,7 +14,7 @@ from roadfront.readers.reading import Reading
 from roadfront.readers.tables.header import Match
 from roadfront.readers.tables.header import plain as plain_name
 from roadfront.readers.tables.table import Table
-from roadfront.readers.times.calendar import Calendar, dated
+from roadfront.readers.times.calendar import Calendar, dated, unix_stamp
 from roadfront.readers.times.clock import HOUR, clock_seconds, clock_text, duration_text, seconds_in
 from roadfront.readers.times.columns import TimeColumns, is_arcgis
 from roadfront.readers.times.plain_numbers import MEANINGS, SERIAL_DATES, likely_format, seconds_as
@@ -50,11 +50,12 @@ _Window = tuple[_Time, _Time]
 
 
 def read_times(
-    table: Table, columns: TimeColumns, by_point: bool, reading: Reading
-) -> dict[str, list[Any]]:
+    table: Table, columns: TimeColumns, by_point: bool, reading: Reading, keeps_dates: bool = False
+) -> tuple[dict[str, list[Any]], Calendar]:
     """Return `earliest` and `latest`, `windows` for the rows that have several, and `service_time`.
 
     `by_point` says that the terminals are on a map, where windows are likely to be times of day.
+    The table's calendar comes too. One that `keeps_dates` is placed on the terminals' later.
     """
     reader = _Reader(table, reading)
     windows = reader.windows(columns)
@@ -65,7 +66,7 @@ def read_times(
     has_clock = any(isinstance(time.value, str) for time in times)
     if has_clock and reading.time_format is None:
         reader.object_to_numbers(times)
-    reader.place_on_calendar(windows)
+    calendar = reader.place_on_calendar([] if keeps_dates else windows)
 
     by_row: list[list[list[Any]]] = [[] for _ in range(table.size)]
     for opens, closes in windows:
@@ -77,7 +78,7 @@ def read_times(
     }
     if columns.service:
         values["service_time"] = reader.service_times(columns.service, has_clock, bool(windows))
-    return values
+    return values, calendar
 
 
 class _Reader:
@@ -140,6 +141,8 @@ class _Reader:
         for time in times:
             if _UNIX_MILLISECONDS[0] <= time.value < _UNIX_MILLISECONDS[1]:
                 time.value = datetime.fromtimestamp(time.value / 1000, UTC).isoformat()
+            elif self._reading.timezone and (stamp := unix_stamp(time.value)):
+                time.value = stamp
             elif time_format in MEANINGS:
                 self._convert(time, time_format)
             elif time.column and time.column.unit:
@@ -156,10 +159,12 @@ class _Reader:
             elif time.is_plain and time.value and time.column:
                 self._warn_of_unit(time.column)
 
-    def place_on_calendar(self, windows: list[_Window]) -> None:
+    def place_on_calendar(self, windows: list[_Window]) -> Calendar:
         """Turn dates, and windows past midnight, into clock times from the first midnight."""
         pairs = [(opens.value, closes.value) for opens, closes in windows]
-        calendar = Calendar(pairs, stamps=self._table.file.sheets is not None)
+        calendar = Calendar(
+            pairs, stamps=self._table.file.sheets is not None, timezone=self._reading.timezone
+        )
         for opens, closes in windows:
             for time in (opens, closes):
                 if objection := calendar.objection(time.value):
@@ -167,6 +172,7 @@ class _Reader:
             opens.value, closes.value = calendar.window(opens.value, closes.value)
         for note in calendar.notes.values():
             self._reading.warn(note)
+        return calendar
 
     def service_times(self, column: Match, has_clock: bool, has_windows: bool) -> list[Any]:
         """Return the service times."""

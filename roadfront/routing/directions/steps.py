@@ -86,6 +86,8 @@ def steps_of(network: Network, track: Track) -> list[Step]:
             if each.head != other.head and not _is_back(one, each)
         ]
         came, taken = one.street, _Road(angle_between(before, after), other.street)
+        for _ in range(came.closed_exits):
+            _count_exit(steps)
         if _is_back(one, other):
             kind, modifier = "continue", "uturn"
         else:

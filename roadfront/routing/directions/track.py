@@ -60,7 +60,13 @@ def track_of(network: Network, source: Stop, target: Stop, edges: Int32s) -> Tra
     return Track(edges, line, starts, vertices, places - begin, costs)
 
 
-def node_ids(network: Network, track: Track) -> list[int | str]:
+def whole_ids(network: Network, nodes: Int32s | list[int]) -> list[int]:
+    """Return some nodes' ids, or where any id is text, their positions among the nodes."""
+    ids = network.node_ids.values
+    return list(map(int, nodes if ids.dtype == object else ids[nodes]))
+
+
+def node_ids(network: Network, track: Track) -> list[int]:
     """Return the id of each of a track's `vertices`, with 0 for a bend that has none."""
     if not len(edges := track.edges):
         return []
@@ -69,8 +75,8 @@ def node_ids(network: Network, track: Track) -> list[int | str]:
         bends = shapes.first[edges + 1] - shapes.first[edges]
     last = np.cumsum(bends + 2) - 1
     ids = np.zeros(last[-1] + 1, object)
-    ids[last - bends - 1] = network.node_ids.take(network.tail[edges])
-    ids[last] = network.node_ids.take(network.head[edges])
+    ids[last - bends - 1] = whole_ids(network, network.tail[edges])
+    ids[last] = whole_ids(network, network.head[edges])
     if shapes is not None and len(shapes.node_ids):
         ids[ranges(last - bends, bends)] = shapes.node_ids[
             ranges(shapes.first[edges], bends)

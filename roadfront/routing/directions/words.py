@@ -22,6 +22,8 @@ _ENDINGS = {1: "st", 2: "nd", 3: "rd"}
 
 def directions(network: Network, track: Track) -> list[dict[str, Any]]:
     """Return each step but the arrival, with the metres from it to the next."""
+    if track.metres[-1] < 0.5:  # two stops at one place
+        return []
     steps = [
         step for step in steps_of(network, track) if step.type != "exit roundabout" or not step.exit
     ]
@@ -41,7 +43,7 @@ def directions(network: Network, track: Track) -> list[dict[str, Any]]:
 
 def instruction(step: Step) -> str:
     """Return a step as a sentence without its full stop."""
-    name, ref, destination, kind = step.street
+    name, ref, destination, kind, _ = step.street
     ref, side = ref.replace(";", ", "), step.modifier.rpartition(" ")[2]
     road = f"{name} ({ref})" if name and ref else name or ref
     onto = f" onto {road}" if road else ""

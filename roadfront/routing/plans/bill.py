@@ -37,12 +37,14 @@ def _added(parts: Sequence[Json]) -> Json:
 
 def _costs(route: Json, vehicle: Vehicle, view: View) -> Json:
     """Return the parts of a route's cost. One takes what the roads' rounding leaves over."""
-    per_outlay, per_time = vehicle.prices or (0, 0)
+    per_outlay, per_time, per_driving = vehicle.prices or (0, 0, 0)
     outlay, totals = view.spec.outlay, route["totals"]
     prices = dict(view.network().cost_prices) if outlay == "cost" else {}
     on_roads = {name: price * totals.get(name, 0) for name, price in prices.items()}
     if per_outlay and (not prices or outlay in prices):
         on_roads[outlay] = per_outlay * totals[outlay]
+    if per_driving:
+        on_roads["time"] = on_roads.get("time", 0) + per_driving * route["time"]
     parts = {"fixed": vehicle.fixed_cost, "duty": per_time * route["duty"]}
     parts = _added([parts, {name: round(each, MAX_DECIMALS) for name, each in on_roads.items()}])
     rest = outlay if outlay in on_roads else max(on_roads, key=on_roads.__getitem__, default="duty")

@@ -66,9 +66,10 @@ class Day:
             each way in which a shift takes the windows of a terminal that a night moves.
         timetable: Likewise. Its entries may go on with those of any `past`.
         entries: Per kind of vehicle, those that it has for some terminals in place of their own.
+        places: Per terminal, what those share between which there is no `setup_time`.
         past: By kind of vehicle, for those that have served stops.
         sunk: By kind, what `drive` leaves out of its cost, since even an empty tour costs that.
-        prices: Per kind of vehicle, of a unit of outlay and of a millionth of one of duty.
+        prices: Per kind of vehicle, of a unit of outlay, and of a millionth of duty and of driving.
             Without prices, a cost is an outlay.
         fixed: Per kind, its fixed cost.
         terms: Per kind.
@@ -97,8 +98,8 @@ class Day:
         self.decimals, self.factors = max(own), [10 ** (max(own) - each) for each in own]
         self.fixed = [float(each.fixed_cost) for each in vehicles]
         if request.is_priced:
-            per_unit = np.array([each.prices or (0, 0) for each in vehicles], np.float64)
-            self.prices = per_unit / (10**self.decimals, 10**MAX_DECIMALS)
+            per_unit = np.array([each.prices or (0, 0, 0) for each in vehicles], np.float64)
+            self.prices = per_unit / (10**self.decimals, 10**MAX_DECIMALS, 10**MAX_DECIMALS)
         else:
             self.prices = Terms.shortest(len(vehicles)).prices
             self.fixed = [each * 10**self.decimals for each in self.fixed]
@@ -113,10 +114,20 @@ class Day:
         second = scaled(1 / SECONDS.get(request.main.info["units"].get("time"), 1))
         self.terms = Terms(self.prices, np.array(limits), *rules_of(vehicles, max(1, second)), True)
         self.past, self.sunk = dict[int, Past](), dict[int, float]()
+        self.places = [each.given_point or (each.node, each.along) for each in self.spec.stops]
+        setups = {
+            entry: (self.windows[entry], self.timetable.service[at] - scaled(stop.setup_time))
+            for at, stop in enumerate(self.spec.stops)
+            if stop.setup_time
+            for entry in {at, *(own[at] for own in self.entries if at in own)}
+        }
+        self._set_up = dict(zip(setups, self.add_entries(setups.values()), strict=True))
 
     def add_entries(self, new: Iterable[tuple[Int64s, int]]) -> list[int]:
         """Add windows with their service times to the timetable, and return where they stand."""
         rows, size = list(new), len(self.windows)
+        if not rows:
+            return []
         service = np.append(self.timetable.service, np.array([each[1] for each in rows], np.int64))
         self._set_timetable([*self.windows, *(each[0] for each in rows)], service)
         return list(range(size, len(self.windows)))
@@ -182,7 +193,7 @@ class Day:
             return 0, 0
         cheapness = self._dearness[is_priced].min() / self._dearness[is_priced]
         mean = np.average(self.prices[is_priced], axis=0, weights=counts[is_priced] * cheapness**2)
-        return float(mean[0]) * self.factors[graph], float(mean[1])
+        return float(mean[0]) * self.factors[graph], float(mean[1] + mean[2])
 
     @cached_property
     def cheapest_first(self) -> list[int]:
@@ -209,6 +220,9 @@ class Day:
             visited = vehicle.depot, *(vehicle.done if past else ()), *stops
             entries = [start if at == vehicle.depot else own(at, at) for at in stops]
             entries[:0] = past.entries if past else [own(vehicle.depot, start)]
+            for at in range(1, len(visited)) if self._set_up else ():
+                if self.places[visited[at]] == self.places[visited[at - 1]]:
+                    entries[at] = self._set_up.get(entries[at], entries[at])
             sources += visited
             targets += *visited[1:], visited[-1] if vehicle.end is None else vehicle.end
             leaves += entries
@@ -266,7 +280,7 @@ class Day:
 
         def choose(chooser: Chooser, part: Course, terms: Terms, _: object) -> Choice:
             own = Terms.shortest(len(part.kinds))._replace(rules=terms.rules, breaks=terms.breaks)
-            own.prices[:] = 0, 1
+            own.prices[:] = 0, 1, 0
             return chooser.quickest(part, timetable, own)
 
         return self._each(course, choose)
@@ -284,9 +298,7 @@ class Day:
             for graph, part, tours, legs in self.by_graph(course):
                 scale, limits = np.array([self.factors[graph], 1, 1]), terms.limits[tours]
                 limits = np.where(limits < INFINITE, limits // scale, limits)
-                some = terms.of(tours)._replace(
-                    prices=terms.prices[tours] * scale[:2], limits=limits
-                )
+                some = terms.of(tours)._replace(prices=terms.prices[tours] * scale, limits=limits)
                 found = choose(self.choosers[graph], part, some, legs)
                 found.legs[:, OUTLAY] *= scale[0]
                 choice.put(tours, legs, found._replace(totals=found.totals * scale))
@@ -296,7 +308,7 @@ class Day:
 
     def costs(self, course: Course, choice: Choice) -> list[float]:
         """Return what each tour costs as it is driven, with its vehicle's fixed cost."""
-        variable = (choice.totals[:, :2] * self.prices[course.kinds]).sum(axis=1).tolist()
+        variable = (choice.totals * self.prices[course.kinds]).sum(axis=1).tolist()
         return [each + self.fixed[kind] for each, kind in zip(variable, course.kinds, strict=True)]
 
     def drive(self, tours: Sequence[Tour]) -> list[float | str]:

@@ -1,6 +1,6 @@
 """A plan as users get it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,13 +9,16 @@ import numpy as np
 from roadfront.arrays import Int64s
 from roadfront.multigraph.spec import Spec
 from roadfront.multigraph.view import Json, View
+from roadfront.network.units import SECONDS
 from roadfront.network.weights import MAX_DECIMALS, scaled, unscaled
+from roadfront.readers.times.zones import clocks_change
 from roadfront.routing.legs import describe_costs, describe_legs
 from roadfront.routing.plans.break_table import breaks_taken
 from roadfront.routing.plans.choosers import Course
 from roadfront.routing.plans.day import Day
 from roadfront.routing.plans.graphs import aligned, graph_id
 from roadfront.routing.plans.reasons import violation
+from roadfront.routing.plans.request import PlanRequest
 from roadfront.routing.plans.rules import on_board
 from roadfront.routing.plans.tasks import Load
 from roadfront.routing.plans.timing import Schedule, broken_rules
@@ -43,16 +46,32 @@ def describe(driven: Schedule, unassigned: list[Json], warnings: list[str]) -> J
             route.update({name: round(cost, MAX_DECIMALS)} if request.is_priced else {})
     sums = (*_SUMS, "cost", "fastest_cost") if request.is_priced else _SUMS
     plan: Json = {name: total([route[name] for route in routes]) for name in sums}
+    plan |= {name: each for name in ("date", "timezone") if (each := getattr(request, name))}
     return plan | {
         "saving": total([plan["fastest_distance"], -plan["distance"]]),
         "fixed_cost": total([request.vehicles[tour.kind].fixed_cost for tour in driven.tours]),
         "feasible": all(route["feasible"] for route in routes),
         "tolerance": max(each.spec.tolerance for each in request.graphs),
         "keep": max(each.spec.keep for each in request.graphs),
-        "warnings": [*request.warnings, *warnings],
+        "warnings": [*request.warnings, *warnings, *_clock_changes(request, routes)],
         "routes": routes,
         "unassigned": unassigned,
     }
+
+
+def _clock_changes(request: PlanRequest, routes: list[Json]) -> Iterator[str]:
+    size = SECONDS.get(request.main.info["units"].get("time"), 1)
+    for number, route in enumerate(routes, 1):
+        span = size * route["start"], size * route["end"]
+        if (
+            request.timezone
+            and request.date
+            and clocks_change(request.timezone, request.date, *span)
+        ):
+            yield (
+                f"The clocks change while route {number} is under way. The plan leaves that out, "
+                "so its later times and its duty may be out by that hour."
+            )
 
 
 def _in_units_of(day: Day, spec: Spec) -> Spec:

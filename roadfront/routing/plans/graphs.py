@@ -23,6 +23,7 @@ MAX_GRAPHS = 16
 _SAME = {
     "open_during": "windows",
     **{name: name for name in ("service_time", "demand", "pickup", "skills", "priority")},
+    **{name: name for name in ("load_unit", "worth", "setup_time")},
 }
 """The fields of a stop in which multigraphs must agree, with what users call them."""
 
@@ -43,6 +44,8 @@ def differences(main: View, other: View) -> Iterator[str]:
     for name in "distance", "time":
         if len(units := {each.info["units"].get(name) for each in (main, other)} - {None}) > 1:
             yield f"has another unit of {name}: the two are {listed(sorted(units))}"
+    if ours.calendar != theirs.calendar:
+        yield f"counts its times by {theirs.calendar or None}, not {ours.calendar or None}"
     if not has_every_pair(theirs):
         yield "lacks some pairs. Compute it without sources and targets"
     known, given = ({str(stop.id): stop for stop in each.terminals} for each in (ours, theirs))
@@ -73,7 +76,7 @@ def joint_spec(views: Sequence[View]) -> Spec:
     for stop in first.terminals:
         placed = [each[str(stop.id)] for each in others if str(stop.id) in each]
         best = max(placed, key=lambda each: len(Ports.of([each]).stops), default=stop)
-        terminals.append(best._replace(id=stop.id, details=stop.details))
+        terminals.append(best._replace(id=stop.id, details=stop.details, calendar=stop.calendar))
     most = (
         max(v.spec.decimals[v.spec.objectives.index(n)] for v in views) for n in first.objectives
     )

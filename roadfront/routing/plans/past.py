@@ -30,10 +30,10 @@ def let_time_pass(day: Day) -> list[str]:
     routes, legs = [Tour(at, each.route) for at, each in standings.items() if each.done], {}
     if routes:
         history = scheduled(_as_given(day, routes, INFINITE if now is None else now), routes)
-        parts = np.split(history.choice.legs, history.course.first[1:-1])
-        legs = {
-            tour.kind: (tour.stops, own) for tour, own in zip(history.tours, parts, strict=False)
-        }
+        stays = history.day.timetable.service[history.course.left]
+        timed = np.column_stack([history.choice.legs, stays])
+        parts = zip(history.tours, np.split(timed, history.course.first[1:-1]), strict=False)
+        legs = {tour.kind: (tour.stops, own) for tour, own in parts}
     for kind, _ in routes:
         standing, (stops, own) = standings[kind], legs.get(kind, ((), np.empty(0, np.int64)))
         done = tuple(at for at in standing.done if at in stops)
@@ -50,9 +50,12 @@ def let_time_pass(day: Day) -> list[str]:
 
 
 def _fix(day: Day, kind: int, vehicle: Vehicle, legs: Int64s, now: int) -> Iterator[str]:
-    """Give a vehicle its `Past`, from its done legs and the one after. Yield any warnings."""
-    is_ended, service = bool(vehicle.standing and vehicle.standing.is_ended), day.timetable.service
-    stays, past = service[[vehicle.depot, *vehicle.done]], legs[:-1]
+    """Give a vehicle its `Past`, from its done legs and the one after. Yield any warnings.
+
+    The last column of those is the service time before each.
+    """
+    is_ended = bool(vehicle.standing and vehicle.standing.is_ended)
+    stays, past = legs[:, -1].copy(), legs[:-1, :-1]
     starts = legs[:, DEPARTURE] - stays
     resumes = int(max(legs[-1, DEPARTURE], 0 if is_ended else now))
     stays[-1] = resumes - starts[-1]

@@ -49,6 +49,7 @@ def plan_routes(
     skip: Collection[Any] | None = None,
     now: float | str | None = None,
     iterations: int | None = None,
+    timezone: str | None = None,
     paths: bool = False,
     directions: bool = False,
     progress: Progress | None = None,
@@ -62,10 +63,11 @@ def plan_routes(
         vehicles: A mapping for each kind, with any of `name`, `depot` (the first terminal by
             default), `end` (the depot), `open`, `count` (1), `capacity`, `reloads`, `skills`,
             `earliest`, `latest`, `max_duration`, `max_distance`, `max_stops`, `max_driving`,
-            `breaks`, `fixed_cost`, `cost_per_km`, `cost_per_hour` and `multigraph` (another of the
-            same terminals, on which this kind drives).
+            `breaks`, `fixed_cost`, `cost_per_km`, `cost_per_hour`, `cost_per_driving_hour` and
+            `multigraph` (another of the same terminals, on which this kind drives).
         demands: By id, in place of those terminals' own.
-        shipments: Each has the ids of a `pickup` and a `delivery`, and may have an `amount`.
+        shipments: Each has the ids of a `pickup` and a `delivery`, and may have an `amount`,
+            `skills`, a `priority`, a `pickup_window` and a `delivery_window`.
         routes: To start from. Each has `stops` and a `vehicle`, as a plan's own routes do.
             It may say how many of them are `done`, and that it is `locked` or has `ended`.
         time_limit: The most seconds to search. The search ends sooner once nothing improves. With
@@ -74,6 +76,7 @@ def plan_routes(
         skip: The ids of terminals that are not to be served.
         now: A time. Nothing that is not yet done happens before it.
         iterations: Ends the search in place of `time_limit`, so that one `seed` gives one plan.
+        timezone: The IANA name of the vehicles' clock. By default it is the terminals'.
         paths: Whether to add each leg's `path` and `path_edges`.
         directions: Whether to add each leg's `directions`. Each has an `instruction` in English,
             the `metres` to the next, a `location`, the street's `name` and `ref`, and OSRM's `type`
@@ -108,6 +111,7 @@ def plan_routes(
         skip=skip,
         now=now,
         iterations=iterations,
+        timezone=timezone,
     )
     budget, others = Budget(view.limits), request.others
     earlier = [each for each in multigraph.others.items() if each[0] not in others]

@@ -5,8 +5,8 @@ is next to. Skills and the most stops are further loads, for which some vehicles
 room. So are goods from the depot, for which a vehicle that is under way has none until it reloads.
 Such a vehicle starts at its last stop.
 
-PyVRP knows of no breaks, so `Scales` takes the usual ones out of the day. Where driving is limited,
-the outlays that it is told are in proportion to the times, so that one limit can stand for both.
+PyVRP knows of no breaks, so `Scales` takes the usual ones out of the day. Where driving is limited
+or has a price, the outlays that it is told follow the times, so that they can stand for those.
 """
 
 from collections.abc import Mapping, Sequence
@@ -75,6 +75,9 @@ class Model:
         self._resumed = {self._vehicles[kind].done[-1] for kind in day.past}
         self._ports, ends = day.spec.ports, ends | self._resumed
         self._depots = sorted(len(self._ports.stops) if at is None else at for at in ends)
+        self._fastest, served = matrices.fastest, (task.stops for task in tasks)
+        setups = {at: day.spec.stops[at].setup_time for stops in served for at in stops}
+        self._setups = {at: scaled(each) // scales.tick for at, each in setups.items() if each}
         kept = max(_LEAST_WINDOWS, _MOST_CLIENTS // len(tasks))
         single = [task for task in tasks if not task.is_shipment]
         self._clients = [(task, self._choices(task.stops[0], kept)) for task in single]
@@ -110,10 +113,18 @@ class Model:
         scales, missing = self.scales, costs.time == NO_EDGE
         outlays = np.where(missing, scales.longest, scales.strides(costs.outlay))
         durations = scales.ticks(np.where(missing, INFINITE, costs.time))
-        pace = 0.0
-        if (self._day.terms.limits[:, 2] < INFINITE).any() and not self.stop_strides:
+        pace, is_limited = 0.0, self._day.terms.limits.min(axis=0) < INFINITE
+        share = 1 if is_limited[2] and not self.stop_strides else scales.by_time
+        if share and not (is_limited[0] and costs is self._fastest):
             pace = outlays[~missing].sum(dtype=float) / max(1, durations[~missing].sum(dtype=float))
-            outlays = np.ceil(pace * durations).clip(max=scales.longest).astype(np.int64)
+            blend = np.ceil(share * pace * durations + (1 - share) * outlays)
+            outlays, pace = blend.clip(max=scales.longest).astype(np.int64), pace * (share == 1)
+        for stop, setup in self._setups.items():
+            is_apart = [
+                self._day.places[at] != self._day.places[stop] for at in self._ports.terminal
+            ]
+            for port in self._ports.at([stop]):
+                durations[:, is_apart, port] += setup
         for depot in set(self._depots) - {len(self._ports.stops)}:  # which has any side
             sides = list(self._ports.at([depot]))
             for table in (*outlays, *durations):
@@ -189,7 +200,7 @@ class Model:
         return sum(map(self._prize, tasks))
 
     def _prize(self, task: Task) -> int:
-        per_stop = self.scales.prize * self.scales.weights[task.priority]
+        per_stop = self.scales.prize * self.scales.weights[task.priority, task.worth]
         return int(len(task.stops) * (per_stop + self.stop_strides * self.scales.prices[0][0]))
 
     def _most_stops(self, vehicle: Vehicle) -> int | None:
@@ -209,7 +220,9 @@ class Model:
                 opens, closes = scales.opening(start), scales.closing(end)
                 # A window that lies between two ticks is met by the earlier, with a wait.
                 service = self._service(stop) + (opens > closes)
-                found.append(_Visit(stop, min(opens, closes), closes, service, stop))
+                setup = self._setups.get(stop, 0)  # which is part of the legs from elsewhere
+                opens, closes = min(opens, closes) + setup, closes + setup
+                found.append(_Visit(stop, opens, closes, service - setup, stop))
         found.sort(key=lambda each: each.opens - each.closes)
         return found or [_Visit(stop, 0, 0, self._service(stop), stop)]
 
@@ -309,7 +322,7 @@ class Model:
             most_outlay = self.stop_strides * most_stops + self.stop_strides // 2
         elif most_outlay < INFINITE:
             most_outlay //= scales.stride
-        if pace:
+        if pace and most_driving < INFINITE:
             most_outlay = min(most_outlay, int(pace * (most_driving // scales.tick)))
         capacity, held = self._room(kind)
         return pyvrp.VehicleType(

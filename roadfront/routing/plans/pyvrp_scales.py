@@ -28,6 +28,7 @@ from roadfront.routing.plans.tasks import Task
 
 _MOST_WEIGHT = 1000
 """The highest priority outweighs the lowest by no more than this."""
+_FEW = 8
 _MOST_SPREAD = 100
 """The dearest vehicle costs no more than this many times the cheapest."""
 _PRICE_STEPS = 100
@@ -46,7 +47,8 @@ class Scales:
     """How one day is counted.
 
     Attributes:
-        weights: By priority, how many stops of the lowest a stop is worth.
+        weights: By priority and worth, how many stops of the lowest a stop outweighs.
+        by_time: The share of the price of outlay that stands for the price of driving.
         origin: The moment that is tick 0.
         end: The end of the horizon of routes that do not idle.
         tick: The step of time.
@@ -67,8 +69,16 @@ class Scales:
         legs = LEGS_PER_STOP * sum(len(task.stops) for task in tasks)
         longest = max(1, int(fastest.outlay.max()))
         divisor, duty = self._fit_horizon(day, matrices, tasks)
-        rates, fixed = _narrowed_costs(day.prices @ (_LEGS_ADDED * float(longest), duty), day.fixed)
-        prices = day.prices * rates[:, None]
+        exists = fastest.time != NO_EDGE
+        slowness = fastest.time[exists].sum(dtype=float) / max(
+            1, fastest.outlay[exists].sum(dtype=float)
+        )
+        usual = day.prices[:, :2] + np.outer(day.prices[:, 2], (slowness, 0))
+        self.by_time = (
+            float(1 - day.prices[:, 0].sum() / usual[:, 0].sum()) if usual[:, 0].any() else 0
+        )
+        rates, fixed = _narrowed_costs(usual @ (_LEGS_ADDED * float(longest), duty), day.fixed)
+        prices = usual * rates[:, None]
         dearest = (prices @ (_LEGS_ADDED * float(longest), duty)).max() + fixed.max()
         # With so many steps in what a task can add, the strict penalty is `per_step` times that.
         per_step = _PENALTY * _PRIZE * _PRICE_STEPS * max(1, dearest) * max(self.weights.values())
@@ -186,14 +196,25 @@ def _narrowed_costs(variable: Floats, fixed: Sequence[float]) -> tuple[Floats, F
     return rates[: len(variable)], rates[len(variable) :] * fixed
 
 
-def _weights(tasks: Sequence[Task]) -> dict[float, int]:
-    """Let each priority outweigh all stops of the lower ones, as far as `_MOST_WEIGHT` allows."""
-    counts = Counter(task.priority for task in tasks for _ in task.stops)
-    weights, below = {}, 0
-    for rank, priority in enumerate(sorted(counts)):
-        spread = round(_MOST_WEIGHT ** (rank / max(1, len(counts) - 1))) + rank
-        weights[priority] = min(below + 1, spread)
-        below += weights[priority] * counts[priority]
+def _weights(tasks: Sequence[Task]) -> dict[tuple[float, float], int]:
+    """Let each priority outweigh all stops of the lower ones, as far as `_MOST_WEIGHT` allows.
+
+    Within one, the least worth outweighs a few stops that have none.
+    """
+    counts = Counter((task.priority, task.worth) for task in tasks for _ in task.stops)
+    worths, levels = [each for _, each in counts if each], sorted({each for each, _ in counts})
+    per_worth = min(_FEW / min(worths), _MOST_WEIGHT / max(worths)) if worths else 0
+    weights, below = dict[tuple[float, float], int](), 0
+    for rank, level in enumerate(levels):
+        spread = round(_MOST_WEIGHT ** (rank / max(1, len(levels) - 1))) + rank
+        own = {
+            key: min(below + 1, spread) + round(per_worth * key[1])
+            for key in counts
+            if key[0] == level
+        }
+        own = {key: each + min(below, _MOST_WEIGHT) * bool(worths) for key, each in own.items()}
+        weights |= own
+        below += sum(each * counts[key] for key, each in own.items())
     return weights
 
 

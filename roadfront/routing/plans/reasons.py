@@ -2,8 +2,8 @@
 
 from roadfront.multigraph.view import Json
 from roadfront.network.values import listed
-from roadfront.network.weights import MAX_DECIMALS, unscaled
-from roadfront.routing.plans.day import Day
+from roadfront.network.weights import INFINITE, MAX_DECIMALS, unscaled
+from roadfront.routing.plans.day import LIMITS, Day
 from roadfront.routing.plans.outputs.summary import measures
 from roadfront.routing.plans.rules import NO_VEHICLE, OUT_OF_TIME, Breach
 from roadfront.routing.plans.tasks import Task
@@ -63,6 +63,7 @@ def unassigned(
                 subject = f"the shipment from {whole}" if task.is_shipment else name
                 skills = sorted(day.request.goods.task_at[stop].skills)
                 detail = _ALONE[rule].format(subject, skills=listed(skills))
+                detail = detail.removesuffix(".") + _most(day, rule) + "."
                 reason = "vehicles" if rule == "not_loaded" else rule
                 found[stop] = reason, detail + _why_no_road(day, stop) * (rule == "no_path")
             elif rule := crowded_out.get(task):
@@ -84,6 +85,19 @@ def unassigned(
         for name, reason, detail in rows
         if str(name) not in day.request.skipped
     ]
+
+
+def _most(day: Day, rule: str) -> str:
+    """Return the fleet's widest limit of some kind with its unit, as the end of a sentence."""
+    if rule not in LIMITS.values():
+        return ""
+    column, shown = (
+        [*LIMITS.values()].index(rule),
+        measures(day.spec.objectives, day.request.main.info["units"]),
+    )
+    most = max(each for each in day.terms.limits[:, column].tolist() if each < INFINITE)
+    amount = unscaled(most, MAX_DECIMALS if column else day.decimals)
+    return f" of {shown['time' if column else 'outlay'].hours(amount)}"
 
 
 def _why_no_road(day: Day, stop: int) -> str:

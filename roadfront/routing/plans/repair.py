@@ -38,7 +38,7 @@ def trimmed(day: Day, tours: Sequence[Tour], has_time: Callable[[], bool]) -> li
         best: Tour | None = tour
         if isinstance(cost, str):
             tasks = dict.fromkeys(filter(None, map(day.request.task_at.get, tour.stops)))
-            best, runs = None, [sorted(tasks, key=lambda each: -each.priority)]
+            best, runs = None, [sorted(tasks, key=lambda each: (-each.priority, -each.worth))]
             while runs:
                 run = runs.pop()
                 stops = {stop for task in run for stop in task.stops}
@@ -90,7 +90,7 @@ def filled(
         return tours, {}
     costs, course = day.drive(tours), day.course(tours)
     tries = min(_MOST_TRIES, max(_LEAST_TRIES, _TRIES_IN_ALL // len(tasks)))
-    for task in sorted(tasks, key=lambda each: -each.priority):
+    for task in sorted(tasks, key=lambda each: (-each.priority, -each.worth)):
         if not has_time():
             left[task] = OUT_OF_TIME
             continue

@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from roadfront.errors import InputError
 from roadfront.multigraph.spec import Spec
-from roadfront.network.units import SECONDS
 from roadfront.network.values import counted, listed, quoted
 from roadfront.query.checks import Checker, is_number
-from roadfront.readers.times.clock import seconds_in
+from roadfront.routing.plans.dates import moment_of, plan_calendar, with_shipments_windows
 from roadfront.routing.plans.given import RouteChecker, Tour
 from roadfront.routing.plans.graphs import (
     MAX_GRAPHS,
@@ -25,7 +24,7 @@ from roadfront.routing.plans.graphs import (
 from roadfront.routing.plans.night import Nights, in_the_night, that_night, with_night_breaks
 from roadfront.routing.plans.tasks import Goods, Load, Task, TaskChecker
 from roadfront.routing.plans.vehicles import Vehicle, VehicleChecker
-from roadfront.terminals.loads import quantity_in
+from roadfront.terminals.loads import with_phrases
 
 if TYPE_CHECKING:
     from roadfront.multigraph.view import View
@@ -56,6 +55,8 @@ class PlanRequest:
         nights: The windows that were moved into a night shift.
         tours: As in `Given`. They are the routes to start from.
         now: The moment before which nothing more happens, if there is one.
+        date: The day from whose midnight times count, if that is known.
+        timezone: Likewise, their clock.
         time_limit: In seconds; 0 to time the `tours` alone; None to go on until nothing improves.
         iterations: If given, they end the search in place of the time limit.
         seed: Of the solver's random numbers.
@@ -73,6 +74,8 @@ class PlanRequest:
     nights: Nights
     tours: tuple[Tour | None, ...]
     now: float | None
+    date: str | None
+    timezone: str | None
     time_limit: float | None
     iterations: int | None
     seed: int
@@ -116,6 +119,7 @@ def check_plan(
     skip: Collection[Any] | None = None,
     now: float | str | None = None,
     iterations: int | None = None,
+    timezone: str | None = None,
 ) -> PlanRequest:
     """Check the fields of `plan_routes`. `find_graph` takes a vehicle's `multigraph`.
 
@@ -129,16 +133,21 @@ def check_plan(
     kinds = _kinds(view.spec, vehicles, check)
     graphs, numbers = _graphs(view, find_graph, kinds, check)
     spec = joint_spec([view, *(each for each in graphs if each is not view)])
+    calendar, unit = plan_calendar(spec, kinds, shipments, now, timezone, check), units.get("time")
     fleet = tuple(
-        VehicleChecker(spec, units, index, fields, check.faults).vehicle(numbers[index])
+        VehicleChecker(spec, units, index, fields, calendar, check.faults).vehicle(numbers[index])
         for index, fields in enumerate(kinds)
     )
+    skills = {word.casefold() for each in spec.stops for word in each.skills}
+    skills = skills.union(*(each.skills for each in fleet))
+    phrases = sorted(each for each in skills if " " in each)
+    fleet = tuple(replace(v, skills=with_phrases(v.skills, phrases, False)) for v in fleet)
     depots = {at for each in fleet for at in (each.depot, each.end) if at is not None}
-    tasks = TaskChecker(spec, depots, check.faults)
+    tasks = TaskChecker(spec, depots, phrases, check.faults)
     goods = tasks.goods(demands, shipments, [each.capacity for each in fleet])
     given = RouteChecker(spec, fleet, goods, tasks, check).given(routes, skip)
-    unit = units.get("time")
-    moment = None if now is None else _moment(now, unit, check)
+    moment = None if now is None else moment_of(now, unit, calendar, check)
+    spec = with_shipments_windows(spec, tasks.shipments, unit, calendar, check)
     only_timed = routes is not None and is_number(time_limit) and time_limit == 0
     seconds = 0 if only_timed else check.time_limit(time_limit)
     counts = {"seed": (seed, MAX_SEED), "iterations": (iterations or 0, MAX_ITERATIONS)}
@@ -160,22 +169,17 @@ def check_plan(
         nights=nights,
         tours=given.tours,
         now=None if moment is None else that_night(moment, fleet, unit),
+        date=calendar.first_day,
+        timezone=calendar.timezone,
         time_limit=seconds,
         iterations=None if iterations is None or only_timed else int(iterations),
         seed=int(seed),
-        warnings=(*_assumptions(spec, vehicles, fleet, goods, nights.for_all), *given.warnings),
+        warnings=(
+            *_assumptions(spec, vehicles, fleet, goods, nights.for_all),
+            *tasks.warnings,
+            *given.warnings,
+        ),
     )
-
-
-def _moment(given: Any, unit: str | None, check: Checker) -> float | None:
-    seconds = seconds_in(given) if isinstance(given, str) and unit in SECONDS else None
-    found = quantity_in(given if seconds is None else round(seconds / SECONDS[str(unit)], 6))
-    if found is None:
-        wanted = (
-            "a time such as 11:00" if unit in SECONDS else "a number, as the network has no unit"
-        )
-        check.fault("now", f"now is {quoted(given)}; give {wanted}.")
-    return found
 
 
 def _kinds(spec: Spec, given: Any, check: Checker) -> Sequence[Mapping[str, Any]]:

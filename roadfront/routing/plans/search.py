@@ -62,9 +62,9 @@ class Found(NamedTuple):
 
 
 class _Plan(NamedTuple):
-    """Feasible tours, with the stops left out per priority. Of two, the lesser is the better."""
+    """Feasible tours, with the worth and the stops left out per priority. The lesser is better."""
 
-    unserved: tuple[int, ...]
+    unserved: tuple[float, ...]
     cost: float
     tours: list[Tour]
 
@@ -97,7 +97,9 @@ class _Search:
     ) -> None:
         self._day, self._matrices, self._tasks = day, matrices, tasks
         self._clock, self._kept_back, self._model = clock, kept_back, Model(day, matrices, tasks)
-        self._priority = {stop: task.priority for task in tasks for stop in task.stops}
+        self._priority = {
+            stop: (task.priority, task.worth) for task in tasks for stop in task.stops
+        }
         self._filled = partial(filled, day, matrices, has_time=clock.has_time)
         self._stops = Counter(self._priority.values())
         self._filling_seconds, self._rounds = 0.0, 0
@@ -276,6 +278,11 @@ class _Search:
                 self.best, _Plan(self._unserved(tours), cost, tours), key=lambda p: p[:2]
             )
 
-    def _unserved(self, tours: Sequence[Tour]) -> tuple[int, ...]:
+    def _unserved(self, tours: Sequence[Tour]) -> tuple[float, ...]:
         served = Counter(self._priority.get(stop) for tour in tours for stop in tour.stops)
-        return tuple(self._stops[each] - served[each] for each in sorted(self._stops, reverse=True))
+        left: dict[float, tuple[float, float]] = {}
+        for (level, worth), count in sorted(self._stops.items(), reverse=True):
+            worths, stops = left.get(level, (0, 0))
+            missing = count - served[level, worth]
+            left[level] = worths + worth * missing, stops + missing
+        return tuple(each for pair in left.values() for each in pair)

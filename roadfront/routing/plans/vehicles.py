@@ -10,7 +10,7 @@ from roadfront.multigraph.spec import Spec
 from roadfront.network.units import METRES, SECONDS, metres_in
 from roadfront.network.values import as_id, quoted
 from roadfront.query.checks import is_number
-from roadfront.readers.times.calendar import dated
+from roadfront.readers.times.calendar import Calendar
 from roadfront.readers.times.clock import HOUR, seconds_in
 from roadfront.readers.times.windows import overlap
 from roadfront.routing.plans.breaks import Break, breaks_in
@@ -23,14 +23,16 @@ from roadfront.terminals.loads import (
     skills_in,
 )
 from roadfront.terminals.model import Stop
-from roadfront.terminals.visit import Visit, calendar_of
+from roadfront.terminals.visit import Visit
 
 MAX_COUNT = 1_000_000
 VEHICLE_FIELDS = (
     *("name", "depot", "end", "open", "count", "capacity", "reloads", "skills", "earliest"),
     *("latest", "max_duration", "max_distance", "max_stops", "fixed_cost", "cost_per_km"),
-    *("cost_per_hour", "breaks", "max_driving", "multigraph"),
+    *("cost_per_hour", "cost_per_driving_hour", "timezone", "breaks", "max_driving", "multigraph"),
 )
+UNMET = "unmet"
+"""The field in which a reader says what of its file a plan cannot honour."""
 GRAPH_FIELDS = ("toll_per_km", "profile", "vehicle", "closed")
 """Those of a vehicle from which the command computes its multigraph."""
 
@@ -78,7 +80,7 @@ class Vehicle:
         max_driving: Likewise.
         breaks: Its rules for them.
         fixed_cost: What using one costs: money if there are prices, and else outlay.
-        prices: Of a unit of outlay and of one of duty, or None if it has neither.
+        prices: Of a unit of outlay, of duty and of driving, or None if it has none.
         standing: If it is a single vehicle that has one. Its `reloads` and `max_stops` are then
             those that it has left.
     """
@@ -100,7 +102,7 @@ class Vehicle:
     max_driving: float | None
     breaks: tuple[Break, ...]
     fixed_cost: float
-    prices: tuple[float, float] | None
+    prices: tuple[float, float, float] | None
     standing: Standing | None = None
 
     @property
@@ -123,13 +125,19 @@ class VehicleChecker:
         units: Mapping[str, str],
         index: int,
         fields: Mapping[str, Any],
+        calendar: Calendar,
         faults: Faults,
     ) -> None:
+        self._calendar = calendar
         self._spec, self._units, self._index, self._faults = spec, units, index, faults
         self._given = {name: each for name, each in fields.items() if each is not None}
 
     def vehicle(self, graph: int) -> Vehicle:
         """Return the kind of vehicle, given the number of its multigraph."""
+        if unmet := self._given.pop(UNMET, None):
+            self._faults.add(
+                f"A plan cannot honour this file. {unmet}", field=UNMET, index=self._index
+            )
         for name in [name for name in self._given if name not in VEHICLE_FIELDS]:
             finding = f"has {quoted(name)}, which a plan cannot honour"
             remedy = f"Its fields are {list(VEHICLE_FIELDS)}"
@@ -165,11 +173,10 @@ class VehicleChecker:
         end, is_open = self._terminal("end"), self._read("open", _flag_in, "true or false")
         if is_open and end is not None:
             self._fault("open", "is open and also has an end. Give one of them")
-        for name in "earliest", "latest":
-            if dated(given.get(name)):
-                self._bad(name, "a time from the first day's midnight, such as 08:30 or 32:30")
-        shift: dict[str, Any] = {n: given[n] for n in ("earliest", "latest") if n in given}
-        times = Visit(shift, self._units.get("time"), calendar_of([shift]), self._fault).fields()
+        shift: dict[str, Any] = {
+            n: given[n] for n in ("earliest", "latest", "timezone") if n in given
+        }
+        times = Visit(shift, self._units.get("time"), self._calendar, self._fault).fields()
         if "latest" in shift:
             self._size_of_unit("latest", "time", must_be_known=False)
         depot = depot or 0
@@ -183,6 +190,8 @@ class VehicleChecker:
 
     def _breaks(self) -> tuple[Break, ...]:
         def time(field: str, value: Any) -> float | None:
+            if field.endswith(("earliest", "latest")):
+                value = self._calendar.window(value, None)[0]
             self._given[field] = value
             example = "11:30" if field.endswith(("earliest", "latest")) else "30 min"
             return self._limit(field, "time", example)
@@ -192,7 +201,7 @@ class VehicleChecker:
     def _terminal(self, field: str) -> int | None:
         if field not in self._given:
             return None
-        name = str(self._given[field])
+        name = self._spec.spelt_like(self._given[field])
         reasons = [stop.unplaced for _, stop in self._spec.unplaced if str(stop.id) == name]
         if reasons:
             self._fault(field, f"has a {field} without a place. {reasons[0]}".rstrip("."))
@@ -200,17 +209,18 @@ class VehicleChecker:
             self._bad(field, "a terminal's id")
         return self._spec.positions.get(name, 0)
 
-    def _prices(self) -> tuple[float, float] | None:
-        per_km, per_hour = (
-            self._read(name, quantity_in, AN_AMOUNT) for name in ("cost_per_km", "cost_per_hour")
-        )
+    def _prices(self) -> tuple[float, float, float] | None:
+        names = "cost_per_km", "cost_per_hour", "cost_per_driving_hour"
+        per_km, *hourly = (self._read(name, quantity_in, AN_AMOUNT) for name in names)
         is_money = self._spec.outlay == "cost"
-        if per_km is None and per_hour is None and not is_money:
+        if {per_km, *hourly} == {None} and not is_money:
             return None
-        return (
-            per_km * self._size_of_unit("cost_per_km", "distance") / 1000 if per_km else is_money,
-            per_hour * self._size_of_unit("cost_per_hour", "time") / HOUR if per_hour else 0,
+        duty, driving = (
+            each * self._size_of_unit(name, "time") / HOUR if each else 0
+            for name, each in zip(names[1:], hourly, strict=True)
         )
+        outlay = per_km * self._size_of_unit(names[0], "distance") / 1000 if per_km else is_money
+        return outlay, duty, driving
 
     def _limit(self, field: str, quantity: str, example: str) -> float | None:
         """Return a number in the network's unit, which may be written with another."""

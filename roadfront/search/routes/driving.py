@@ -93,6 +93,7 @@ def drive(route: Route, chosen: Int64s, start: int, rows: Int64s, improves: bool
         else:
             time = time_of(route.traffic, legs.time, edge, departure)
             arrival = ready = departure + time
+            counters[EARLY, 0] += time
         now = INFINITE if ready == INFINITE else service_start(timetable, legs.target[leg], ready)
         if len(rows):
             row = rows[leg]

@@ -33,6 +33,7 @@ from roadfront.search.routes.labels import (
     Label,
     Outlook,
     comes_first,
+    cost_of,
     counts_duty,
     dominates,
     is_record,
@@ -110,7 +111,7 @@ def _cheapest_edge(legs: Legs, leg: int, aim: Aim) -> int:
     best = legs.start[leg]
     for edge in range(best + 1, legs.end[leg]):
         longer, slower = legs.outlay[edge] - legs.outlay[best], legs.time[edge] - legs.time[best]
-        best = edge if aim.per_outlay * longer + aim.per_duty * slower < 0 else best
+        best = edge if cost_of(aim, longer, slower, slower) < 0 else best
     return int(best)
 
 
@@ -123,7 +124,7 @@ def _look_ahead(route: Route, aim: Aim, is_fixed: bool, outlooks: Int64s) -> int
     legs, timetable, is_timed = route.legs, route.timetable, len(route.traffic.paths) > 0
     deadline = early_enough = aim.last_end
     late_enough, outlay, duty, driving, most_outlay = -INFINITE, ZERO, ZERO, ZERO, ZERO
-    least_driving = cheap_outlay = cheap_duty = ZERO
+    least_driving = cheap_outlay = cheap_duty = cheap_driving = ZERO
     for leg in range(route.end - 1, route.begin - 1, -1):
         stop, row = legs.target[leg], outlooks[leg]
         deadline = last_start(timetable, stop, aim.last_end if is_fixed else deadline)
@@ -132,10 +133,13 @@ def _look_ahead(route: Route, aim: Aim, is_fixed: bool, outlooks: Int64s) -> int
             early_enough = min(early_enough, timetable.closes[timetable.first[stop]])
         row[0], row[1], row[2] = deadline, -INFINITE if is_fixed else early_enough, late_enough
         row[3], row[4], row[5] = outlay, duty, INFINITE // 2 if is_timed else driving
-        row[6], row[7], row[8] = least_driving, cheap_outlay, cheap_duty
+        row[6], row[7], row[8], row[9] = least_driving, cheap_outlay, cheap_duty, cheap_driving
         if aim.most_cost < np.inf:
             edge = _cheapest_edge(legs, leg, aim)
-            cheap_outlay += legs.outlay[edge]
+            cheap_outlay, cheap_driving = (
+                cheap_outlay + legs.outlay[edge],
+                cheap_driving + legs.time[edge],
+            )
             cheap_duty += legs.time[edge] + timetable.service[legs.source[leg]]
         if leg < route.end - 1:
             late_enough = max(late_enough, timetable.opens[timetable.first[stop + 1] - 1])
@@ -201,7 +205,9 @@ def _merge(
     if served < 0:
         return end, False
     row, stop, is_last = space.outlooks[leg], legs.target[leg], leg == route.end - 1
-    outlook = Outlook(row[0], row[1], row[2], row[3], row[4], row[5], row[6], row[7], row[8])
+    outlook = Outlook(
+        row[0], row[1], row[2], row[3], row[4], row[5], row[6], row[7], row[8], row[9]
+    )
     service, parents = (
         timetable.service[legs.source[leg]],
         space.spans[leg, way_of(legs, edge) >> 1],
@@ -216,7 +222,7 @@ def _merge(
         if before.rest:
             if rests[0] + ROOM > len(rests):
                 return FULL + ZERO, False
-            soonest, last, sooner = drive_on(
+            soonest, last, sooner, time = drive_on(
                 rests, before.rest, rules, count, route.traffic, legs.time, edge, leaves, row[5]
             )
             wants_more |= soonest != NOT_DRIVEN and soonest <= outlook.deadline
@@ -232,7 +238,7 @@ def _merge(
         else:
             time = time_of(route.traffic, legs.time, edge, leaves[0])
             soonest, last = leaves[0] + time, leaves[1] + time
-        start = before.latest - before.duty - sooner
+        start, driving = before.latest - before.duty - sooner, before.driving + time
         for window in range(next_window(timetable, stop, soonest), timetable.first[stop + 1]):
             opens = -INFINITE if is_last else timetable.opens[window]
             closes = min(bound, outlook.deadline if is_last else timetable.closes[window])
@@ -242,15 +248,13 @@ def _merge(
                 break
             if before.rest and not is_last:
                 least = duty + outlook.cheap_duty + least_pause(rules, outlook.least_driving)
-                if (
-                    aim.per_outlay * (outlay + outlook.cheap_outlay) + aim.per_duty * least
-                    > aim.most_cost
-                ):
+                ahead = outlay + outlook.cheap_outlay, least, driving + outlook.cheap_driving
+                if cost_of(aim, *ahead) > aim.most_cost:
                     break
                 if rests[0] + ROOM > len(rests):
                     return FULL + ZERO, False
                 rest = draft(rests, rules, pending, waited - latest, outlook.driving)
-            label = Label(outlay, duty, earliest, latest, parent, edge, rest, taken)
+            label = Label(outlay, duty, earliest, latest, parent, edge, rest, taken, driving)
             while kept < end and comes_first(label_at(labels, kept), label, aim):
                 out = _offer(label_at(labels, kept), aim, outlook, space, end, out)
                 kept += 1
@@ -316,7 +320,7 @@ def _roots(route: Route, aim: Aim, space: Space, start: int, driving: int) -> in
             if opens <= moment <= min(closes, INFINITE - 1) and not (is_fixed and count):
                 rest = draft(space.rests, rules, pending_at(rules, moment), ZERO, driving)
                 latest = closes if counts_duty(aim) and not is_fixed else moment
-                put(space.labels, count, Label(0, 0, moment, latest, NONE, NONE, rest, 0))
+                put(space.labels, count, Label(0, 0, moment, latest, NONE, NONE, rest, 0, 0))
                 confirm(space.rests)
                 count += 1
         if not is_fixed and not counts_duty(aim) and rules.windows == rules.pauses:

@@ -33,13 +33,15 @@ class Label(NamedTuple):
     edge: int
     rest: int
     taken: int
+    driving: int
 
 
 class Aim(NamedTuple):
-    """What a unit of outlay and one of duty cost, the limits or `INFINITE`, and some bounds."""
+    """What a unit of outlay, duty and driving costs, the limits or `INFINITE`, and some bounds."""
 
     per_outlay: float
     per_duty: float
+    per_driving: float
     most_outlay: int
     most_duty: int
     most_driving: int
@@ -60,6 +62,7 @@ class Outlook(NamedTuple):
         least_driving: The least.
         cheap_outlay: That of the rest on its cheapest edges.
         cheap_duty: Likewise, without waits.
+        cheap_driving: Likewise.
     """
 
     deadline: int
@@ -71,6 +74,7 @@ class Outlook(NamedTuple):
     least_driving: int
     cheap_outlay: int
     cheap_duty: int
+    cheap_driving: int
 
 
 @inline
@@ -80,24 +84,31 @@ def counts_duty(aim: Aim) -> bool:
 
 
 @inline
+def cost_of(aim: Aim, outlay: int, duty: int, driving: int) -> float:
+    """Return what some amounts cost."""
+    return aim.per_outlay * outlay + aim.per_duty * duty + aim.per_driving * driving
+
+
+@inline
 def label_at(labels: Int64s, at: int) -> Label:
     """Return a row of the array."""
     row = labels[np.uint64(at)]
-    return Label(row[0], row[1], row[2], row[3], row[4], row[5], row[6], row[7])
+    return Label(row[0], row[1], row[2], row[3], row[4], row[5], row[6], row[7], row[8])
 
 
 @inline
 def put(labels: Int64s, at: int, label: Label) -> None:
     """Write a row of the array."""
     row = labels[np.uint64(at)]
-    row[0], row[1], row[2], row[3], row[4], row[5], row[6], row[7] = label
+    row[0], row[1], row[2], row[3], row[4], row[5], row[6], row[7], row[8] = label
 
 
 @inline
 def _dearer_by(one: Label, other: Label, wait: int, aim: Aim) -> float:
     """Subtract before pricing, so that costs which differ in one respect compare exactly."""
     longer, slower = one.outlay - other.outlay, one.duty + wait - other.duty
-    return aim.per_outlay * longer + aim.per_duty * slower
+    further = one.driving - other.driving
+    return aim.per_outlay * longer + aim.per_duty * slower + aim.per_driving * further
 
 
 @inline
@@ -138,7 +149,7 @@ def is_record(label: Label, aim: Aim, outlook: Outlook, records: Floats) -> bool
     binds_duty, binds_outlay = aim.most_duty < INFINITE, aim.most_outlay < INFINITE
     values = (
         float(max(label.earliest, outlook.early_enough)),
-        aim.per_outlay * label.outlay + aim.per_duty * idle if aim.per_duty else 0.0,
+        cost_of(aim, label.outlay, idle, label.driving) if aim.per_duty else 0.0,
         float(label.outlay if binds_outlay else 0),
         float(label.duty if binds_duty else 0),
         float(idle if binds_duty else 0),

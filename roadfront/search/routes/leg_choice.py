@@ -24,7 +24,15 @@ from roadfront.search.routes.breaks import (
 )
 from roadfront.search.routes.driving import EDGE, PAUSES, drop_needless_pauses, take, write
 from roadfront.search.routes.labelling import ANY_START, FULL, Route, Space, spread
-from roadfront.search.routes.labels import CRITERIA, Aim, Label, Outlook, comes_first, label_at
+from roadfront.search.routes.labels import (
+    CRITERIA,
+    Aim,
+    Label,
+    Outlook,
+    comes_first,
+    cost_of,
+    label_at,
+)
 from roadfront.search.routes.legs import (
     EXACT,
     NO_BREAKS,
@@ -119,7 +127,7 @@ def _rough_cost(route: Route, aim: Aim, space: Space) -> float:
     cost = np.inf
     for at in range(low, high):
         label = label_at(space.labels, at)
-        cost = min(cost, aim.per_outlay * label.outlay + aim.per_duty * label.duty)
+        cost = min(cost, cost_of(aim, label.outlay, label.duty, label.driving))
     return cost * (1 + 1e-9)
 
 
@@ -133,10 +141,14 @@ def _choose_freely(route: Route, pinned: Route, space: Space, goal: Goal, drivin
     missed, anything = ZERO, INFINITE + ZERO
     most_outlay = most_duty = anything
     while True:  # each limit that is broken counts from then on
-        aim = Aim(prices[0], prices[1], most_outlay, most_duty, driving, anything - 1, np.inf)
+        aim = Aim(
+            prices[0], prices[1], prices[2], most_outlay, most_duty, driving, anything - 1, np.inf
+        )
         if not effort.width and (route.rules.driving < route.rules.end or driving < INFINITE):
             cost = _rough_cost(route, aim, space)
-            aim = Aim(prices[0], prices[1], most_outlay, most_duty, driving, anything - 1, cost)
+            aim = Aim(
+                prices[0], prices[1], prices[2], most_outlay, most_duty, driving, anything - 1, cost
+            )
         failed, start, end = _cheapest(route, aim, space, effort.width)
         if failed:
             return failed if failed < 0 or not missed else missed
@@ -144,7 +156,7 @@ def _choose_freely(route: Route, pinned: Route, space: Space, goal: Goal, drivin
             for leg in range(route.begin, route.end):
                 pinned.legs.start[leg] = space.chosen[leg, EDGE]
                 pinned.legs.end[leg] = space.chosen[leg, EDGE] + 1
-            aim = Aim(0.0, 1.0, anything, anything, driving, end, np.inf)
+            aim = Aim(0.0, 1.0, 0.0, anything, anything, driving, end, np.inf)
             failed, start, end = _cheapest(pinned, aim, space, ZERO)
             if failed:
                 return failed
@@ -165,7 +177,7 @@ def _first_missed(route: Route, space: Space) -> int:
     rules, anything = route.rules, INFINITE + ZERO
     none = pointer(Rules(rules.table, *_NO_RULES, rules.halts, rules.counters))
     plain = Route(route.legs, route.begin, route.end, route.timetable, route.traffic, none)
-    aim = Aim(1.0, 0.0, anything, anything, anything, anything - 1, np.inf)
+    aim = Aim(1.0, 0.0, 0.0, anything, anything, anything, anything - 1, np.inf)
     return spread(plain, aim, space, _opening(route), ZERO + 1)[0] or NO_BREAKS
 
 

@@ -48,7 +48,7 @@ class Terms(NamedTuple):
     """What is asked of some routes.
 
     Attributes:
-        prices: Per route, of a unit of outlay and of one of duty.
+        prices: Per route, of a unit of outlay, of duty and of driving.
         limits: Per route, the most outlay, duty and driving, or `INFINITE`.
         rules: Per route, the fields of its `Rules` from `driving` to `is_open`.
         breaks: The `table` of those.
@@ -65,7 +65,7 @@ class Terms(NamedTuple):
     @classmethod
     def shortest(cls, count: int) -> "Terms":
         """Return the terms of routes that leave at once, and take the least outlay."""
-        prices, limits = np.tile([1.0, 0.0], (count, 1)), np.full((count, 3), INFINITE)
+        prices, limits = np.tile([1.0, 0.0, 0.0], (count, 1)), np.full((count, 3), INFINITE)
         rules, breaks = (np.zeros(size, np.int64) for size in ((count, DUE + 2), (0, DETAIL + 1)))
         return cls(prices, limits, rules, breaks, False)
 

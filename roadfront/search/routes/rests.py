@@ -104,12 +104,12 @@ def drive_on(
     edge: int,
     departures: tuple[int, int],
     ahead: int,
-) -> tuple[int, int, int]:
+) -> tuple[int, int, int, int]:
     """Drive a leg from a rest at its earliest and its latest departure, as `drive_leg` does.
 
     Returns:
-        When the vehicle is ready after each, and by how much the latest start had to come sooner.
-        The first may be `NOT_DRIVEN` or `OVERDUE`.
+        When the vehicle is ready after each, by how much the latest start had to come sooner, and
+        the time driven. The first may be `NOT_DRIVEN` or `OVERDUE`.
     """
     (early, late), counters, size = departures, rules.counters, counter_count(rules)
     sooner = max(0, late - rules.halts[0, BY]) if count else ZERO
@@ -123,20 +123,20 @@ def drive_on(
         rules, count, ZERO + EARLY, traffic, times, edge, early, ahead
     )
     if soonest == INFINITE:
-        return NOT_DRIVEN + ZERO, ZERO, ZERO
-    last, over = soonest, ZERO
+        return NOT_DRIVEN + ZERO, ZERO, ZERO, ZERO
+    last, over, time = soonest, ZERO, counters[EARLY, 0] - rests[rest + _COUNTERS]
     if not is_same:
         _, last, too = drive_leg(
             rules, count, ZERO + LATE, traffic, times, edge, late - sooner, ahead
         )
         is_useful |= too
     if not is_useful:
-        return NOT_DRIVEN + ZERO, ZERO, ZERO
+        return NOT_DRIVEN + ZERO, ZERO, ZERO, ZERO
     for at in range(size):
         if counters[EARLY, at] > counters[LIMIT, at]:
-            return (OVERDUE if at else NOT_DRIVEN) + ZERO, ZERO, ZERO
+            return (OVERDUE if at else NOT_DRIVEN) + ZERO, ZERO, ZERO, ZERO
         counters[LATE, at] = counters[EARLY if is_same else LATE, at]
         over = max(over, counters[LATE, at] - counters[LIMIT, at])
     for at in range(size):
         counters[LATE, at] -= over
-    return soonest, max(soonest, last - over), sooner + over
+    return soonest, max(soonest, last - over), sooner + over, time

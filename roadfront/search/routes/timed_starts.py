@@ -13,7 +13,7 @@ from roadfront.arrays import Floats, Int64s, Records
 from roadfront.compiling.compiler import NO, YES, ZERO, inline, step
 from roadfront.network.weights import INFINITE
 from roadfront.search.base.clock import DAY, SECOND
-from roadfront.search.routes.breaks import DETAIL
+from roadfront.search.routes.breaks import DETAIL, EARLY
 from roadfront.search.routes.driving import drive, drop_needless_pauses, take, write
 from roadfront.search.routes.labelling import FULL, Route, Space, spread
 from roadfront.search.routes.labels import Aim, label_at
@@ -46,10 +46,10 @@ def _grain(route: Route) -> int:
 
 
 @inline
-def _judged(goal: Goal, outlay: int, duty: int) -> tuple[int, float, int]:
+def _judged(goal: Goal, outlay: int, duty: int, driving: int) -> tuple[int, float, int]:
     """Return the values by which the lesser of two choices is the better."""
     rank = _OVER_DUTY if duty > goal.limits[1] else _KEEPS_LIMITS
-    cost = goal.prices[0] * outlay + goal.prices[1] * duty
+    cost = goal.prices[0] * outlay + goal.prices[1] * duty + goal.prices[2] * driving
     return _OVER_OUTLAY if outlay > goal.limits[0] else rank, cost, outlay
 
 
@@ -85,14 +85,20 @@ def _try(route: Route, aim: Aim, space: Space, goal: Goal, moment: int, width: i
         label, known = label_at(labels, other), label_at(labels, at)
         if label.duty < best.least_duty:
             best.least_duty, best.briefest = label.duty, start
-        if _judged(goal, label.outlay, label.duty) < _judged(goal, known.outlay, known.duty):
+        if _judged(goal, label.outlay, label.duty, label.driving) < _judged(
+            goal, known.outlay, known.duty, known.driving
+        ):
             at = other
     end, outlay = label_at(labels, at).earliest, label_at(labels, at).outlay
     take(space, route.begin, route.end, at)
     drop_needless_pauses(route, chosen, start, end)
     if goal.leave_late:
         start = _latest_start(route, chosen, start, end)
-    found, bar = _judged(goal, outlay, end - start), (best.rank, best.cost, best.outlay)
+    driving = label_at(labels, at).driving
+    if goal.prices[2]:  # which a later start has changed
+        drive(route, chosen, start, chosen[:0], NO)
+        driving = route.rules.counters[EARLY, 0]
+    found, bar = _judged(goal, outlay, end - start, driving), (best.rank, best.cost, best.outlay)
     if found < bar or (found == bar and tried <= best.tried):
         if drive(route, chosen, start, chosen[:0], YES) > end:  # a quicker edge met its pauses ill
             return NO_BREAKS
@@ -134,8 +140,16 @@ def choose_start(route: Route, space: Space, goal: Goal, most_driving: int, trie
     a bound on outlay keeps them few.
     """
     best, effort, rules, anything = goal.best[0], goal.effort, route.rules, INFINITE + ZERO
-    aim = Aim(1.0, 0.0, anything, anything, most_driving, anything - 1, np.inf)
-    best.rank, best.least_duty, is_priced, missed = _LATE, INFINITE, goal.prices[1] > 0, ZERO
+    per_outlay = goal.prices[0] if goal.prices[2] else 1.0
+    aim = Aim(
+        per_outlay, 0.0, goal.prices[2], anything, anything, most_driving, anything - 1, np.inf
+    )
+    best.rank, best.least_duty, is_priced, missed = (
+        _LATE,
+        INFINITE,
+        goal.prices[1] + goal.prices[2] > 0,
+        ZERO,
+    )
     for rule in range(rules.windows - 1, rules.pauses):  # a later start is free of a window rule
         moment = -anything if rule < rules.windows else rules.table[rule, DETAIL]
         if moment < INFINITE and (goal.leave_late or best.rank == _LATE):
@@ -153,7 +167,9 @@ def choose_start(route: Route, space: Space, goal: Goal, most_driving: int, trie
         if best.rank == _KEEPS_LIMITS:
             most = anything if is_priced else best.outlay
         is_narrow = most == INFINITE or effort.width == 1 or rules.driving < rules.end
-        aim = Aim(1.0, 0.0, most, anything, most_driving, anything - 1, np.inf)
+        aim = Aim(
+            per_outlay, 0.0, goal.prices[2], most, anything, most_driving, anything - 1, np.inf
+        )
         if (
             _try(route, aim, space, goal, best.tried if last else tried, effort.width * is_narrow)
             == FULL

@@ -200,7 +200,10 @@ def _stop_fields(stop: Stop, names: tuple[str, ...]) -> dict[str, Any]:
 
 def spec_format(spec: Spec) -> int:
     """Return the earliest format that holds a spec."""
-    if spec.prices or spec.closed:
+    is_new = (
+        each.load_unit or each.setup_time or each.worth is not None for each in spec.terminals
+    )
+    if spec.prices or spec.closed or spec.calendar or any(is_new):
         return PRICES_FORMAT
     has_rules = any(
         _rules_of(each) != _NO_RULES or isinstance(each.demand, tuple) for each in spec.stops

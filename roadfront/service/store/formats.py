@@ -12,7 +12,7 @@ FORMAT_VERSION = 4
 It also names this release's queue and its set of active jobs, so no earlier worker sees its jobs.
 """
 PRICES_FORMAT = 4
-"""That of a job with its own prices or closures, and of a plan with breaks or several multigraphs."""
+"""That of a job with prices, closures, dates or units, and of plans with breaks or mixed fleets."""
 RULES_FORMAT = 3
 """That of traffic, of a plan, and of terminals that have more than windows and one demand."""
 PLAIN_FORMAT = 2

@@ -36,6 +36,7 @@ from roadfront.service.store.errors import ConflictError, NotFoundError
 from roadfront.service.store.formats import (
     HIERARCHY_VERSION,
     PLAIN_FORMAT,
+    PRICES_FORMAT,
     RULES_FORMAT,
     check_version,
 )
@@ -56,6 +57,15 @@ class Encoded(NamedTuple):
 
     summary: dict[str, Any]
     arrays: Arrays
+
+    @property
+    def format(self) -> int:
+        """The earliest format that holds it."""
+        if re.search(
+            rb'",\d\]', bytes(self.arrays.get("streets", b""))
+        ):  # a street has closed exits
+            return PRICES_FORMAT
+        return RULES_FORMAT if "traffic" in self.summary else PLAIN_FORMAT
 
     @classmethod
     def of(cls, network: Network) -> "Encoded":
@@ -130,8 +140,7 @@ class Networks:
 
         outcome = publish("rf:staged:none")
         while outcome == b"absent":
-            stored_as = RULES_FORMAT if "traffic" in network.summary else PLAIN_FORMAT
-            about = {"format": str(stored_as), "summary": json.dumps(network.summary)}
+            about = {"format": str(network.format), "summary": json.dumps(network.summary)}
             outcome = publish(
                 self._database.stage_file(about, "data", partial(pack, network.arrays))
             )

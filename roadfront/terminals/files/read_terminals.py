@@ -22,13 +22,16 @@ from roadfront.readers.tables.table import Table
 from roadfront.readers.times.calendar import dated
 from roadfront.readers.times.columns import NUMBERED, TimeColumns, find_time_columns
 from roadfront.readers.times.read_times import read_times
+from roadfront.readers.times.zones import checked_zone
 from roadfront.terminals.files.goods import read_details, read_goods
 from roadfront.terminals.files.places import ROLES, read_ids, read_places
 from roadfront.terminals.files.sides import read_sides
 from roadfront.terminals.files.sources import terminal_table
+from roadfront.terminals.files.things import Things
 from roadfront.terminals.model import Terminal
 
 _FIELDS = [*(each.name for each in fields(Terminal)), *ROLES]
+_ONLY_IN_JSON = ("load_unit", "setup_time", "worth")
 _ID = "id terminal terminalid customerid stopid locationid customerno custno"
 USUAL_NAMES = "name customer stop customername stopname label"
 _ABOUT_TIME = re.compile(r"window|^tw|time$|^(start|end|from|to|until|duration|hours)$")
@@ -47,6 +50,7 @@ class TerminalFile:
             terminals are known by their position.
         vehicles: Those of a problem for VROOM, as `plan_routes` takes them. Otherwise empty.
         shipments: Likewise.
+        profile: The one that all of those vehicles ask for, if that is ``truck``.
     """
 
     terminals: list[Terminal]
@@ -54,6 +58,7 @@ class TerminalFile:
     lines: list[int]
     vehicles: list[dict[str, Any]] = field(default_factory=list)
     shipments: list[dict[str, Any]] = field(default_factory=list)
+    profile: str | None = None
 
 
 def read_terminals(
@@ -67,6 +72,7 @@ def read_terminals(
     layer: str | None = None,
     limits: Limits = DEFAULT_LIMITS,
     skip_unplaced: bool = False,
+    timezone: str | None = None,
 ) -> TerminalFile:
     """Read terminals from CSV, xlsx, JSON, GeoJSON, KML, GPX or a GIS layer, told from the content.
 
@@ -84,13 +90,17 @@ def read_terminals(
         limits: The bounds on unpacked size, JSON nesting and terminals.
         skip_unplaced: Whether a row whose place is missing or unreadable gives a terminal without
             one, which `compute_multigraph` can skip, rather than an error.
+        timezone: The IANA name of the local clock, such as ``Europe/Paris``. Times with a zone,
+            and Unix times, are converted to it.
 
     Raises:
         InputError: Naming the cause and listing the bad values with their lines.
         LimitError: If the file is past one of the limits.
     """
     options = {"encoding": encoding, "decimal": decimal, "crs": crs, "layer": layer}
-    reading = Reading(limits, columns=columns, time_format=time_format, **options)
+    reading = Reading(
+        limits, columns=columns, time_format=time_format, timezone=timezone, **options
+    )
     unknown = [
         role for role in reading.columns if not (role in _FIELDS or NUMBERED.fullmatch(role))
     ]
@@ -106,22 +116,30 @@ def read_terminals(
     kept = _stops_among(table, header, reading)
     values = read_places(table, header, kept, reading, skip_unplaced)
     time_columns = find_time_columns(table, header, reading)
-    values |= read_times(table, time_columns, "node" not in values, reading)
-    values |= read_goods(table, header, reading) | read_sides(table, header, reading)
+    if name := header.find("timezone", "timezone"):
+        values["timezone"] = table.columns[name].cells
+        reading.timezone = reading.timezone or checked_zone(
+            next(filter(None, values["timezone"]), None)
+        )
+    times, calendar = read_times(table, time_columns, "node" not in values, reading)
+    things = Things(table, header, reading)
+    values |= times | read_goods(things) | read_sides(table, header, reading)
+    for role, each in {"date": calendar.first_day, "timezone": calendar.timezone}.items():
+        values |= {role: [each] * table.size} if each else {}
+    for role in _ONLY_IN_JSON if table.noun == "terminal" else ():
+        if role in table.columns and role not in values and header.find(role, role):
+            values[role] = table.columns[role].cells
     if name := header.find("id", _ID) or _names_as_ids(table, header, reading):
         values["id"] = read_ids(table, name, reading)
     reading.faults.refuse()
     _refuse_totals(table, values)
-    others = [name for name in table.columns if name not in header.used]
-    _account_for_the_rest(
-        table, [name for name in others if name != "details"], time_columns, reading
-    )
+    others = things.unused()
+    _account_for_the_rest(things, [name for name in others if name != "details"], time_columns)
     values["details"] = read_details(table, others, reading)
     rows = compress(zip(*values.values(), strict=True), kept)
     terminals = [Terminal(**dict(zip(values, row, strict=True))) for row in rows]
     lines = [] if table.lines is None else table.lines[kept].tolist()
-    vehicles, shipments = (problem.vehicles, problem.shipments) if problem else ([], [])
-    return TerminalFile(terminals, reading.warnings, lines, vehicles, shipments)
+    return TerminalFile(terminals, reading.warnings, lines, *(problem[1:] if problem else ()))
 
 
 def _stops_among(table: Table, header: Header, reading: Reading) -> Bools:
@@ -161,10 +179,9 @@ def _refuse_totals(table: Table, values: dict[str, list[Any]]) -> None:
                 raise input_error(**table.locate(last, "is a row of totals. Remove it"))
 
 
-def _account_for_the_rest(
-    table: Table, ignored: list[str], found: TimeColumns, reading: Reading
-) -> None:
+def _account_for_the_rest(things: Things, ignored: list[str], found: TimeColumns) -> None:
     """Name the ignored columns, and refuse one that is a misspelling of an absent time field."""
+    table, reading = things.table, things.reading
     has = {
         "earliest": found.whole or any(opens for opens, _ in found.bounds),
         "latest": found.whole or any(closes for _, closes in found.bounds),
@@ -179,9 +196,7 @@ def _account_for_the_rest(
                 f"has the column {quoted(name)}, which looks like {role}. Rename it, or set "
                 f"columns to {role}:{name} to use it, or to {role}: (with no name) to ignore it."
             )
-    if ignored:
-        as_typed = [table.titles.get(name, name) for name in ignored]
-        reading.warn(f"Ignored columns: {listed(as_typed, 100)}.")
+    things.warn_of(ignored)
     for name in ignored[:100]:
         _warn_of_times(table, name, [*absent.values()], bool(found.bounds or found.whole), reading)
 

@@ -13,6 +13,7 @@ from roadfront.readers.text import read_json
 from roadfront.readers.unread_formats import unread_format
 from roadfront.terminals.files.json_forms import json_table
 from roadfront.terminals.files.places import has_places
+from roadfront.terminals.files.things import SHEETS
 from roadfront.terminals.files.vroom import Problem
 from roadfront.terminals.files.waypoints import holds_waypoints, waypoint_table
 
@@ -56,8 +57,8 @@ def _spreadsheet(file: File, reading: Reading) -> Table:
     """Prefer a header with nodes or two coordinates: a title above it may well say Location."""
     from roadfront.readers.tables.delimited import NoHeaderError  # polars is slow to import
 
-    fits = partial(has_places, reading=reading)
+    fits, sheet = partial(has_places, reading=reading), SHEETS["terminals"]
     try:
-        return read_table(file, reading, partial(fits, in_one_cell=False), _WANTED)
+        return read_table(file, reading, partial(fits, in_one_cell=False), _WANTED, sheet)
     except NoHeaderError:
-        return read_table(file, reading, partial(fits, in_one_cell=True), _WANTED)
+        return read_table(file, reading, partial(fits, in_one_cell=True), _WANTED, sheet)

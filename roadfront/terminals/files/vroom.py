@@ -1,16 +1,22 @@
 """A problem in the JSON of VROOM: its terminals, and the vehicles and shipments of a plan."""
 
 import math
+import re
 from collections import Counter
+from collections.abc import Iterator
+from itertools import combinations, islice
 from typing import Any, NamedTuple
 
-from roadfront.network.values import as_number, listed, quoted
+from roadfront.network.values import as_number, quoted
 from roadfront.readers.archives import File
 from roadfront.readers.reading import Reading
 from roadfront.readers.times.clock import HOUR, duration_text
+from roadfront.terminals.loads import MAX_AMOUNT
 
 Json = dict[str, Any]
 
+TRUCKS = "The vehicles have the profile"
+"""How the warning begins that a command need not give, since it reads the network so."""
 LISTS = ("vehicles", "jobs", "shipments")
 
 _STEP = "id description location location_index setup service time_windows"
@@ -26,12 +32,21 @@ _HONOURED = {
 }
 
 
+_PROFILES = {
+    **dict.fromkeys(("car", "driving-car", "driving", "auto"), "car"),
+    **dict.fromkeys(("truck", "driving-hgv", "hgv"), "truck"),
+}
+_NOT_DRIVEN = re.compile("bike|cycl|foot|walk|pedestrian|hiking|wheelchair")
+_MOST_STOPS = 10**6
+
+
 class Problem(NamedTuple):
     """What VROOM's input says, in the fields of terminals and of a plan's request."""
 
     terminals: list[Json]
     vehicles: list[Json]
     shipments: list[Json]
+    profile: str | None
 
 
 def read_vroom(file: File, given: Json, reading: Reading) -> Problem:
@@ -49,41 +64,63 @@ def read_vroom(file: File, given: Json, reading: Reading) -> Problem:
         tasks.append(("pickup", pickup | shared | {"demand": None}))
         tasks.append(("delivery", delivery | shared | {"demand": _amount(shipment.get("amount"))}))
     depots = _depots(file, vehicles)
-    terminals = [*depots.values(), *_terminals(file, tasks)]
+    terminals = [*depots.values(), *_terminals(file, tasks, depots)]
     ids = [at if each["id"] is None else each["id"] for at, each in enumerate(terminals)]
     ends = ids[len(depots) + len(jobs) :]
     pairs = [
         _set({"pickup": pickup, "delivery": delivery, "amount": _amount(each.get("amount"))})
         for each, pickup, delivery in zip(shipments, ends[::2], ends[1::2], strict=True)
     ]
-    is_priced = any(each.get("costs") for each in vehicles)
-    if is_priced:
-        reading.warn("VROOM's per_hour is taken as the cost of an hour on duty, not of driving.")
-    fleet = [_vehicle(file, each, depots, is_priced) for each in vehicles]
-    if unmet := _unmet(given, vehicles, jobs, shipments):
-        reading.warn(f"Of VROOM's input, these were not read: {listed(unmet)}.")
+    fleet = [_vehicle(file, each, depots) for each in vehicles]
+    profile = _profile(vehicles, fleet, reading)
+    if unmet := " ".join(islice(_unmet(given, vehicles, jobs, shipments), 10)):
+        reading.warn(f"Of VROOM's input, not all was read. {unmet}")
         if fleet:
-            fleet[0] |= dict.fromkeys(unmet, True)
-    return Problem(terminals, fleet, pairs)
+            fleet[0]["unmet"] = unmet
+    return Problem(terminals, fleet, pairs, profile)
+
+
+def _profile(vehicles: list[Json], fleet: list[Json], reading: Reading) -> str | None:
+    """Give each of the `fleet` its profile if they differ, or else return a truck's."""
+    names = [str(each.get("profile") or "car") for each in vehicles]
+    if len({_PROFILES.get(name, name) for name in names}) > 1:
+        for kind, name in zip(fleet, names, strict=True):
+            kind["profile"] = _PROFILES.get(name, name)
+    elif names and _PROFILES.get(names[0]) == "truck":
+        reading.warn(f"{TRUCKS} {quoted(names[0])}, so read the network with the profile truck.")
+        return "truck"
+    elif names and names[0] not in _PROFILES:
+        reading.warn(f"The vehicles' profile {quoted(names[0])} was not used.")
+    return None
 
 
 def _goods(job: Json) -> Json:
-    brought = job.get("delivery") or job.get("amount")
+    brought = job.get("delivery" if job.keys() & {"delivery", "pickup"} else "amount")
     return {"demand": _amount(brought), "pickup": _amount(job.get("pickup"))}
 
 
-def _terminals(file: File, tasks: list[tuple[str, Json]]) -> list[Json]:
+def _id(given: Any) -> Any:
+    """VROOM's ids have 64 bits and no sign."""
+    if isinstance(given, list):
+        return list(map(_id, given))
+    return str(given) if isinstance(given, int) and given >= 10**18 else given
+
+
+def _terminals(file: File, tasks: list[tuple[str, Json]], depots: Json) -> list[Json]:
     uses = Counter(str(task.get("id")) for _, task in tasks)
-    records = []
+    places, records = Counter([*depots, *(_key(task.get("location")) for _, task in tasks)]), []
     for kind, task in tasks:
-        name = task.get("id")
+        name = _id(task.get("id"))
         if "location" not in task:
             raise file.error(f"has no location for the {kind} {quoted(name)}. Give it [lon, lat].")
         times = [task[key] for key in ("setup", "service") if key in task]
         unfit = [each for each in times if math.isnan(as_number(each))]
         service = unfit[0] if unfit else sum(map(as_number, times)) if times else None
         details = _set({"description": task.get("description")})
-        optional = {key: task.get(key) for key in ("pickup", "skills", "priority")}
+        optional = {key: task.get(key) for key in ("pickup", "priority")}
+        optional |= {"skills": _id(task.get("skills")), "worth": task.get("priority") or None}
+        if task.get("setup") and places[_key(task["location"])] > 1:
+            optional["setup_time"] = _in_seconds(task["setup"])
         records.append(
             {
                 "id": name if name is None or uses[str(name)] == 1 else f"{kind} {name}",
@@ -124,67 +161,87 @@ def _key(point: Any) -> str:
     return str(list(map(as_number, point)) if isinstance(point, list) else point)
 
 
-def _vehicle(file: File, given: Json, depots: dict[str, Json], is_priced: bool) -> Json:
+def _vehicle(file: File, given: Json, depots: dict[str, Json]) -> Json:
     start, end = (depots.get(_key(given.get(name)), {}).get("id") for name in ("start", "end"))
     shift = _in_seconds(given.get("time_window"))
     earliest, latest = shift if isinstance(shift, list) and len(shift) == 2 else (None, None)
     [costs] = _objects(file, "a vehicle's costs", [given.get("costs") or {}])
-    metres = given.get("max_distance")
+    metres = _below(given.get("max_distance"), MAX_AMOUNT)
+    breaks = _objects(file, "a vehicle's breaks", given.get("breaks") or [])
     return _set(
         {
-            "name": given.get("description") or given.get("id"),
+            "name": given.get("description") or _id(given.get("id")),
             "depot": start,
             "end": None if end == start else end,
             "open": True if end is None else None,
             "capacity": _amount(given.get("capacity")),
-            "skills": given.get("skills"),
+            "skills": _id(given.get("skills")),
             "earliest": earliest,
             "latest": latest,
-            "max_stops": given.get("max_tasks"),
+            "max_stops": _below(given.get("max_tasks"), _MOST_STOPS),
             "max_distance": None if metres is None else f"{metres} m",
-            "max_driving": _in_seconds(given.get("max_travel_time")),
-            "breaks": list(map(_break, _objects(file, "breaks", given.get("breaks") or [])))
-            or None,
+            "max_driving": _in_seconds(_below(given.get("max_travel_time"), MAX_AMOUNT)),
+            "breaks": [_break(each) for each in breaks if each.get("service")] or None,
             "fixed_cost": costs.get("fixed"),
             "cost_per_km": costs.get("per_km"),
-            "cost_per_hour": costs.get("per_hour", HOUR) if is_priced else None,  # VROOM's default
+            "cost_per_driving_hour": costs.get("per_hour", HOUR),  # VROOM's default
         }
     )
 
 
+def _below(limit: Any, most: float) -> Any:
+    """Return a limit, unless it is so large that it stands for none."""
+    return None if as_number(limit) >= most else limit
+
+
 def _break(given: Json) -> Json:
-    window = _in_seconds(given.get("time_windows") or [[0, None]])[0]
-    times = zip(("earliest", "latest"), window if isinstance(window, list) else (), strict=False)
-    return {"duration": _in_seconds(given.get("service", 0)), **dict(times), "always": True}
+    times = zip(("earliest", "latest"), _in_seconds(_window(given)), strict=False)
+    return {"duration": _in_seconds(given["service"]), **dict(times), "always": True}
+
+
+def _window(rule: Json) -> list[Any]:
+    windows = rule.get("time_windows")
+    return (
+        windows[0] if isinstance(windows, list) and windows and isinstance(windows[0], list) else []
+    )
 
 
 def _unmet(
     problem: Json, vehicles: list[Json], jobs: list[Json], shipments: list[Json]
-) -> list[str]:
-    """Return the fields that are set but not honoured, each by the first place that has it."""
-    parts = [("problem", "", problem)]
+) -> Iterator[str]:
+    """Yield a sentence for each field that is not honoured, at the first place that has it."""
+    parts = [("problem", "The file", "", problem)]
     for at, each in enumerate(vehicles):
-        parts.append(("vehicle", f"vehicles[{at}].", each))
-        parts.append(("costs", f"vehicles[{at}].costs.", each.get("costs") or {}))
-        for number, rule in enumerate(each.get("breaks") or ()):
-            several = {"time_windows[1]": len(rule.get("time_windows") or ()) > 1}
-            parts.append(("break", f"vehicles[{at}].breaks[{number}].", rule | several))
-    parts += [("job", f"jobs[{at}].", each) for at, each in enumerate(jobs)]
+        who, rules = f"Vehicle {quoted(each.get('id', at))}", each.get("breaks") or ()
+        parts.append(("vehicle", who, f"vehicles[{at}].", each))
+        parts.append(("costs", who, f"vehicles[{at}].costs.", each.get("costs") or {}))
+        for number, rule in enumerate(rules):
+            several = {"time_windows[1]": _window(rule) and len(rule["time_windows"]) > 1}
+            parts.append(("break", who, f"vehicles[{at}].breaks[{number}].", rule | several))
+        spans = [
+            [*map(as_number, _window(rule)), 0, math.inf] for rule in rules if rule.get("service")
+        ]
+        if any(not (a[1] < b[0] or b[1] < a[0]) for a, b in combinations(spans, 2)):
+            yield f"{who} has breaks whose time_windows overlap. Give each its own hours."
+        if each.get("start") is None:
+            yield f"{who} is without a start. Give it a start."
+        if _NOT_DRIVEN.search(str(each.get("profile"))):
+            yield f"{who} has the profile {quoted(each['profile'])}. Give it car or truck."
+    for at, each in enumerate(jobs):
+        parts.append(("job", f"Job {quoted(each.get('id', at))}", f"jobs[{at}].", each))
     for at, each in enumerate(shipments):
-        parts.append(("shipment", f"shipments[{at}].", each))
-        parts += [("step", f"shipments[{at}].{end}.", each[end]) for end in ("pickup", "delivery")]
+        who = f"The shipment of pickup {quoted(each['pickup'].get('id', at))}"
+        parts.append(("shipment", who, f"shipments[{at}].", each))
+        parts += [
+            ("step", who, f"shipments[{at}].{end}.", each[end]) for end in ("pickup", "delivery")
+        ]
     found: dict[tuple[str, str], str] = {}
-    for kind, place, fields in parts:
+    for kind, who, place, fields in parts:
         for name, value in fields.items():
             has_no_effect = not value or (name == "speed_factor" and value == 1)
             if name not in _HONOURED[kind].split() and not has_no_effect:
-                found.setdefault((kind, name), place + name)
-    unmet = list(found.values())
-    if len({str(each.get("profile") or "car") for each in vehicles}) > 1:
-        unmet.append("vehicles of more than one profile")
-    if any(each.get("start") is None for each in vehicles):
-        unmet.append("a vehicle without a start")
-    return unmet
+                found.setdefault((kind, name), f"{who} has {quoted(place + name)}. Remove that.")
+    yield from found.values()
 
 
 def _objects(file: File, name: str, given: Any) -> list[Json]:

@@ -22,7 +22,7 @@ def test_a_fleet_as_a_spreadsheet_saves_it(saved):
     van = {"name": "Van", "depot": "007", "count": 2, "capacity": {"kg": 900, "crates": 14}}
     assert vehicles == [
         van | {"max_duration": "7.5 h", "cost_per_km": 0.3, "open": True},
-        {"name": "Bike", "capacity": {"kg": 80, "crates": None}},
+        {"name": "Bike", "capacity": {"kg": 80}},
     ]
     assert (lines, "'Plate'" in warnings[0]) == ([2, 3], True)
 

@@ -56,7 +56,7 @@ def test_a_shipment_is_picked_up_first_although_its_delivery_is_nearer():
     plan = plan_of({"vehicles": [vehicle], "jobs": jobs, "shipments": [steps | {"amount": [5]}]})
     [route] = plan["routes"]
     assert (route["stops"], route["name"], route["open"]) == (["depot", 1, 2], "7", True)
-    assert plan["cost"] == pytest.approx(10 + plan["distance"] / 500 + plan["duty"])
+    assert plan["cost"] == pytest.approx(10 + plan["distance"] / 500 + plan["time"])
     assert [each["reason"] for each in plan["unassigned"]] == ["capacity", "skills"]
 
 
@@ -71,8 +71,9 @@ def test_a_plain_capacity_bounds_the_first_dimension():
 @pytest.mark.parametrize(
     ("vehicle", "job", "more", "name"),
     [
-        ({"breaks": [{"id": 1}]}, {}, {}, "vehicles[0].breaks"),
-        ({"max_travel_time": 60}, {}, {}, "max_travel_time"),
+        ({"breaks": [{"id": 1, "max_load": [1]}]}, {}, {}, "vehicles[0].breaks[0].max_load"),
+        ({"breaks": [{"service": 1}, {"service": 2}]}, {}, {}, "overlap"),
+        ({"id": 7, "profile": "bike"}, {}, {}, "Vehicle 7 has the profile 'bike'"),
         ({"speed_factor": 0.5}, {}, {}, "speed_factor"),
         ({"costs": {"per_task_hour": 9}}, {}, {}, "per_task_hour"),
         ({"start": None}, {}, {}, "without a start"),
@@ -107,3 +108,24 @@ def test_a_bad_problem(problem, words):
 def test_a_misspelt_key_is_named():
     found = read({"jobs": [{"id": 1, "location": HERE, "time_window": [0, 60]}], "vehicles": []})
     assert warned(found, "jobs[0].time_window")
+
+
+def test_fields_mean_what_they_mean_to_vroom():
+    van = {"id": 2**63, "start": HERE, "end": HERE, "capacity": [4], "max_tasks": 2**31 - 1}
+    van |= {"breaks": [{"id": 1, "time_windows": [[0, 60]], "service": 5}], "max_travel_time": 9000}
+    job = {"location": THERE, "setup": 600, "service": 60, "delivery": [2], "priority": 3}
+    jobs = [job | {"id": 1}, job | {"id": 10**19}, job | {"id": 3, "delivery": [4], "priority": 5}]
+    jobs.append({"id": 4, "location": THERE, "amount": [9], "pickup": [0], "setup": 600})
+    plan = plan_of({"vehicles": [van], "jobs": jobs})
+    [route] = plan["routes"]
+    assert ({*route["stops"]}, len(route["breaks"])) == ({"depot", 1, str(10**19), 4}, 1)
+    assert route["duty"] == pytest.approx(route["time"] + 600 + 2 * 60 + 5)
+    assert plan["cost"] == pytest.approx(plan["time"]) == plan["fastest_time"]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_on_random_problems_vroom_s_own_objective_is_within_two_percent(seed):
+    pytest.importorskip("vroom", reason="pyvroom comes with the benchmarks")
+    from benchmarks.vroom_files import gap
+
+    assert gap(seed, jobs=12, iterations=400) < 0.02

@@ -31,7 +31,7 @@ _CLOSED = "reversible"
 _FEW_TWINS, _CONNECTED = 0.1, 0.95
 """Shares of the lines: those that have a twin, and those that lie on a round trip."""
 _TOO_FEW = 5
-"""So few lines, by how they connect, say nothing of their direction."""
+"""So few edges of a graph, by how they connect, say nothing of their direction."""
 _SAME_LENGTH = 1e-3
 """The share by which the lengths of the two directions of one road may differ."""
 
@@ -87,7 +87,7 @@ def read_directions(table: Evidence, directed: bool | None, reading: Reading) ->
             "one direction. If each is a two-way road, set directed to false."
         )
     elif table.layout.stretches is not None:
-        return _alike(edges, two_way=_are_whole_roads(table.layout, reading))
+        return _alike(edges, two_way=_are_whole_roads(table.layout, _is_graph_like(table), reading))
     return _alike(edges, two_way=table.layout.joined or table.is_undirected)
 
 
@@ -101,7 +101,14 @@ def are_all_alike(is_open: Bools, layout: Layout) -> bool:
     return bool(np.isin(tail * size + head, head * np.int64(size) + tail).mean() < 0.5)
 
 
-def _are_whole_roads(layout: Layout, reading: Reading) -> bool:
+def _is_graph_like(table: Evidence) -> bool:
+    """Return whether the ends are named as in graphs, where a row is one direction."""
+    return bool(
+        Header(table.edges.columns, {}).pair("source:target", "source:target u:v tail:head")
+    )
+
+
+def _are_whole_roads(layout: Layout, is_graph_like: bool, reading: Reading) -> bool:
     """Decide by how they connect whether lines that name their ends are two-way, and say so.
 
     Where each line is one direction, two-way streets have a twin, and one can drive round.
@@ -119,7 +126,7 @@ def _are_whole_roads(layout: Layout, reading: Reading) -> bool:
         return False
     part = component_of_node(size, tail, head, "strong")
     connects = (part[tail] == part[head]).mean() > _CONNECTED
-    if len(twins) <= _TOO_FEW or twins.mean() > _FEW_TWINS or connects:
+    if (is_graph_like and len(twins) <= _TOO_FEW) or twins.mean() > _FEW_TWINS or connects:
         reading.warn(
             "Each line was taken as one direction, from its first node to its second. "
             "If each is a two-way road, set directed to false."

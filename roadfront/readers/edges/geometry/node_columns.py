@@ -66,6 +66,16 @@ def belies(lines: Lines, edges: Table, ends: tuple[str, str]) -> bool:
     is_shared = lines_at[place.reshape(-1, 2)] > 1
     if is_shared.any() and (uses[node] == 1)[is_shared].mean() > 0.5:
         return True
+    by_place = np.argsort(place.ravel(), kind="stable")
+    meet = np.diff(place.ravel()[by_place]) == 0
+    ids, others = node[by_place[:-1][meet] // 2], node[by_place[1:][meet] // 2]
+    common = (ids[:, :, None] == others[:, None, :]).sum(axis=(1, 2))
+    places = place.reshape(-1, 2)[by_place // 2]
+    in_common = (places[:-1][meet][:, :, None] == places[1:][meet][:, None, :]).sum(axis=(1, 2))
+    if (
+        meet.any() and (common != in_common).mean() > _STRAY_SHARE
+    ):  # lines share ids as they do ends
+        return True
     # A line may be drawn either way, so each is set against the last other that has its id.
     order = np.argsort(node.ravel(), kind="stable")
     same = np.diff(node.ravel()[order]) == 0

@@ -4,16 +4,31 @@ import re
 
 import numpy as np
 
-from roadfront.arrays import Floats
+from roadfront.arrays import Bools, Floats
 from roadfront.network.units import KPH
 from roadfront.network.values import counted, quoted
 from roadfront.readers.edges.direction.edges_of_rows import DirectedEdges
+from roadfront.readers.edges.direction.paired_columns import Pairs
 from roadfront.readers.edges.row_tags import RowTags
 from roadfront.readers.osm.quantities import speed_limit
 from roadfront.readers.reading import Reading
 from roadfront.readers.tables.header import Match
+from roadfront.readers.tables.table import Table
 
 LIMITS = ("maxspeed:forward", "maxspeed:backward", "maxspeed")
+
+
+def at_a_standstill(table: Table, speed: Match, pairs: Pairs, reading: Reading) -> Bools:
+    """Return the rows that a speed of 0 closes. Where most have that, it means unknown."""
+    is_still: Bools = table.columns[speed.name].numbers == 0
+    if speed.name in pairs.backward or is_still.mean() > 0.5 or "default" in reading.speeds:
+        return is_still & False
+    if is_still.any():
+        reading.warn(
+            f"{quoted(speed.name)} is 0 on {counted(is_still.sum(), 'road')}, which were left out "
+            "as closed. If that means unknown, set speeds, such as default:30."
+        )
+    return is_still
 
 
 def edge_speeds(

@@ -89,7 +89,7 @@ def geojson(context: Context, plan: Json) -> bytes:
 
 
 def gpx(context: Context, plan: Json) -> bytes:
-    """Return GPX 1.1: a waypoint for each stop and break, and for each route its stops and its track."""
+    """Return GPX 1.1: a waypoint for each stop and break, and each route with its track."""
     clock = Clock(context)
     root = Element(
         "gpx", xmlns="http://www.topografix.com/GPX/1/1", version="1.1", creator="Roadfront"
@@ -108,9 +108,8 @@ def gpx(context: Context, plan: Json) -> bytes:
     for point, each in _breaks(context, plan):
         title, start = list(routes)[each["route"] - 1], clock.text(each["start"])
         if point:
-            _add(
-                root, "wpt", _place(*point), name=f"Break {start}", desc=f"{title}: {each['break']}"
-            )
+            note = f"{title}: {each['break']}"
+            _add(root, "wpt", _place(*point), name=f"Break {start}", desc=note)
     for name, visits in routes.items():
         route = _add(root, "rte", name=name)
         for visit in visits:

@@ -5,6 +5,7 @@ from typing import Any
 
 from roadfront.multigraph.exports.files import csv_cell
 from roadfront.multigraph.view import Json
+from roadfront.readers.times.calendar import unix_stamp
 from roadfront.readers.times.clock import DAY
 from roadfront.routing.plans.outputs.context import Context
 from roadfront.routing.plans.outputs.tables import (
@@ -87,6 +88,8 @@ def _add_sheet(book: Any, name: str, table: Table, clock: Clock) -> Any:
                 sheet.write_blank(at, column, None, formats["number"])
             elif isinstance(value, str):
                 sheet.write_string(at, column, value, formats["text"])  # never a formula or a link
+            elif key in TIMES and unix_stamp(clock.seconds(value)):
+                sheet.write_string(at, column, clock.text(value), formats["text"])
             elif key in TIMES and (seconds := clock.seconds(value)) is not None:
                 sheet.write_number(at, column, seconds // 1 / DAY, formats["time"])
             else:

@@ -109,8 +109,11 @@ def directions_table(context: Context, plan: Json) -> Table:
                 for each in leg["directions"]
             ]
             for each in breaks_on(route, position - 1):
-                note = f"At {Clock(context).text(each['start'])}: {break_note(context, each, visit.stop)}"
-                rows.append(own | {"direction": note})
+                when, note = (
+                    Clock(context).text(each["start"]),
+                    break_note(context, each, visit.stop),
+                )
+                rows.append(own | {"direction": f"At {when}: {note}"})
             rows.append(
                 own | {"direction": f"Arrive at {visit.stop.name}", "arrival": visit.arrival}
             )
@@ -186,9 +189,9 @@ def _goods(fields: Json, names: Sequence[str], plain_load: str = "") -> dict[Any
 
 
 def _totals(context: Context, plan: Json) -> list[Key]:
-    """Return a column for each attribute that is driven, beside the objectives."""
-    totals = plan.get("totals", {})
-    return [("totals", name) for name in totals if totals[name] and name not in context.objectives]
+    """Return a column for each length, toll and priced attribute, beside the objectives."""
+    totals, shown = plan.get("totals", {}), {"distance", "toll_distance", "toll", *plan.get("costs", ())}
+    return [("totals", n) for n in totals if totals[n] and n in shown and n not in context.objectives]
 
 
 def _measured(context: Context, fields: Json) -> Row:

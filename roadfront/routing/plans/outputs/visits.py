@@ -6,6 +6,7 @@ from roadfront.errors import input_error
 from roadfront.multigraph.view import Json
 from roadfront.network.ids import Id
 from roadfront.network.units import SECONDS
+from roadfront.readers.times.calendar import unix_stamp
 from roadfront.readers.times.clock import clock_text
 from roadfront.routing.plans.outputs.context import Context, Place
 
@@ -83,6 +84,8 @@ class Clock:
     def text(self, moment: float) -> str:
         """Return what a clock without seconds shows, with 26:00 for 02:00 on the next day."""
         seconds = self.seconds(moment)
+        if stamp := unix_stamp(seconds):
+            return f"{stamp[:10]} {stamp[11:16]} UTC"
         return f"{moment:.12g}" if seconds is None else clock_text(seconds // 60 * 60)
 
     def windows(self, stop: Place) -> str:
