@@ -15,7 +15,7 @@ from fastapi.staticfiles import StaticFiles
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from app.background import Background
-from app.endpoints import jobs, multigraphs, networks, plans, queries, service
+from app.endpoints import files, jobs, multigraphs, networks, plans, queries, service
 from app.http.errors import MEANINGS, MEDIA_TYPE, handle_errors
 from app.http.guard import Guard
 from app.http.metrics import CountRequests, new_registry
@@ -72,7 +72,7 @@ def create_app(settings: Settings) -> FastAPI:
         generate_unique_id_function=lambda endpoint: endpoint.name,
     )
     app.state.store, app.state.metrics = store, new_registry(store)
-    for resource in (networks, multigraphs, plans, queries, jobs):
+    for resource in (networks, files, multigraphs, plans, queries, jobs):
         app.include_router(resource.router, responses=errors)
     app.include_router(service.router, responses={503: errors[503]})
     app.mount("/static", StaticFiles(directory=service.STATIC))

@@ -49,10 +49,10 @@ def submit(
     store, check, fields = submission.caller.store, KINDS[body.kind].check, body.fields()
     if multigraph:
         checked = check(store, multigraph, fields)
-        return _create(submission, multigraph.network, None, body.kind, checked)
+        return _create(submission, multigraph.network, None, body, checked)
     roads = _roads(submission.caller, fields.pop("network", network))
     checked = check(store, roads.network, fields)
-    return _create(submission, roads.ref, roads.inline, body.kind, checked)
+    return _create(submission, roads.ref, roads.inline, body, checked)
 
 
 def _roads(caller: Caller, given: str | dict[str, Any]) -> _Roads:
@@ -69,14 +69,22 @@ def _roads(caller: Caller, given: str | dict[str, Any]) -> _Roads:
 
 
 def _create(
-    submission: Submission, ref: NetworkRef, inline: Encoded | None, kind: str, checked: Checked
+    submission: Submission,
+    ref: NetworkRef,
+    inline: Encoded | None,
+    body: JobRequest,
+    checked: Checked,
 ) -> Job:
     store, (spec, work_items, warnings, stored_as) = submission.caller.store, checked
     settings, time_limit = store.settings, spec.get("time_limit") or 0
     if time_limit > settings.max_run_seconds:
         finding = f"time_limit is {time_limit:g} seconds"
         raise past_limit("max_run_seconds", settings.max_run_seconds, finding)
+    kind, given = body.kind, body.as_given()
     new = NewJob(
+        name=body.name,
+        request=given | ({"network": ref.id} if isinstance(given.get("network"), dict) else {}),
+        multigraph=spec.get("multigraph"),
         network=ref,
         kind=kind,
         work_items=work_items,

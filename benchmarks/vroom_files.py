@@ -3,6 +3,7 @@
     python -m benchmarks.vroom_files [--problems 20] [--jobs 30]
 
 pyvroom is given each of our routes as a vehicle's steps, which it refuses if they are infeasible.
+That leaves the breaks out, since pyvroom would place them anew, by a greedy rule that can fail.
 """
 
 import argparse
@@ -94,6 +95,7 @@ def gap(seed: int, jobs: int, iterations: int = 3000) -> float:
             "jobs": [by_id[each] for each in ids if each < 100],
             "shipments": [each for each in problem["shipments"] if each["pickup"]["id"] in ids],
         }
+        own["vehicles"][0].pop("breaks", None)
         checked = solved(problem | own)["summary"]
         assert not checked["unassigned"]
         assert checked["cost"] <= route["cost"] + 1e-6

@@ -112,8 +112,8 @@ class Client:
     ) -> Json:
         """Store a network from files or a node-link object; return its `id` and `warnings`.
 
-        The options are those of `read_network`. Files are sent a piece at a time, and `progress` is
-        called with (bytes sent, all bytes).
+        The options are those of `read_network`, and a `name`. Files are sent a piece at a time,
+        and `progress` is called with (bytes sent, all bytes).
         """
         paths = [Path(each) for each in network if not isinstance(each, Mapping)]
         sidecars = [each for path in paths for each in sidecar_paths(path) if each not in paths]
@@ -200,6 +200,23 @@ class Client:
     def cancel(self, job: Job) -> None:
         """Stop a job."""
         self._call("POST", f"/v1/jobs/{job['id']}/cancel")
+
+    def jobs(self, **filters: Any) -> list[Job]:
+        """List jobs, the newest first. The filters are `network`, `kind`, `status` and `name`."""
+        return list(self._call("GET", "/v1/jobs", params=_as_query(filters))["jobs"])
+
+    def request(self, job: Job) -> Json:
+        """Return a job's request as it was given, which can be changed and submitted again."""
+        return self._call("GET", f"/v1/jobs/{job['id']}/request")
+
+    def networks(self) -> list[Json]:
+        """List the stored networks, the newest first."""
+        return list(self._call("GET", "/v1/networks")["networks"])
+
+    def delete_network(self, network: str, *, jobs: bool = False) -> None:
+        """Delete the network with that id, and if asked its `jobs` too."""
+        with self._open("DELETE", f"/v1/networks/{network}", params=_as_query({"jobs": jobs})):
+            pass
 
     def result(self, job: Job, **parameters: Any) -> Json:
         """Wait for a result, with the parameters of its route, such as `paths` or `attributes`."""

@@ -1,6 +1,7 @@
 """/v1/jobs, and what the endpoints that start a job share."""
 
-from typing import Annotated
+import json
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, Header, Query, Request, Response
 
@@ -10,7 +11,11 @@ from app.lookup import JobIdInPath, find_network, wait_for
 from app.processes.lanes import LaneName
 from app.schemas import replies
 from app.submitting import Submission
-from roadfront.service.store.jobs import Job
+from roadfront.errors import input_error
+from roadfront.network.values import quoted
+from roadfront.service.kinds import KINDS
+from roadfront.service.requests import request_of
+from roadfront.service.store.jobs import Job, Status
 
 router = APIRouter(route_class=StrictEndpoint, tags=["Jobs"])
 
@@ -47,12 +52,18 @@ async def _list_lane(request: Request, _: Caller) -> LaneName | None:
 def list_jobs(
     caller: Asker,
     network: Annotated[str | None, Query(description="Only the jobs on this network.")] = None,
+    kind: Annotated[str | None, Query(json_schema_extra={"enum": list(KINDS)})] = None,
+    status: Status | None = None,
+    name: Annotated[str | None, Query(description="Only the jobs of just this name.")] = None,
     offset: Annotated[int, Query(ge=0, le=10**9)] = 0,
     limit: Annotated[int, Query(ge=1, le=10_000)] = _USUAL_LIMIT,
 ) -> replies.JobList:
     """List the jobs, the newest first."""
     network_id = find_network(caller, network).id if network else None
-    found = caller.store.jobs.newest(caller.owner, network_id, offset, limit)
+    if kind and kind not in KINDS:
+        raise input_error(f"kind is {quoted(kind)}; choose from {list(KINDS)}.", field="kind")
+    wanted = {"kind": kind, "status": status, "name": name}
+    found = caller.store.jobs.newest(caller.owner, network_id, offset, limit, **wanted)
     return replies.JobList(jobs=[replies.Job.of(job, caller.prefix) for job in found])
 
 
@@ -65,6 +76,14 @@ async def get_job(
 ) -> replies.Job:
     """Return a job: at once, or with `wait` as soon as it ends."""
     return replies.Job.of(await wait_for(request, caller, job_id, wait), caller.prefix)
+
+
+@router.get("/v1/jobs/{id}/request", response_model=dict[str, Any])
+@apart()
+def get_request(caller: Asker, job_id: JobIdInPath) -> Response:
+    """Return a job's request as it was given, with an inline network as its id."""
+    job = caller.store.jobs.get(caller.owner, job_id)
+    return Response(json.dumps(request_of(caller.store, job)), media_type="application/json")
 
 
 @router.post("/v1/jobs/{id}/cancel")

@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter, Query, Request, Response
 from orjson import dumps
 
+from app.endpoints.files import as_json, terminals_in
 from app.endpoints.jobs import Submitter, accepted
-from app.endpoints.networks import as_json, terminals_in
 from app.http.bodies import is_form, read_form
 from app.http.bounds import check_route_stops
 from app.http.endpoint import StrictEndpoint, apart
@@ -49,6 +49,8 @@ class _FormEndpoint(StrictEndpoint):
 
 
 def _field(name: str, text: str) -> Any:
+    if name == "name":
+        return text
     if name in ("max_snap_distance", "tolerance") or text.lstrip().startswith(("[", "{")):
         return from_json(name, text)
     if name == "prices":

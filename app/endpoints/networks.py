@@ -1,30 +1,29 @@
 """/v1/networks."""
 
+import sys
 from contextlib import suppress
 from typing import Annotated, Any, cast
 
 from fastapi import APIRouter, Query, Request, Response
 
 from app.http.bodies import read_uploads
-from app.http.bounds import check_terminals_file
 from app.http.endpoint import StrictEndpoint, apart
 from app.http.keys import Asker
-from app.http.options import NETWORK_OPTIONS, TERMINAL_OPTIONS, Option, offering, reader_options
+from app.http.options import NETWORK_OPTIONS, Option, offering, reader_options
 from app.lookup import SPARE, TINY_NETWORK, NetworkInPath, find_network, id_in_path, network_lane
 from app.osrm.tokens import osrm_url
 from app.schemas import replies
-from app.schemas.requests import PlacesRequest
-from roadfront.errors import MAX_LISTED, InputError, RoadfrontError
+from app.schemas.requests import MAX_NAME, PlacesRequest
+from roadfront.errors import MAX_LISTED, RoadfrontError, input_error
 from roadfront.machine import give_memory_back
 from roadfront.network.drawing import road_lines
-from roadfront.readers.archives import Spooled, Upload
+from roadfront.readers.archives import Upload
 from roadfront.readers.option_values import box
 from roadfront.readers.read_network import read_network
+from roadfront.readers.times.zones import checked_zone
 from roadfront.service.indexes import build_indexes
-from roadfront.service.settings import Settings
+from roadfront.service.store.errors import NotFoundError
 from roadfront.service.store.networks import Encoded, NetworkRef
-from roadfront.terminals.files.read_terminals import TerminalFile, read_terminals
-from roadfront.terminals.model import given_fields
 from roadfront.terminals.placing import try_placing
 
 router = APIRouter(route_class=StrictEndpoint, tags=["Networks"])
@@ -32,7 +31,8 @@ router = APIRouter(route_class=StrictEndpoint, tags=["Networks"])
 _BINARY = {"type": "string", "format": "binary"}
 
 
-def _query(option: Option) -> Any:
+def as_query(option: Option) -> Any:
+    """Describe a reader's option as a parameter."""
     return Query(description=option.help)
 
 
@@ -40,7 +40,8 @@ def _described(request: Request, summary: dict[str, Any]) -> replies.Network:
     return replies.Network(**summary, osrm_url=osrm_url(request, summary["id"]))
 
 
-def _file_body(media_type: str, schema: dict[str, Any], sample: Any) -> dict[str, Any]:
+def file_body(media_type: str, schema: dict[str, Any], sample: Any) -> dict[str, Any]:
+    """Describe a body that is a file, or a form of files."""
     form = {"type": "object", "properties": {"files": {"type": "array", "items": _BINARY}}}
     content = {
         media_type: {"schema": schema, "example": sample},
@@ -54,10 +55,10 @@ def _file_body(media_type: str, schema: dict[str, Any], sample: Any) -> dict[str
     "/v1/networks",
     status_code=201,
     responses={200: {"model": replies.Network, "description": "It was already stored."}},
-    openapi_extra=_file_body("application/json", {"type": "object"}, TINY_NETWORK),
+    openapi_extra=file_body("application/json", {"type": "object"}, TINY_NETWORK),
 )
 @apart()
-@offering(NETWORK_OPTIONS, _query)
+@offering(NETWORK_OPTIONS | {"name": Option("For people. By default, that of its file.")}, as_query)
 async def upload_network(
     request: Request, response: Response, caller: Asker, **options: Any
 ) -> replies.Network:
@@ -69,17 +70,22 @@ async def upload_network(
     """
     uploads, limits = await read_uploads(request, options), caller.store.settings.limits
     files = cast(list[Upload], uploads)  # the readers take either, but only that one is public
-    network = Encoded.of(read_network(*files, **reader_options(options), limits=limits))
+    name, given = options.pop("name"), reader_options(options)
+    if len(name or "") > MAX_NAME:
+        raise input_error(f"name has over {MAX_NAME} characters.", field="name")
+    network = Encoded.of(read_network(*files, **given, limits=limits))
     networks, summary = caller.store.networks, network.summary
     if not networks.add(caller.owner, network, kept=True):
         response.status_code = 200
     del network  # what follows needs the memory
     give_memory_back()
-    if networks.is_large(ref := NetworkRef(caller.owner, summary["id"])):
+    ref, usual = NetworkRef(caller.owner, summary["id"]), files and files[0].name[:MAX_NAME]
+    networks.label(ref, name or usual or None, given, replaces=bool(name))
+    if networks.is_large(ref):
         with suppress(RoadfrontError):  # a job that needs what failed will say why
             build_indexes(networks.load(ref))
     response.headers["Location"] = f"{caller.prefix}/v1/networks/{ref.id}"
-    return _described(request, summary)
+    return _described(request, networks.summary(ref) | summary)
 
 
 @router.get("/v1/networks")
@@ -117,38 +123,23 @@ def check_terminals(caller: Asker, network: NetworkInPath, body: PlacesRequest) 
     roads = caller.store.networks.load(network)
     terminals: Any = body.terminals
     limits = caller.store.settings.limits
-    stops, faults = try_placing(roads, terminals, body.max_snap_distance, limits)
+    stops, faults = try_placing(
+        roads, terminals, body.max_snap_distance, limits, timezone=checked_zone(body.timezone)
+    )
     places = [stop and stop.describe(roads.node_ids) for stop in stops]
     return replies.json_response({"places": places, "errors": faults.listed[:MAX_LISTED]})
 
 
 @router.delete("/v1/networks/{id}", status_code=204)
-def delete_network(caller: Asker, network_id: Annotated[str, id_in_path(SPARE)]) -> None:
-    """Delete a network that no job uses."""
-    caller.store.networks.delete(find_network(caller, network_id))
-
-
-@router.post(
-    "/v1/terminals",
-    openapi_extra=_file_body("text/csv", {"type": "string"}, "id,node,latest\nbakery,49,08:30\n"),
-)
-@apart()
-@offering(TERMINAL_OPTIONS, _query)
-async def read_terminals_file(request: Request, caller: Asker, **options: Any) -> replies.Terminals:
-    """Read terminals from CSV, xlsx, JSON, GeoJSON or a GIS layer. Nothing is stored."""
-    uploads = await read_uploads(request, options)
-    if len(uploads) != 1:
-        raise InputError(f"Terminals come in one file, not {len(uploads)}.")
-    file = terminals_in(uploads[0], options, caller.store.settings)
-    return replies.Terminals.model_validate(vars(file) | {"terminals": as_json(file)})
-
-
-def terminals_in(file: Spooled, options: dict[str, Any], settings: Settings) -> TerminalFile:
-    """Read an uploaded file of terminals."""
-    check_terminals_file(upload := file.held(), settings)
-    return read_terminals(upload, **reader_options(options), limits=settings.limits)
-
-
-def as_json(file: TerminalFile) -> list[dict[str, Any]]:
-    """Return a file's terminals as a request has them."""
-    return list(map(given_fields, file.terminals))
+def delete_network(
+    caller: Asker,
+    network_id: Annotated[str, id_in_path(SPARE)],
+    jobs: Annotated[bool, Query(description="Delete its jobs too.")] = False,
+) -> None:
+    """Delete a network that no job uses, or with all that do."""
+    store, ref = caller.store, find_network(caller, network_id)
+    store.networks.summary(ref)
+    for job in store.jobs.newest(caller.owner, ref.id, 0, sys.maxsize) if jobs else ():
+        store.jobs.delete(job.id)
+    with suppress(NotFoundError):  # one that came inline goes with its last job
+        store.networks.delete(ref)

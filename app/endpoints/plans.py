@@ -15,7 +15,7 @@ from app.processes.lanes import LaneName
 from app.schemas import plans, replies
 from app.submitting import submit
 from roadfront.routing.plans.outputs.media_types import MEDIA_TYPES
-from roadfront.routing.plans.outputs.save import export_plan
+from roadfront.routing.plans.outputs.save import export_plan, one_route
 from roadfront.routing.plans.roads import with_roads
 from roadfront.service.kinds import stored_plan
 from roadfront.service.store.formats import RULES_FORMAT
@@ -57,9 +57,12 @@ def download_plan(
         bool, Query(description="In JSON, add each leg's road nodes and edges.")
     ] = False,
     directions: Annotated[bool, Query(description="In JSON, add each leg's steps.")] = False,
+    route: Annotated[int | None, Query(ge=1, description="Only this one, counted from 1.")] = None,
 ) -> Response:
     """Return a plan. Every format goes on working when its multigraph has gone."""
     plan, context = stored_plan(caller.store, job)
+    if route:
+        plan, context = one_route(plan, context, route)
     if format == "json":
         content = orjson.dumps(
             with_roads(plan, lambda: context().roads(), paths=paths, directions=directions)

@@ -173,6 +173,7 @@ class PlannedRoute(Route):
     violations: list[Violation]
     breaks: list[Break] = Field([])
     done: int | None = Field(None, description="As on the route that was given.")
+    number: int | None = Field(None, description="With `route`, that number.")
     locked: bool | None = None
     ended: bool | None = None
 

@@ -17,6 +17,12 @@ Side = Annotated[
 ]
 
 
+Faults = Annotated[
+    list[ProblemItem] | None,
+    Field(description="With `check=true`, why the file is refused.", exclude_if=lambda f: not f),
+]
+
+
 def json_response(value: Any) -> Response:
     """Return JSON values and arrays as they are, which is far quicker than through a model."""
     return Response(dumps(value, option=OPT_SERIALIZE_NUMPY), media_type="application/json")
@@ -30,6 +36,10 @@ class Network(BaseModel):
     """A stored road network."""
 
     id: str = Field(description="A hash of its content.")
+    name: str | None = Field(None, description="For people. By default, that of its file.")
+    created_at: datetime | None = None
+    options: dict[str, Any] | None = Field(None, description="Those that it was read with.")
+    bbox: list[float] | None = Field(None, description="Its west, south, east and north.")
     nodes: int
     edges: int = Field(description="Directed edges: a two-way road counts twice.")
     attributes: list[str]
@@ -69,6 +79,20 @@ class Terminals(BaseModel):
     profile: str | None = Field(
         None, description="`truck`, if all those vehicles are.", exclude_if=lambda name: not name
     )
+    errors: Faults = None
+
+
+class Fleet(BaseModel):
+    """The kinds of vehicle in a file.
+
+    A plan takes them as they are, but for `toll_per_km`, `profile`, `vehicle` and `closed`. Those
+    ask for a multigraph of the kind's own.
+    """
+
+    vehicles: list[dict[str, Any]]
+    lines: list[int] = Field(description="Each one's line or row; empty for JSON.")
+    warnings: list[str]
+    errors: Faults = None
 
 
 class Places(BaseModel):
@@ -108,6 +132,8 @@ class Job(BaseModel):
     result: str | None = Field(description="The path to GET, once it has succeeded.")
     error: Problem | None
     network: str
+    multigraph: str | None = Field(None, description="The id of the one that it runs on, if any.")
+    name: str | None = None
     warnings: list[str]
     missing: Missing | None = Field(None, description="Of a multigraph, once it has succeeded.")
     result_bytes: int | None = Field(
@@ -139,6 +165,8 @@ class Job(BaseModel):
             result=f"{prefix}{kind.results}/{job.id}" if kind and has_result else None,
             error=problem(**job.error) if job.error else None,
             network=job.network.id,
+            multigraph=job.multigraph,
+            name=job.name,
             warnings=job.warnings + (job.tally.warnings() if job.tally else []),
             missing=Missing(**job.tally.missing) if job.tally else None,
             result_bytes=job.sizes.estimate(job.total),

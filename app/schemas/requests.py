@@ -39,6 +39,7 @@ def _choice(*names: str) -> Any:
     return Field("auto", json_schema_extra={"enum": list(dict.fromkeys(["auto", *names]))})
 
 
+MAX_NAME = 200
 _SIDE = "With `either` a vehicle drives on, and with `curb` it also stops on the kerb side."
 SOME_LOADS = "A number, or several by name."
 Id = Annotated[int | str, _one_message("should be an integer or a string")]
@@ -87,9 +88,15 @@ class JobRequest(Body):
     kind: ClassVar[str]
     """The job's name in `KINDS`."""
 
+    name: str | None = Field(None, max_length=MAX_NAME, description="Text for people.")
+
+    def as_given(self) -> dict[str, Any]:
+        """Return the fields that were set."""
+        return {name: each for name, each in self if name in self.model_fields_set}
+
     def fields(self) -> dict[str, Any]:
         """Return the fields, with the default `objectives` that any `prices` call for."""
-        found = dict(self)
+        found = {name: each for name, each in self if name != "name"}
         if found.get("prices") and "objectives" not in self.model_fields_set:
             found["objectives"] = list(objectives_for(USUAL_OBJECTIVES, has_prices=True))
         return found
@@ -140,6 +147,7 @@ class PlacesRequest(Body):
 
     terminals: list[SkipValidation[Terminal]]
     max_snap_distance: SnapDistance = DEFAULT_MAX_SNAP_DISTANCE
+    timezone: Timezone = None
 
 
 class MultigraphRequest(JobRequest):

@@ -22,44 +22,7 @@ export const options = (labels) =>
 
 export const count = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
 
-export function showWarnings(box, warnings, topic = "how it was read") {
-  const items = warnings.map((warning) => element("p", {}, warning));
-  const title = element("summary", {}, `${count(items.length, "note")} on ${topic}`);
-  box.replaceChildren(...(items.length ? [element("details", { class: "warning", open: "" }, title, ...items)] : []));
-}
-
-export function showError(box, error) {
-  const details = error.errors?.length ? error.errors.map((fault) => fault.detail) : [error.message];
-  box.replaceChildren(...[...new Set(details)].map((detail) => element("p", { class: "error" }, detail)));
-}
-
-/** Return a handler that clears `box`, runs `action`, and shows there what goes wrong. */
-export const reporting = (box, action) => async (...given) => {
-  box.replaceChildren();
-  try {
-    return await action(...given);
-  } catch (error) {
-    showError(box, error);
-  }
-};
-
-/** Call `take` with the files that are chosen in `input` or dropped on `zone`. */
-export function acceptFiles(zone, input, take) {
-  zone.addEventListener("dragover", (event) => {
-    event.preventDefault();
-    zone.classList.add("dragging");
-  });
-  zone.addEventListener("dragleave", () => zone.classList.remove("dragging"));
-  zone.addEventListener("drop", (event) => {
-    event.preventDefault();
-    zone.classList.remove("dragging");
-    if (event.dataTransfer.files.length) take([...event.dataTransfer.files]);
-  });
-  input?.addEventListener("change", () => {
-    if (input.files.length) take([...input.files]);
-    input.value = "";
-  });
-}
+export const when = (stamp) => new Date(stamp).toLocaleString(undefined, { dateStyle: "short", timeStyle: "medium" });
 
 /** Size a canvas's pixels to its box, and return a context that counts in CSS pixels. */
 export function clearCanvas(canvas) {

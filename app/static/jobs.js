@@ -1,64 +1,64 @@
-// Following a job to its end, and the list of jobs.
+// The progress of the job at hand, the list of jobs, and the question before anything is deleted.
 
-import { get, post, request } from "./api.js";
-import { byId, count, element, reporting } from "./dom.js";
+import { cancel, isActive, list, remove } from "./actions.js";
+import { count, when } from "./dom.js";
+import { state, update } from "./model.js";
+import { Notes, html, isSecond, useLayoutEffect, useRef } from "./widgets.js";
 
-const POLL_SECONDS = 0.3;
-const isActive = (job) => job.status === "queued" || job.status === "running";
-const aboutPairs = ({ missing }) => {
-  if (!missing || missing.no_path) return "";
-  return missing.time_window ? ` The time windows rule out ${count(missing.time_window, "pair")}, which is normal.` : " No pair is missing.";
-};
 const isPlan = (job) => job.kind === "plan";
-const notes = byId("job-notes");
-let followed = null;
 
-/** Show a job's progress, and return it once it has ended; or null, if another has taken its place. */
-export async function follow(job) {
-  const token = (followed = { id: job.id });
-  while (token === followed) {
-    const { done, total } = job.contraction ?? job.progress;
-    Object.assign(byId("progress"), { max: total, value: done, hidden: !isActive(job) });
-    byId("cancel").hidden = !isActive(job);
-    byId("job-about").textContent = {
-      queued: "Waiting for a worker…",
-      running: job.contraction
-        ? `Preparing the network, once: ${done.toLocaleString("en")} of ${count(total, "node")}…`
-        : isPlan(job) ? "Planning…" : `${done.toLocaleString("en")} of ${count(total, "source")}…`,
-      succeeded: `${isPlan(job) ? "Planned" : "Computed"} in ${((new Date(job.ended_at) - new Date(job.created_at)) / 1000).toFixed(2)} s.${aboutPairs(job)}`,
-      failed: "The job failed.",
-      cancelled: "The job was cancelled.",
-    }[job.status];
-    if (!isActive(job)) return job;
-    job = await get(`/v1/jobs/${job.id}`, { wait: POLL_SECONDS }).catch(async (error) => {
-      if (error.status && error.status !== 503) throw error;
-      await new Promise((resume) => setTimeout(resume, 1000)); // the job outlives an outage
-      return job;
-    });
-  }
-  return null;
+function aboutPairs({ missing }) {
+  if (!missing || missing.no_path || missing.closed) return "";
+  return missing.time_window ? ` The time windows rule out ${count(missing.time_window, "pair")}, which is normal.` : " No pair is missing.";
 }
 
-export function stopFollowing() {
-  followed = null;
-  byId("progress").hidden = byId("cancel").hidden = true;
-  byId("job-about").textContent = "";
+function about(job) {
+  const { done, total } = job.contraction ?? job.progress;
+  return {
+    queued: "Waiting for a worker…",
+    running: job.contraction
+      ? `Preparing the network, once: ${done.toLocaleString("en")} of ${count(total, "node")}…`
+      : isPlan(job) ? "Planning…" : `${done.toLocaleString("en")} of ${count(total, "source")}…`,
+    succeeded: `${isPlan(job) ? "Planned" : "Computed"} in ${((new Date(job.ended_at) - new Date(job.created_at)) / 1000).toFixed(2)} s.${aboutPairs(job)}`,
+    failed: "The job failed.",
+    cancelled: "The job was cancelled.",
+  }[job.status];
 }
 
-export async function listJobs() {
-  const { jobs } = await get("/v1/jobs", { limit: 200 });
-  const items = jobs.filter((job) => job.kind === "multigraph" || isPlan(job)).map((job) => {
-    const when = new Date(job.created_at).toLocaleString(undefined, { dateStyle: "short", timeStyle: "medium" });
-    const link = element("a", { href: `#job=${job.id}` }, `${when} · ${isPlan(job) ? "plan" : count(job.progress.total, "source")} · ${job.status}`);
-    const onclick = reporting(notes, async () => {
-      await request("DELETE", `/v1/jobs/${job.id}`);
-      if (followed?.id === job.id) location.hash = "";
-      await listJobs();
-    });
-    return element("li", {}, link, element("button", { "aria-label": `Delete the job of ${when}`, onclick }, "×"));
-  });
-  byId("jobs").replaceChildren(...(items.length ? items : [element("li", { class: "quiet" }, "None yet.")]));
+function Listed({ job }) {
+  const title = [job.name, when(job.created_at), isPlan(job) ? "plan" : count(job.progress.total, "source")].filter(Boolean).join(" · ");
+  return html`<li>
+    <a href=${`#job=${job.id}`}>${title} · ${job.status}</a>
+    <button aria-label=${`Delete the job of ${when(job.created_at)}`} onClick=${(event) => isSecond(event) || remove("jobs", job, `Delete the job ${title}?`)}>×</button>
+  </li>`;
 }
 
-byId("cancel").addEventListener("click", reporting(notes, () => post(`/v1/jobs/${followed.id}/cancel`)));
-byId("job-list").addEventListener("toggle", ({ target }) => target.open && reporting(notes, listJobs)());
+function Question({ question: { text, yes } }) {
+  const dialog = useRef();
+  useLayoutEffect(() => dialog.current.showModal(), []);
+  const answer = (action) => (event) => isSecond(event) || (update({ question: null }), action?.());
+  return html`<dialog id="question" ref=${dialog} onclose=${answer()}>
+    <p>${text}</p>
+    <p class="row"><button onClick=${answer()}>Keep it</button><button class="primary" onClick=${answer(yes)}>Delete</button></p>
+  </dialog>`;
+}
+
+export function JobSection() {
+  const { job, lists, notes, question, running } = state;
+  const [{ done, total }, isFollowed] = [job?.contraction ?? job?.progress ?? {}, isActive(job) && Boolean(running.start || running.link)];
+  const jobs = lists.jobs?.filter((each) => each.kind === "multigraph" || isPlan(each));
+  useLayoutEffect(() => void (lists.jobs && job && queueMicrotask(() => list("jobs"))), [job?.id, job?.status]);
+  return html`<section id="job-section" aria-label="Job">
+    <div class="row">
+      <progress id="progress" aria-label="Progress" hidden=${!isFollowed} max=${total ?? 1} value=${done ?? 0} />
+      <button id="cancel" hidden=${!isFollowed} onClick=${cancel}>Cancel</button>
+    </div>
+    <p id="job-about" role="status">${job && (isFollowed || !isActive(job)) ? about(job) : ""}</p>
+    <${Notes} id="job-notes" content=${notes.job} />
+    <details id="job-list" onToggle=${({ target }) => target.open && list("jobs")}>
+      <summary>Jobs</summary>
+      <ul id="jobs" class="list">${jobs?.length ? jobs.map((each) => html`<${Listed} key=${each.id} job=${each} />`) : html`<li class="quiet">None yet.</li>`}</ul>
+    </details>
+    ${question && html`<${Question} question=${question} />`}
+  </section>`;
+}

@@ -29,6 +29,8 @@ export class RoadMap {
   #paths = [];
   #colour = pathColour;
   #marks = [];
+  #closed = [];
+  #corners = [];
   #lit = null;
   #frame = null;
   #rest = null;
@@ -49,7 +51,7 @@ export class RoadMap {
   setRoads(lines, within = null) {
     this.#roads.setLines(lines);
     this.#within = within;
-    this.fit();
+    this.fit(this.#paths.length ? this.#fitted ?? undefined : undefined);
   }
 
   async #drawRoads() {
@@ -88,6 +90,12 @@ export class RoadMap {
       const room = 0.08 * Math.max(right - left, bottom - top, 2000);
       if (outside || small) this.fit([left - room, top - room, right + room, bottom + room]);
     }
+    this.#redraw();
+  }
+
+  /** Show what is closed, as GeoJSON points and polygons, and the corners of a zone that is being drawn. */
+  setClosed(closed, corners) {
+    [this.#closed, this.#corners] = [closed, corners];
     this.#redraw();
   }
 
@@ -134,7 +142,9 @@ export class RoadMap {
   }
 
   #place(pixel) {
-    if (this.#roads.bounds) this.onPlace(...unproject(...this.#toWorld(pixel)));
+    const gap = ({ at }) => Math.hypot(...this.#toScreen(at).map((each, axis) => each - pixel[axis]));
+    const [hit] = [...this.#marks, ...this.#terminals].filter((each) => gap(each) <= NUMBER_PIXELS + 1).sort((one, other) => gap(one) - gap(other));
+    if (this.#roads.bounds) this.onPlace(...unproject(...this.#toWorld(pixel)), hit?.id);
   }
 
   #listen() {
@@ -260,6 +270,14 @@ export class RoadMap {
       Object.assign(context, { fillStyle: INK, strokeStyle: "#fff", lineWidth: 4, font: `600 12px ${FONT}`, textAlign: "left" });
       for (const pass of ["strokeText", "fillText"]) context[pass](nameOf(terminal).slice(0, 40), x + 12, y + 4);
     };
+
+    const zones = this.#closed.filter(({ type }) => type === "Polygon").map(({ coordinates }) => coordinates[0]);
+    for (const zone of [...zones, this.#corners]) {
+      stroke(zone.map((corner) => project(...corner)), BAD, 2);
+      Object.assign(context, { fillStyle: `${BAD}22` }).fill();
+    }
+    const points = this.#closed.filter(({ type }) => type === "Point").map(({ coordinates }) => coordinates);
+    for (const point of [...points, ...this.#corners]) dot({ at: project(...point) }, 5, BAD);
 
     const colour = (position) => this.#colour(position, this.#paths.length);
     context.globalAlpha = this.#lit === null ? 1 : 0.3;

@@ -1,18 +1,19 @@
 // A finished plan: its totals and saving, the routes on the map and in the timeline, the downloads.
 
-import { get } from "./api.js";
+import { plan as planAgain } from "./actions.js";
 import { cellText, nameOf } from "./cells.js";
 import { clockOf } from "./clock.js";
 import { routeColour } from "./colours.js";
 import { showDirections } from "./directions.js";
-import { byId, count, element, reporting, showError, showWarnings } from "./dom.js";
+import { byId, count, element, options } from "./dom.js";
 import { downloadLinks } from "./downloads.js";
-import { askWhere, innerStops, moved, routesOf } from "./moving.js";
+import { flow, stop } from "./model.js";
+import { askWhere, innerStops, moved, routesAt, routesOf } from "./moving.js";
 import { measure } from "./plot.js";
 import { Timeline } from "./timeline.js";
 
 const MAP_FORMATS = { geojson: "GeoJSON", gpx: "GPX" };
-const notes = byId("plan-result-notes");
+const PARTS = { fixed: "the vehicles", duty: "duty", distance: "distance", toll_distance: "tolls", toll: "tolls", time: "driving", cost: "the roads" };
 
 const money = (amount) => amount.toLocaleString("en", { minimumFractionDigits: 2, maximumFractionDigits: 2 });
 
@@ -26,8 +27,6 @@ function spoken(seconds) {
 }
 
 export class PlanView {
-  /** Called with a plan, the routes to start from, and whether to search on from them. */
-  onChange = () => {};
   #timeline = new Timeline();
   #shown = null;
 
@@ -35,22 +34,34 @@ export class PlanView {
     this.map = map;
     this.#timeline.onPoint = this.light;
     this.#timeline.onChoose = this.#choose;
-    this.#timeline.onDrop = (...where) => this.#change(moved(this.#shown.plan, ...where));
-    byId("improve").addEventListener("click", () => this.#change(routesOf(this.#shown.plan), true));
+    this.#timeline.onDrop = (...where) => planAgain({ routes: moved(this.#shown.plan, ...where), searches: false });
+    byId("improve").addEventListener("click", ({ detail }) => detail > 1 || planAgain({ routes: routesOf(this.#shown.plan) }));
+    byId("again-form").addEventListener("submit", (event) => {
+      event.preventDefault();
+      const { plan, clock } = this.#shown;
+      const time = (byId("now").valueAsNumber / 86_400_000) * clock.day;
+      const isNextDay = plan.routes.every(({ start }) => time < start) && plan.routes.some(({ end }) => time + clock.day <= end);
+      const now = Math.round(1e6 * (time + (isNextDay ? clock.day : 0))) / 1e6;
+      planAgain({ routes: routesAt(plan, now, byId("ended").value - 1), now });
+    });
   }
 
   hide() {
     if (this.#shown) this.map.setPaths([]);
     this.#shown = null;
     byId("plan").hidden = true;
-    byId("map-busy").textContent = "";
+    for (const dialog of ["move", "directions"]) byId(dialog).close();
+    ["lines", "directions"].forEach(stop);
   }
 
-  /** Show a job's plan, given the reply for its terminals. With `keepView`, the map stays where it is. */
-  async show(job, plan, { objectives, units, terminals }, hasMap, keepView) {
+  select = (id) => this.#timeline.select(id);
+
+  /** Show a job's plan, given the reply for its terminals. If it `keepsView`, the map stays where it is. */
+  show({ job, plan, stops: { objectives, units, terminals }, keepsView }, hasMap) {
     const stops = new Map(terminals.map((terminal) => [String(terminal.id), terminal]));
-    const shown = (this.#shown = { plan, stops });
     const [length, duration] = objectives[0] === "time" ? objectives.toReversed() : objectives;
+    const clock = clockOf(units[duration]);
+    this.#shown = { plan, stops, clock };
     const isMoney = length === "cost" && plan.totals?.distance != null;
     const distance = isMoney ? money : writer(length, units[length], plan.distance);
     const driven = (part) => (isMoney ? writer("distance", units.distance, plan.totals.distance)(part.totals.distance) : distance(part.distance));
@@ -58,12 +69,14 @@ export class PlanView {
     byId("plan").hidden = false;
     this.#showTotals(plan, distance, time, driven(plan));
     this.#showUnassigned(plan);
-    showWarnings(notes, plan.warnings, "the plan");
+    byId("plan-multigraph").href = `#job=${plan.multigraph}`;
     const [result, formats] = [`/v1/plans/${job.id}`, { xlsx: "xlsx", csv: "CSV", ...(hasMap && MAP_FORMATS), json: "JSON" }];
-    byId("plan-downloads").replaceChildren(...downloadLinks(result, `plan-${job.id.slice(0, 8)}`, formats, notes));
-    const clock = clockOf(units[duration]);
+    byId("plan-downloads").replaceChildren(...downloadLinks(result, `plan-${job.id.slice(0, 8)}`, formats, "change"));
+    byId("again").hidden = clock.day === Infinity || !plan.routes.length;
+    byId("ended").replaceChildren(...options(["No breakdown", ...plan.routes.map((_, at) => `Route ${at + 1} has broken down`)]));
     const titles = plan.routes.map((route) => [
       route.name,
+      route.ended && "has ended",
       `leaves ${clock.text(route.start)}`,
       driven(route),
       route.load && `load ${cellText(route.load)}`,
@@ -71,18 +84,14 @@ export class PlanView {
       route.waiting && `waits ${time(route.waiting)}`,
       route.cost != null && `costs ${money(route.cost)}`,
     ].filter(Boolean).join(" · "));
-    this.#timeline.onDirections = hasMap && reporting(notes, async (position) => {
-      const { routes } = await get(result, { directions: true });
-      showDirections(`Route ${position + 1}`, routes[position], (id) => nameOf(stops.get(String(id))));
-    });
+    this.#timeline.onDirections = hasMap && ((position) => flow("directions", "change", async (api) => {
+      const [query, title] = [{ route: position + 1 }, [`Route ${position + 1}`, plan.routes[position].name].filter(Boolean).join(", ")];
+      const { routes: [route] } = await api.get(result, { ...query, directions: true });
+      showDirections(title, route, stops, clock, downloadLinks(result, `route-${position + 1}`, { xlsx: "xlsx", gpx: "GPX" }, "change", query));
+    }));
     this.#timeline.show(plan.routes, titles, stops, clock);
-    if (!hasMap) return;
-
-    byId("map-busy").textContent = "Loading the routes…";
-    const reply = await get(result, { format: "geojson" }).catch((error) => showError(notes, error));
-    if (shown !== this.#shown) return;
-    byId("map-busy").textContent = "";
-    if (reply) this.#draw(reply.features, keepView);
+    if (!keepsView) byId("map-frame").scrollIntoView({ block: "nearest" }); // on a narrow screen it is below the forms
+    if (hasMap) flow("lines", "change", async (api) => this.#draw((await api.get(result, { format: "geojson" })).features, keepsView));
   }
 
   light = (position) => {
@@ -98,6 +107,8 @@ export class PlanView {
     const strong = (text) => element("strong", {}, text);
     byId("plan-totals").replaceChildren(...(cost == null ? [strong(length)] : ["Costs ", strong(money(cost)), ` for ${length}`]));
     byId("plan-duty").textContent = `${time(plan.duty)} on duty, with ${time(plan.time)} of driving and ${plan.waiting ? `${time(plan.waiting)} of` : "no"} waiting.`;
+    const parts = Object.entries(plan.costs ?? {}).filter(([, amount]) => amount >= 0.005);
+    byId("bill").textContent = parts.length > 1 ? `Of that, ${parts.map(([name, amount]) => `${money(amount)} for ${PARTS[name] ?? name}`).join(", ")}.` : "";
     const share = ((100 * saving) / plan.fastest_distance).toFixed(1);
     const cheaper = cost == null ? "" : ` It costs ${money(plan.fastest_cost - cost)} less.`;
     byId("saving").textContent = saving
@@ -128,12 +139,6 @@ export class PlanView {
 
   #choose = (stop) => {
     const { plan, stops } = this.#shown;
-    askWhere(plan, stop, (id) => nameOf(stops.get(String(id))), (routes) => this.#change(routes));
+    askWhere(plan, stop, (id) => nameOf(stops.get(String(id))), (routes) => planAgain({ routes, searches: false }));
   };
-
-  async #change(routes, isSearched = false) {
-    byId("plan").ariaBusy = "true";
-    await this.onChange(this.#shown.plan, routes, isSearched).catch((error) => showError(notes, error));
-    byId("plan").ariaBusy = "false";
-  }
 }

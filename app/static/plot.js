@@ -17,7 +17,7 @@ export function measure(name, unit, most) {
 }
 
 function axis(values, from, to) {
-  const [least, most] = [values[0], values.at(-1)].sort((one, other) => one - other);
+  const [least, most] = [Math.min(...values), Math.max(...values)];
   const margin = 0.06 * (most - least) || 0.1 * most || 1;
   const [low, high] = [least - margin, most + margin];
   const power = 10 ** Math.floor(Math.log10((high - low) / 5));
@@ -51,6 +51,8 @@ export class Plot {
     if (!edges.length) return;
     const [x, y] = [axis(edges.map(across.value), LEFT, RIGHT), axis(edges.map(up.value), BOTTOM, TOP)];
     const points = edges.map((edge) => [x.place(across.value(edge)), y.place(up.value(edge))]);
+    let lowest = -Infinity; // the paths of other sides of the street may lie above the front
+    const front = points.filter(([, cy]) => cy > lowest && ((lowest = cy), true));
     const label = (text, attributes) => shape("text", { "text-anchor": "middle", ...attributes }, text);
     const tick = (value) => value.toLocaleString("en", { maximumFractionDigits: 6 });
     this.#dots = points.map(([cx, cy], position) =>
@@ -83,7 +85,7 @@ export class Plot {
       ]),
       label(across.title, { x: (LEFT + RIGHT) / 2, y: BOTTOM + 31 }),
       label(up.title, { transform: `translate(4 ${(TOP + BOTTOM) / 2}) rotate(-90)` }),
-      shape("polyline", { points: points.flatMap(([cx, cy], at) => [cx, points[at - 1]?.[1] ?? cy, cx, cy]).join(" ") }),
+      shape("polyline", { points: front.flatMap(([cx, cy], at) => [cx, front[at - 1]?.[1] ?? cy, cx, cy]).join(" ") }),
     );
     for (const dot of this.#dots) this.#svg.append(dot);
   }

@@ -1,9 +1,9 @@
 // A finished multigraph: the heat map, the chosen pair on the map and in the plot, the downloads.
 
-import { get, resultOf } from "./api.js";
-import { byId, count, element, options, percent, reporting } from "./dom.js";
+import { byId, count, element, options, percent } from "./dom.js";
 import { downloadLinks } from "./downloads.js";
 import { HeatMap } from "./heatmap.js";
+import { flow, stop } from "./model.js";
 import { Plot, measure } from "./plot.js";
 
 const MAP_FORMATS = { geojson: "GeoJSON", gpkg: "GeoPackage" };
@@ -16,17 +16,12 @@ function describeFront(size, { tolerance, keep }) {
   return count(size, keep === "extremes" ? "extreme path" : "efficient path");
 }
 
-/** Return the edges that are efficient whatever their sides of the street. */
-function efficient(edges, first, second) {
-  let least = Infinity;
-  return edges.toSorted((a, b) => a[first] - b[first] || a[second] - b[second]).filter((edge) => edge[second] < least && ((least = edge[second]), true));
-}
+const resultOf = (job) => `/v1/multigraphs/${job.id}`;
 
 export class ResultView {
   #heatMap = new HeatMap();
   #plot = new Plot();
   #shown = null;
-  #pair = null;
   #describe = () => "";
 
   constructor(map) {
@@ -40,12 +35,13 @@ export class ResultView {
 
   hide() {
     if (this.#shown) this.map.setPaths([]);
-    this.#shown = this.#pair = null;
+    stop("pair");
+    this.#shown = null;
     byId("result").hidden = true;
   }
 
   /** Show a job's summary, at the pair that `link` names or else at the one with most paths. */
-  async show(job, summary, hasMap, link) {
+  show({ job, summary, link }, hasMap) {
     this.#shown = { job, summary, hasMap };
     byId("result").hidden = false;
     const edges = summary.sizes.reduce((sum, row) => row.reduce((more, size) => more + size, sum), 0);
@@ -55,22 +51,21 @@ export class ResultView {
     this.#offerDownloads();
     const richest = this.#heatMap.show(summary);
     const linked = ["source", "target"].map((end) => summary[`${end}s`].findIndex((id) => String(id) === link.get(end)));
-    await this.#choose(...(linked.includes(-1) ? richest : linked));
+    this.#choose(...(linked.includes(-1) ? richest : linked));
   }
 
-  #choose = reporting(byId("result-notes"), async (row, column) => {
+  #choose = (row, column) => flow("pair", "pair", async (api) => {
     const { job, summary, hasMap } = this.#shown;
-    const pair = (this.#pair = { source: summary.sources[row], target: summary.targets[column] });
+    const pair = { source: summary.sources[row], target: summary.targets[column] };
     this.#heatMap.mark(row, column);
     [byId("source").value, byId("target").value] = [row, column];
-    history.replaceState(null, "", `#${new URLSearchParams({ job: job.id, ...pair })}`);
+    if (location.hash.includes(job.id)) history.replaceState(null, "", `#${new URLSearchParams({ job: job.id, ...pair })}`);
 
     const drawn = hasMap && summary.sizes[row][column] > 0;
-    const reply = await get(resultOf(job), { ...pair, format: drawn ? "geojson" : "json" });
-    if (pair !== this.#pair) return;
+    const reply = await api.get(resultOf(job), { ...pair, format: drawn ? "geojson" : "json" });
     const { objectives, units, tolerance } = summary.graph;
     const found = drawn ? reply.features.map(({ properties, geometry }) => ({ ...properties, geometry })) : reply.edges;
-    const edges = efficient(found, ...objectives);
+    const edges = found.toSorted((a, b) => a[objectives[0]] - b[objectives[0]] || a[objectives[1]] - b[objectives[1]]);
     const ends = Object.values(pair).map((id) => summary.nodes.find((node) => node.id === id));
     this.map.setPaths(drawn ? edges.map(({ geometry }) => geometry?.coordinates ?? []) : [], ends);
 
@@ -78,9 +73,10 @@ export class ResultView {
     const measures = objectives.map((name) => measure(name, units[name], most(name)));
     const costs = (edge) => measures.map((each) => each.text(edge)).join(", ");
     this.#plot.show(edges, ...measures);
-    byId("front-count").textContent = describeFront(edges.length, summary.graph) + (edges.length < found.length ? `, of ${found.length} for all sides` : "");
+    byId("front-count").textContent = describeFront(edges.length, summary.graph) + (new Set(edges.map((edge) => `${edge.source_side} ${edge.target_side}`)).size > 1 ? ", for all sides" : "");
     this.#describe = (position) => {
       if (!edges.length) return REASONS[reply.graph.missing[0]?.reason] ?? "Choose two different terminals.";
+      if (edges.length === 1 && (ends[1].latest != null || ends[1].windows)) return `Of the efficient paths, one arrives within the time window: ${costs(edges[0])}.`;
       if (edges.length === 1) return `One path is best in both${tolerance ? ", within the tolerance" : ""}: ${costs(edges[0])}.`;
       return edges[position] ? `Path ${position}: ${costs(edges[position])}.` : `From ${costs(edges[0])} to ${costs(edges.at(-1))}.`;
     };
@@ -97,8 +93,8 @@ export class ResultView {
 
   #offerDownloads() {
     const { job, hasMap } = this.#shown;
-    const links = downloadLinks(resultOf(job), `multigraph-${job.id.slice(0, 8)}`, { ...FORMATS, ...(hasMap && MAP_FORMATS) }, byId("result-notes"));
-    const onclick = reporting(byId("result-notes"), async () => {
+    const links = downloadLinks(resultOf(job), `multigraph-${job.id.slice(0, 8)}`, { ...FORMATS, ...(hasMap && MAP_FORMATS) }, "pair");
+    const onclick = () => flow("copy", "pair", async () => {
       if (navigator.clipboard) await navigator.clipboard.writeText(location.href);
       byId("path-about").textContent = navigator.clipboard ? "The link is copied." : location.href;
     });

@@ -3,6 +3,7 @@
 import { nameOf } from "./cells.js";
 import { routeColour } from "./colours.js";
 import { byId, element } from "./dom.js";
+import { pastCount } from "./moving.js";
 
 const windowsOf = ({ windows, earliest, latest }) => windows ?? (earliest || latest != null ? [[earliest ?? 0, latest]] : []);
 
@@ -29,10 +30,12 @@ export class Timeline {
       const [stop, departure] = [stops.get(String(leg.target)), onward?.departure ?? (route.open ? route.end : null)];
       const [windows, start] = [windowsOf(stop), departure === null ? leg.arrival : leg.arrival + leg.wait];
       const open = windows.map(([opens, closes]) => (closes == null ? `from ${clock.text(opens)}` : `${clock.text(opens)} to ${clock.text(closes)}`));
+      const breaks = (route.breaks ?? []).filter((each) => each.leg === at);
       const title = [
         `${nameOf(stop)}: arrives ${clock.text(leg.arrival)}${leg.late ? ", which is late" : ""}`,
         ...(start > leg.arrival ? [`waits until ${clock.text(start)}`] : []),
         ...(departure === null ? [] : [`leaves ${clock.text(departure)}`]),
+        ...breaks.map((each) => `a break before it from ${clock.text(each.start)} to ${clock.text(each.start + each.duration)}`),
         ...(open.length ? [`open ${open.join(" and ")}`] : []),
       ].join(", ");
       // In a night shift, a window in the small hours is that night's.
@@ -43,9 +46,10 @@ export class Timeline {
         bar("drive", leg.departure, leg.arrival),
         bar("wait", leg.arrival, start),
         bar("service", start, departure ?? start),
+        ...breaks.map((each) => bar("rest", each.start, each.start + each.duration)),
         bar("arrival", leg.arrival, leg.arrival),
       ];
-      const isServed = departure !== null && leg.target !== route.stops[0];
+      const isServed = departure !== null && leg.target !== route.stops[0] && at >= pastCount(route);
       const label = [element("b", {}, departure === null ? "" : String(at + 1)), nameOf(stop)];
       const moving = { class: "stop", draggable: true, onclick: () => this.onChoose(leg.target), ondragstart: () => (this.#dragged = leg.target), ondragend: () => (this.#dragged = null) };
       const cells = [
@@ -53,7 +57,7 @@ export class Timeline {
         element("time", {}, clock.text(leg.arrival)),
         element("div", { role: "img", "aria-label": title }, ...bars),
       ];
-      return element("li", { title, class: leg.late ? "late" : "", ...this.#target(position, at + 1) }, ...cells);
+      return element("li", { title, class: leg.late ? "late" : at < pastCount(route) ? "done" : "", "data-stop": leg.target, ...this.#target(position, at + 1) }, ...cells);
     };
 
     this.#routes = routes.map((route, position) => {
@@ -79,6 +83,11 @@ export class Timeline {
       if (event.type === "drop") this.onDrop(this.#dragged, route, place);
     };
     return { ondragover: mark(true), ondragleave: mark(false), ondrop: mark(false) };
+  }
+
+  select(id) {
+    for (const row of this.#box.querySelectorAll("li")) row.ariaCurrent = row.dataset.stop === id ? "true" : null;
+    this.#box.querySelector("[aria-current]")?.scrollIntoView({ block: "nearest" });
   }
 
   light(position) {

@@ -145,7 +145,10 @@ class Calendar:
         stamps = sorted({(self._moment(each) - (each.zone or 0), each.zone or 0) for each in zoned})
         self.timezone = fixed_name(stamps[0][1])
         self.notes["zone"] = f"All times are given in the zone of the first, {self.timezone}."
-        nights = (a and b and a.zone != b.zone and self._moment(b) - self._moment(a) < DAY for a, b in windows)
+        nights = (
+            a and b and a.zone != b.zone and self._moment(b) - self._moment(a) < DAY
+            for a, b in windows
+        )
         if (name := zone_that_shows(stamps)) and any(nights):
             self.notes["zone"] += " The clocks change among them, so later ones are an hour out."
         elif name:

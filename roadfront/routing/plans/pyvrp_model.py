@@ -98,7 +98,7 @@ class Model:
         self.sees_all_rules = self._skills.is_exact and not is_loose and not self._counts_loading
         if most_stops and is_loose:
             is_alike = len({per_stride for per_stride, _ in scales.prices}) == 1
-            if is_alike and (day.terms.limits[:, 0] == INFINITE).all():
+            if is_alike and (day.terms.limits[:, [0, 2]] == INFINITE).all():
                 self.stop_strides = 2 * LEGS_PER_STOP * (max(most_stops) + 1) * scales.longest
         self._loads = {
             task: (self._load(task.unloaded, task), self._load(task.loaded)) for task in tasks
@@ -114,7 +114,7 @@ class Model:
         outlays = np.where(missing, scales.longest, scales.strides(costs.outlay))
         durations = scales.ticks(np.where(missing, INFINITE, costs.time))
         pace, is_limited = 0.0, self._day.terms.limits.min(axis=0) < INFINITE
-        share = 1 if is_limited[2] and not self.stop_strides else scales.by_time
+        share = 1 if is_limited[2] else scales.by_time
         if share and not (is_limited[0] and costs is self._fastest):
             pace = outlays[~missing].sum(dtype=float) / max(1, durations[~missing].sum(dtype=float))
             blend = np.ceil(share * pace * durations + (1 - share) * outlays)

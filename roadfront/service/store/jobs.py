@@ -14,6 +14,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from http import HTTPStatus
+from itertools import compress
 from typing import Any, Literal, NamedTuple, get_args
 
 from redis.exceptions import ConnectionError as RedisConnectionError
@@ -38,7 +39,15 @@ _TIMES = ("created", "started", "ended", "expires")
 _FIELDS = (
     *("owner", "network", "kind", "status", "done", "total", "error", "warnings"),
     *("run_seconds", "ran", "awaits", "contraction", "percent", "tallied", *Tally._fields),
-    *("format", "made_in", *Sizes._fields, *_TIMES, *(f"search:{name}" for name in _SEARCHES)),
+    *(
+        "format",
+        "made_in",
+        "name",
+        "multigraph",
+        *Sizes._fields,
+        *_TIMES,
+        *(f"search:{name}" for name in _SEARCHES),
+    ),
 )
 
 
@@ -67,6 +76,8 @@ class Job:
         sizes: What its outputs so far take in Redis.
         format: The format that it is stored in, which may be a later release's.
         made_in: The format of the release that accepted it.
+        name: For people, if it has one.
+        multigraph: The id of the one that it runs on, if any.
     """
 
     id: str
@@ -88,6 +99,8 @@ class Job:
     sizes: Sizes
     format: int
     made_in: int
+    name: str | None
+    multigraph: str | None
 
     @property
     def active(self) -> bool:
@@ -116,6 +129,9 @@ class NewJob:
         is_listed: False for the service's own work, which no list shows and which does not keep
             its network from being deleted.
         format: The earliest format that holds its spec and its result.
+        name: For people.
+        request: As it was given, with an inline network as its id.
+        multigraph: The id of the one that it runs on.
     """
 
     network: NetworkRef
@@ -128,6 +144,9 @@ class NewJob:
     idempotency_key: str | None
     is_listed: bool = True
     format: int = PLAIN_FORMAT
+    name: str | None = None
+    request: dict[str, Any] | None = None
+    multigraph: str | None = None
 
 
 class Lease(NamedTuple):
@@ -175,17 +194,19 @@ class Jobs:
         owner, fields = new.network.owner, dict(new.spec)
         extras = json.dumps(fields.pop(EXTRAS)) if EXTRAS in fields else ""
         spec = json.dumps(fields)
+        request = None if new.request is None else json.dumps(new.request, separators=(",", ":"))
+        more = {EXTRAS: extras, "name": new.name, "request": request, "multigraph": new.multigraph}
         retry_key = ""
         if new.idempotency_key:
             retry_key = f"rf:idempotency:{owner}:{_digest(new.idempotency_key)}"
         outcome, detail = self._database.add(
             "create",
             *(job_id, owner, new.network.id, new.work_items, max_queued, retry_key),
-            _digest(f"{new.kind} {new.network.id} {spec}{extras}"),
+            _digest(f"{new.kind} {new.network.id} {spec}{extras}{new.name or ''}"),
             int(new.is_listed),
             *("format", new.format, "kind", new.kind, "spec", spec, "ttl", new.ttl),
             *("warnings", json.dumps(new.warnings), "run_seconds", new.run_seconds),
-            *((EXTRAS, extras) if extras else ()),
+            *(each for name, text in more.items() if text for each in (name, text)),
         )
         if outcome == b"no_network":
             raise new.network.unknown()
@@ -218,15 +239,26 @@ class Jobs:
             return None
         return _decode(job_id, self._redis.hmget(_key(job_id), _FIELDS))
 
-    def newest(self, owner: str, network_id: str | None, offset: int, limit: int) -> list[Job]:
-        """Return some of an owner's jobs, on one network if given, the newest first."""
-        index = f"rf:jobs:{owner}"
-        if network_id is None:
-            ids = self._redis.zrevrange(index, offset, offset + limit - 1)
-        else:
-            users = f"{NetworkRef(owner, network_id).key}:jobs"
-            ids = self._redis.zinter([index, users])[::-1][offset : offset + limit]
-        return self._many(ids)
+    def newest(
+        self, owner: str, network_id: str | None, offset: int, limit: int, **wanted: str | None
+    ) -> list[Job]:
+        """Return some of an owner's jobs, the newest first: on one network, with some fields."""
+        index, fields = f"rf:jobs:{owner}", {n: each.encode() for n, each in wanted.items() if each}
+        if network_id is None and not fields:
+            return self._many(self._redis.zrevrange(index, offset, offset + limit - 1))
+        users = [f"{NetworkRef(owner, network_id).key}:jobs"] if network_id else []
+        ids = self._redis.zinter([index, *users])[::-1]
+        if fields:
+            pipeline = self._redis.pipeline(transaction=False)
+            for job_id in ids:
+                pipeline.hmget(_key(job_id.decode()), list(fields))
+            ids = list(compress(ids, (own == [*fields.values()] for own in pipeline.execute())))
+        return self._many(ids[offset : offset + limit])
+
+    def request(self, job_id: str) -> dict[str, Any] | None:
+        """Return a job's `NewJob.request`, or None if an earlier release did not keep that."""
+        stored = self._redis.hget(_key(job_id), "request")
+        return None if stored is None else dict(json.loads(stored))
 
     def active(self) -> list[Job]:
         """Return every job that has yet to end."""
@@ -384,5 +416,7 @@ def _job(job_id: str, fields: dict[str, Any]) -> Job:
         else None,
         sizes=Sizes(*(int(fields.get(name, 0)) for name in Sizes._fields)),
         format=int(fields["format"]),
+        name=fields.get("name"),
+        multigraph=fields.get("multigraph"),
         made_in=int(fields.get("made_in", PLAIN_FORMAT)),
     )

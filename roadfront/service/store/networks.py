@@ -16,6 +16,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 from redis.exceptions import ResponseError
 
 from roadfront.hierarchies import keep_hierarchy, search_order
@@ -47,6 +48,7 @@ _BYTES_PER_EDGE, _BYTES_PER_TEXT_ID = 400, 150
 """About what a network takes with its indexes and hierarchy, and what cannot be shared of it."""
 _CACHE_SHARE, _OWN_CACHE_BYTES = 4, 100 << 20
 """Cached networks may take one part in so many of the memory, and so much in each process."""
+_ABOUT = ("summary", "created", "labels")
 _INLINE_GRACE_SECONDS = 60
 _CHECK_SECONDS = 0.2
 """How often quick requests look whether a network's files have changed."""
@@ -80,10 +82,18 @@ class Encoded(NamedTuple):
             "warnings": list(network.warnings),
             "coordinates": network.coordinates is not None,
         }
+        if network.coordinates is not None:
+            ends = np.nanmin(network.coordinates, axis=0), np.nanmax(network.coordinates, axis=0)
+            summary["bbox"] = np.concatenate(ends).tolist()
         if network.traffic is not None:
             periods, curves = network.traffic.speeds.shape
             summary["traffic"] = {"periods": periods, "curves": curves - 1}
         return cls(summary, arrays)
+
+
+def _about(stored: Sequence[Any]) -> dict[str, Any]:
+    summary, created, labels = stored
+    return dict(json.loads(summary), created_at=float(created), **json.loads(labels or "{}"))
 
 
 class NetworkRef(NamedTuple):
@@ -148,17 +158,24 @@ class Networks:
 
     def summary(self, ref: NetworkRef) -> dict[str, Any]:
         """Return what the API says of a network."""
-        stored = self._redis.hget(ref.key, "summary")
-        if stored is None:
+        stored = self._redis.hmget(ref.key, _ABOUT)
+        if stored[0] is None:
             raise ref.unknown()
-        return dict(json.loads(stored))
+        return _about(stored)
+
+    def label(
+        self, ref: NetworkRef, name: str | None, options: dict[str, Any], replaces: bool
+    ) -> None:
+        """Note a network's name and options, unless it has some and this `replaces` nothing."""
+        labels = json.dumps({"name": name, "options": options})
+        self._database.run("label_network", *ref, labels, int(replaces))
 
     def summaries(self, owner: str) -> list[dict[str, Any]]:
         """Return an owner's kept networks, the newest first."""
         pipeline = self._redis.pipeline(transaction=False)
         for network_id in self._redis.zrevrange(f"rf:networks:{owner}", 0, -1):
-            pipeline.hget(NetworkRef(owner, network_id.decode()).key, "summary")
-        return [json.loads(stored) for stored in pipeline.execute() if stored]
+            pipeline.hmget(NetworkRef(owner, network_id.decode()).key, _ABOUT)
+        return [_about(stored) for stored in pipeline.execute() if stored[0]]
 
     def delete(self, ref: NetworkRef) -> None:
         """Delete a network that no job needs, with its hierarchies."""
@@ -167,7 +184,7 @@ class Networks:
         if jobs > 0:
             raise ConflictError(
                 f"The network is in use by {jobs:,} job(s), whose paths need it. Delete them "
-                f"first; GET /v1/jobs?network={ref.id} lists them."
+                f"first, or add jobs=true. GET /v1/jobs?network={ref.id} lists them."
             )
         self.sweep()
 

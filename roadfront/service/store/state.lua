@@ -60,6 +60,12 @@ function op.add_network(owner, id, staged, kept, grace)
   return 'known'
 end
 
+function op.label_network(owner, id, labels, replaces)
+  local key = network_key(owner, id)
+  if redis.call('EXISTS', key) == 0 then return end
+  redis.call(replaces == '1' and 'HSET' or 'HSETNX', key, 'labels', labels)
+end
+
 -- Returns -1 if there is no such network, or else how many jobs keep it from being deleted.
 function op.delete_network(owner, id)
   local key = network_key(owner, id)

@@ -18,7 +18,8 @@ from roadfront.terminals.files.vroom import Problem
 from roadfront.terminals.files.waypoints import holds_waypoints, waypoint_table
 
 _WANTED = (
-    "lon and lat, nor with node. Rename the columns, or set columns, such as lon:east,lat:north."
+    "lon and lat, nor with node. Rename the columns, or set columns, such as lon:east,lat:north. "
+    "An address is not enough: each stop needs its coordinates."
 )
 
 

@@ -152,7 +152,7 @@ def test_traffic_and_sheets_follow_the_local_clock(times, options):
 
 
 def test_a_change_of_the_clocks_on_the_way_is_named_and_unix_times_print_as_dates(tmp_path):
-    stops = "id,node,earliest,latest\ndepot,1,2026-03-29 01:00,\nshop,4,2026-03-29 01:00,2026-03-29 01:30\nb,2,2026-03-29 05:00,\n"
+    stops = "id,node,earliest,latest\ndepot,1,2026-03-29 01:00,\nshop,4,,01:30\nb,2,05:00,\n"
     assert (
         "clocks change" in planned(stops, "count\n1\n", timezone="Europe/Paris")[0]["warnings"][0]
     )

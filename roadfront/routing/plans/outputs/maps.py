@@ -9,7 +9,7 @@ from orjson import dumps
 
 from roadfront.multigraph.view import Json
 from roadfront.routing.plans.outputs.context import Context, Place
-from roadfront.routing.plans.outputs.summary import route_title
+from roadfront.routing.plans.outputs.summary import first_number, route_title
 from roadfront.routing.plans.outputs.visits import (
     Clock,
     Visit,
@@ -37,7 +37,9 @@ def route_lines(context: Context) -> list[Line]:
 
 def _breaks(context: Context, plan: Json) -> Iterator[tuple[list[float] | None, Json]]:
     """Yield about where each break is taken, going by the length of its leg, and its fields."""
-    for number, (route, roads) in enumerate(zip(plan["routes"], context.roads(), strict=True), 1):
+    for number, (route, roads) in enumerate(
+        zip(plan["routes"], context.roads(), strict=True), first_number(plan)
+    ):
         for at, leg in enumerate(route["legs"] if route.get("breaks") else ()):
             stop, line = place_of(context, leg["target"]), np.array(roads[at]["line"])
             for each in breaks_on(route, at):
@@ -61,7 +63,7 @@ def geojson(context: Context, plan: Json) -> bytes:
     def add_stop(stop: Place, properties: Json) -> None:
         add("Point", stop.point, properties | ({"details": stop.details} if stop.details else {}))
 
-    routes = list(enumerate(plan["routes"], 1))
+    routes = list(enumerate(plan["routes"], first_number(plan)))
     shown = (
         "vehicle",
         "load",
@@ -96,7 +98,7 @@ def gpx(context: Context, plan: Json) -> bytes:
     )
     routes = {
         route_title(number, route): visits_of(context, route)
-        for number, route in enumerate(plan["routes"], 1)
+        for number, route in enumerate(plan["routes"], first_number(plan))
     }
     notes = {visit.stop.id: "" for visits in routes.values() for visit in visits}
     for name, visits in routes.items():
@@ -106,7 +108,7 @@ def gpx(context: Context, plan: Json) -> bytes:
     for terminal, note in notes.items():
         _add_stop(root, "wpt", place_of(context, terminal), note)
     for point, each in _breaks(context, plan):
-        title, start = list(routes)[each["route"] - 1], clock.text(each["start"])
+        title, start = list(routes)[each["route"] - first_number(plan)], clock.text(each["start"])
         if point:
             note = f"{title}: {each['break']}"
             _add(root, "wpt", _place(*point), name=f"Break {start}", desc=note)

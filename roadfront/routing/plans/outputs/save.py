@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from dataclasses import replace
 
 from orjson import dumps
 
@@ -52,6 +53,25 @@ def save_plan(
     )
     context = Context.of([view, *used], lambda: interruptibly(budget, roads.described))
     write_whole(path, [export_plan(context, plan, format or plan_format_of(path))])
+
+
+def one_route(
+    plan: Json, context: Callable[[], Context], number: int
+) -> tuple[Json, Callable[[], Context]]:
+    """Return a plan and its context with one route alone, which keeps its `number`."""
+    if number > len(plan["routes"]):
+        finding = f"route is {number:,}, but the plan has {len(plan['routes']):,}."
+        raise input_error(finding, field="route")
+    route = plan["routes"][number - 1] | {"number": number}
+    own = {name: each for name, each in route.items() if name in plan and name != "multigraph"}
+    own["saving"] = round(route.get("fastest_distance", 0) - route["distance"], 6)
+    own["fixed_cost"] = plan["vehicles"][route["vehicle"]].get("fixed_cost") or 0
+
+    def narrowed() -> Context:
+        whole = context()
+        return replace(whole, roads=lambda: whole.roads()[number - 1 : number])
+
+    return plan | own | {"routes": [route], "unassigned": []}, narrowed
 
 
 def export_plan(context: Context, plan: Json, file_format: str) -> bytes:

@@ -59,6 +59,11 @@ def stops_served(route: Mapping[str, Any]) -> list[Any]:
     return [stop for stop in (others if route["open"] else others[:-1]) if stop != depot]
 
 
+def first_number(plan: Mapping[str, Any]) -> int:
+    """Return the number of a plan's first route, which is 1 unless that was taken out alone."""
+    return int(plan["routes"][0].get("number", 1)) if plan["routes"] else 1
+
+
 def route_title(number: int, route: Mapping[str, Any]) -> str:
     """Return a route's number, and its vehicle's name if it has one."""
     return f"Route {number} ({route['name']})" if route["name"] else f"Route {number}"

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from roadfront.multigraph.view import Json
 from roadfront.network.units import METRES
 from roadfront.routing.plans.outputs.context import Context, Place, name_among
-from roadfront.routing.plans.outputs.summary import measure_of, stops_served
+from roadfront.routing.plans.outputs.summary import first_number, measure_of, stops_served
 from roadfront.routing.plans.outputs.visits import (
     Clock,
     Visit,
@@ -72,9 +72,9 @@ def _visit_rows(context: Context, plan: Json) -> Iterator[Row]:
         note = " ".join([*remarks, *(stop.details[title] for title in own)])
         return row | {"lat": lat, "lon": lon, "note": note or None}
 
-    for number, route in enumerate(plan["routes"], 1):
+    for number, route in enumerate(plan["routes"], first_number(plan)):
         visits = visits_of(context, route)
-        vehicle = names[number - 1] or (route["vehicle"] if has_kinds else None)
+        vehicle = names[number - first_number(plan)] or (route["vehicle"] if has_kinds else None)
         for position, visit in enumerate(visits):
             row: Row = {"route": number, "vehicle": vehicle}
             for each in breaks_on(route, position - 1) if position else ():
@@ -98,7 +98,9 @@ def _visit_rows(context: Context, plan: Json) -> Iterator[Row]:
 def directions_table(context: Context, plan: Json) -> Table:
     """Return a row for each step of each route, and one for each arrival."""
     rows: list[Row] = []
-    for number, (route, legs) in enumerate(zip(plan["routes"], context.roads(), strict=True), 1):
+    for number, (route, legs) in enumerate(
+        zip(plan["routes"], context.roads(), strict=True), first_number(plan)
+    ):
         for position, (visit, leg) in enumerate(
             zip(visits_of(context, route)[1:], legs, strict=True), 1
         ):
@@ -155,7 +157,7 @@ def totals_table(context: Context, plan: Json) -> Table:
         | _goods(route, ("load",))
         | _measured(context, route)
         for number, (route, name) in enumerate(
-            zip(plan["routes"], _vehicle_names(plan), strict=True), 1
+            zip(plan["routes"], _vehicle_names(plan), strict=True), first_number(plan)
         )
     ]
     loads: list[Key] = [key for row in rows[:1] for key in row if key[0] == "load"] or [
@@ -190,8 +192,13 @@ def _goods(fields: Json, names: Sequence[str], plain_load: str = "") -> dict[Any
 
 def _totals(context: Context, plan: Json) -> list[Key]:
     """Return a column for each length, toll and priced attribute, beside the objectives."""
-    totals, shown = plan.get("totals", {}), {"distance", "toll_distance", "toll", *plan.get("costs", ())}
-    return [("totals", n) for n in totals if totals[n] and n in shown and n not in context.objectives]
+    totals, shown = (
+        plan.get("totals", {}),
+        {"distance", "toll_distance", "toll", *plan.get("costs", ())},
+    )
+    return [
+        ("totals", n) for n in totals if totals[n] and n in shown and n not in context.objectives
+    ]
 
 
 def _measured(context: Context, fields: Json) -> Row:

@@ -1,63 +1,21 @@
 """The page and the API docs, in a real Chromium."""
 
 import json
-from contextlib import contextmanager
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from roadfront import example
+from tests.support.browser import give, opened
 from tests.support.http import TRIANGLE, built_elsewhere, long_job, noisy_grid
 from tests.support.proxy import Proxy
 from tests.support.samples import osm
-from tests.support.service import PATIENCE, Service, until
+from tests.support.service import Service, until
 from tests.support.terminals import ISLAND, LATE_ISLAND_STOPS
 from tests.support.traffic import example_speeds
 
 HOSTILE = "<img src=x onerror=alert(1)>"
 STOPS = f"name,node,latest\ndepot,89,\n{HOSTILE},49,09:00\n"
-QUIET = [
-    *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
-    *("--disable-background-networking", "--disable-component-update"),
-]
-expect.set_options(timeout=1000 * PATIENCE)
-
-
-@pytest.fixture(scope="module")
-def browser(program):
-    path = program("chromium", "chromium-browser", "google-chrome")
-    with (
-        sync_playwright() as playwright,
-        playwright.chromium.launch(executable_path=path, args=QUIET) as started,
-    ):
-        yield started
-
-
-@contextmanager
-def opened(browser, service, path="/", width=1440, height=900):
-    """Yield a page, on which nothing may log an error, open a dialog or call another host."""
-    troubles = []
-    with browser.new_context(viewport={"width": width, "height": height}) as context:
-        context.set_default_timeout(1000 * PATIENCE)
-        page = context.new_page()
-        page.on(
-            "console", lambda message: message.type == "error" and troubles.append(message.text)
-        )
-        page.on("pageerror", lambda error: troubles.append(error.message))
-        page.on("dialog", lambda dialog: troubles.append(dialog.message))
-        local = (service.url, "blob:", "data:")
-        page.on(
-            "request", lambda request: request.url.startswith(local) or troubles.append(request.url)
-        )
-        page.goto(service.url + path)
-        yield page
-    assert troubles == []
-
-
-def give(page, label, name, text):
-    page.get_by_label(label).set_input_files(
-        {"name": name, "mimeType": "text/plain", "buffer": text.encode()}
-    )
 
 
 def coloured_pixels(page, canvas="map"):
@@ -134,7 +92,7 @@ def test_traffic_from_a_curve_or_a_file_and_a_departure(browser, service):
         job = service.http.get("/v1/jobs").json()["jobs"][0]
         assert service.get(job).json()["graph"]["departure"] == 490 * 60
         page.reload()
-        expect(page.get_by_label("Departure")).to_have_value("08:10")
+        expect(page.get_by_label("Departure")).to_have_value("8:10")
         page.locator("#start-plan").click()
         expect(page.locator(".route")).to_have_count(1)
 
@@ -240,7 +198,8 @@ def test_the_map_is_read_again_for_another_driver(browser, service):
         page.get_by_text("Vehicle and reading options").click()
         page.get_by_label("Height").fill("3,9")
         page.get_by_role("button", name="Compute").click()
-        expect(page.locator("#plot circle")).to_have_count(1)
+        expect(page.locator("#front-count")).to_have_text("4 efficient paths, for all sides")
+        expect(page.locator("#plot circle")).to_have_count(4)
         [job] = service.http.get("/v1/jobs").json()["jobs"]
         assert service.http.get(f"/v1/networks/{job['network']}").json()["edges"] == 2
 
@@ -369,7 +328,7 @@ def test_a_job_s_warnings_are_shown_also_from_its_link(browser, service):
             expect(page.locator("#job-notes")).to_contain_text("'<b>pier</b>' was moved 334 m")
             expect(page.locator("#job-notes")).not_to_contain_text("missing")
             expect(page.locator("#job-about")).to_contain_text("rule out 1 pair, which is normal")
-            expect(page.locator("#plot circle")).to_have_count(1)
+            expect(page.locator("#plot circle")).to_have_count(4)
             page.reload()
         page.locator("#example").click()
         expect(page.locator("#job-about")).to_contain_text("Computed in")
