@@ -21,10 +21,25 @@ def is_loosened(fact, now):
     return fact.endswith(REQUIRED) or not now.isdisjoint(wider)
 
 
+def spelt_out(some):
+    """Return, by each fact that refers to a schema, that schema's facts as those of the field."""
+    found = {}
+    for fact in some:
+        field, _, name = fact.partition(" $ref = '#/components/schemas/")
+        if name:
+            schema = f"http components schemas {name[:-1]} "
+            found[fact] = {
+                f"{field} {n.removeprefix(schema)}" for n in some if n.startswith(schema)
+            }
+    return found
+
+
 def breaks(release):
     """Return what has gone or changed since a release, and what its callers must now also give."""
     released, now = set(release.read_text().splitlines()), facts(Settings)
-    gone = [fact for fact in released - now if not is_loosened(fact, now)]
+    meant, said = spelt_out(released), now.union(*spelt_out(now).values())
+    wanted = set().union(*(meant.get(fact, {fact}) for fact in released - now))
+    gone = [fact for fact in wanted - said if not is_loosened(fact, said)]
 
     def owner(fact):
         return fact.removesuffix(REQUIRED).rpartition(" ")[0]

@@ -21,7 +21,7 @@ const MORE = {
   cost_per_hour: ["Own hourly price", ""],
   toll_per_km: ["Own toll price", ""],
 };
-const DRIVES_AS = { "": "As the network", car: "Car", truck: "Truck" };
+const DRIVES_AS = { "": "As above", car: "Car", truck: "Truck" };
 
 const cell = ({ key, fields, typed }, name) => ({
   name,

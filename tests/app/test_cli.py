@@ -87,7 +87,9 @@ def test_plan_names_the_line_of_a_bad_demand_or_vehicle(from_files, tmp_path):
         in from_files("plan", stops, "--vehicles", 1, "--capacity", 3, *out).stderr
     )
     (tmp_path / "fleet.csv").write_text("name,count\nVan,1\nBike,some\n")
-    assert "Line 3: vehicles[1]" in from_files("plan", stops, "--fleet", "fleet.csv", *out).stderr
+    refusal = from_files("plan", stops, "--fleet", "fleet.csv", *out).stderr
+    assert "Line 3 of fleet.csv has" in refusal
+    assert "'some'" in refusal
     assert "--vehicles" in from_files("plan", stops, *out).stderr
 
 

@@ -64,6 +64,35 @@ def paths_with_closures(service):
     return [f"{multigraph}?paths=true&attributes=distance", paths]
 
 
+def paths_of_a_working_day(service):
+    """Do likewise with names, a local clock, and a mixed fleet that pays tolls and takes breaks."""
+    ways = [([21, 22, 23], {"toll": "yes"}), ([21, 31, 33, 23], {}), ([23, 24], {})]
+    network = service.upload(osm(ways).encode(), name="Valley")
+    terminals = [
+        {"id": "depot", "node": 21, "earliest": "2026-03-02 08:00"},
+        {"id": "mill", "node": 23, "demand": 0.8, "load_unit": "t", "worth": 2},
+        {"id": "farm", "node": 24, "demand": 0.8, "load_unit": "t", "worth": 1},
+        {"id": "shut", "node": 33},
+    ]
+    job = {"network": network, "terminals": terminals, "timezone": "Europe/Paris"}
+    van, truck = (
+        service.run(prices={"distance": 0.0003, "toll_distance": toll}, name=name, **job)
+        for name, toll in (("Vans", 0.0001), ("Trucks", 0.01))
+    )
+    kind = {"capacity": {"kg": 1000}, "cost_per_hour": 27, "breaks": "5 min after 30 s"}
+    plan = service.run(
+        f"{van['result']}/plans",
+        vehicles=[kind, kind | {"multigraph": truck["id"]}],
+        routes=[{"vehicle": 0, "stops": ["mill"], "done": 1}],
+        now="08:30",
+        skip=["shut"],
+        iterations=20,
+    )
+    of_plan = ["?paths=true", "?format=geojson", "/terminals"]
+    requests = [f"/v1/jobs/{each['id']}/request" for each in (van, plan)]
+    return [*requests, *(plan["result"] + each for each in of_plan)]
+
+
 def content(redis, key):
     kind = redis.type(key).decode()
     if kind == "hash":
@@ -81,6 +110,7 @@ if __name__ == "__main__":
             *paths_of_results(started),
             *paths_under_traffic(started),
             *paths_with_closures(started),
+            *paths_of_a_working_day(started),
         )
         replies = {path: started.http.get(path).json() for path in paths}
         names = (each.decode() for each in started.redis.keys("rf:*"))
