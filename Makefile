@@ -2,7 +2,14 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP_INSTALL := pip install --quiet --disable-pip-version-check
-INSTALL := @echo 'Installing into .venv ...' && $(BIN)/$(PIP_INSTALL) --constraint requirements.lock
+LOCKED := --constraint requirements.lock
+# uv is the quicker installer, and is given pip's index. Where it fails, pip does the work.
+install = @echo 'Installing into .venv ...'; \
+	index=$${PIP_INDEX_URL:-$$($(BIN)/pip config get global.index-url 2>/dev/null)}; \
+	[ -z "$$index" ] || export UV_DEFAULT_INDEX="$$index"; \
+	{ [ -x $(BIN)/uv ] || $(BIN)/$(PIP_INSTALL) $(LOCKED) uv; } \
+	&& $(BIN)/uv pip install --quiet --python $(BIN)/python $(LOCKED) --editable $(1) \
+	|| $(BIN)/$(PIP_INSTALL) $(LOCKED) --editable $(1)
 # The tests start many processes, each of which would otherwise compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
 PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadfile
@@ -31,7 +38,7 @@ lint: .venv/installed-lint
 # Pins the newest versions that pyproject.toml allows, by name and version alone.
 lock:
 	$(PYTHON) -m venv --clear build/lock
-	build/lock/bin/$(PIP_INSTALL) '.[test,lint,benchmarks]'
+	build/lock/bin/$(PIP_INSTALL) uv '.[test,lint,benchmarks]'
 	(echo '# Written by `make lock`.' && build/lock/bin/pip list --format freeze \
 		--exclude roadfront --exclude pip --exclude setuptools) > requirements.lock
 
@@ -51,9 +58,9 @@ $(BIN)/pip:
 	$(PYTHON) -m venv .venv
 
 .venv/installed: pyproject.toml requirements.lock | $(BIN)/pip
-	$(INSTALL) --editable .
+	$(call install,.)
 	@touch $@
 
 .venv/installed-%: pyproject.toml requirements.lock | $(BIN)/pip
-	$(INSTALL) --editable '.[$*]'
+	$(call install,'.[$*]')
 	@touch $@

@@ -16,7 +16,7 @@ from app.processes.lanes import Lane
 from app.processes.parent import Parent
 from roadfront.service.store.store import Store
 from roadfront.service.store.upkeep import ROUND_SECONDS
-from roadfront.service.warm_up import compile_kernels
+from roadfront.service.warm_up import Compilation, uncompiled
 
 logger = logging.getLogger(__name__)
 
@@ -26,6 +26,7 @@ class Background:
 
     Attributes:
         warm: Whether the kernels that downloads need are loaded.
+        compiling: The groups of kernels that are still to be compiled.
     """
 
     def __init__(self, store: Store, parent: Parent, lanes: Iterable[Lane]) -> None:
@@ -33,7 +34,7 @@ class Background:
         self._lanes = list(lanes)
         self._waiting: dict[str, set[asyncio.Event]] = {}
         self._stop = threading.Event()
-        self.warm = False
+        self.warm, self.compiling = False, uncompiled()
         for work in (self._listen, self._keep_up, self._warm_up, self._end_with_parent):
             threading.Thread(target=work, daemon=True).start()
 
@@ -81,7 +82,10 @@ class Background:
                         self._loop.call_soon_threadsafe(lane.dismiss_idle, math.inf)
 
     def _warm_up(self) -> None:
-        compile_kernels()
+        compilation = Compilation()
+        while not (compilation.has_ended() or self._stop.wait(0.2)):
+            self.compiling = uncompiled()
+        self.compiling = []
         with suppress(OSError):  # the parent has ended meanwhile
             self.warm = self._parent.warm_up()
 

@@ -7,6 +7,7 @@ import os
 import socket
 import time
 import uuid
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 
@@ -16,7 +17,7 @@ from roadfront.service.settings import Settings
 from roadfront.service.store.formats import FORMAT_VERSION
 from roadfront.service.store.store import Store
 from roadfront.service.store.upkeep import ROUND_SECONDS
-from roadfront.service.warm_up import load_all_kernels
+from roadfront.service.warm_up import Compilation, load_all_kernels
 from worker.halting import OUT_OF_TIME, JobNote
 from worker.process import LOST_REDIS, Serve, run_process, take_tickets
 from worker.spare import SPARE_SUFFIX, run_trials
@@ -58,18 +59,25 @@ class _Parent:
         self._next_round = self._next_look = 0.0
         self._connected: bool | None = None
 
-    def run(self) -> None:
+    def run(self, is_compiled: Callable[[], bool] | None = None) -> bool:
+        """Keep processes running until a signal, and return whether one came.
+
+        Those that run only until all `is_compiled` load their own kernels, and have no spare.
+        """
         with Supervisor() as supervisor:
+            serve = partial(take_tickets, is_early=is_compiled is not None)
             for _ in range(self._store.settings.workers):
-                worker = partial(self._fork, take_tickets)
+                worker = partial(self._fork, serve)
                 supervisor.add("worker process", worker, planned_exit=OUT_OF_TIME)
-            spare = partial(self._fork, run_trials, SPARE_SUFFIX)
-            supervisor.add("spare process", spare, planned_exit=OUT_OF_TIME)
-            supervisor.run(self._keep_up)
+            if is_compiled is None:
+                spare = partial(self._fork, run_trials, SPARE_SUFFIX)
+                supervisor.add("spare process", spare, planned_exit=OUT_OF_TIME)
+            supervisor.run(self._keep_up, is_compiled or (lambda: False))
         with suppress(RedisError):
             for process in self._processes:
                 self._store.upkeep.retire(process.name, died=False)
             self._store.upkeep.replace_tickets()
+        return supervisor.stopping
 
     def _fork(self, serve: Serve, suffix: str = "") -> _Process:
         self._processes.append(_Process(self._store.settings, serve, suffix))
@@ -108,6 +116,9 @@ class _Parent:
 
 def run_workers(settings: Settings) -> None:
     """Run `settings.workers` worker processes and a spare one until SIGINT or SIGTERM."""
+    compilation = Compilation()
+    if not compilation.has_ended() and _Parent(settings).run(compilation.has_ended):
+        return
     load_all_kernels()
     gc.freeze()  # or the collector's bookkeeping would copy the shared pages into each child
     logger.info("Workers are ready.", extra={"workers": settings.workers})

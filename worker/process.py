@@ -17,11 +17,14 @@ from rq import SimpleWorker
 from rq.job import Job as RqJob
 from rq.serializers import JSONSerializer
 
+from roadfront.errors import RoadfrontError
+from roadfront.service.kernel_groups import groups_for
 from roadfront.service.processes import die_with_parent
 from roadfront.service.settings import Settings
 from roadfront.service.store.connections import connect
 from roadfront.service.store.store import Store
 from roadfront.service.store.tickets import ticket_queue
+from roadfront.service.warm_up import load_kernels
 from worker.halting import JobNote
 from worker.tasks import TimeSlices
 
@@ -77,14 +80,19 @@ def run_process(settings: Settings, name: str, parent: int, serve: Serve, note: 
     os._exit(LOST_REDIS)
 
 
-def take_tickets(store: Store, slices: TimeSlices, name: str) -> None:
-    """Run a time slice for each ticket in the queue."""
+def take_tickets(store: Store, slices: TimeSlices, name: str, *, is_early: bool = False) -> None:
+    """Run a time slice for each ticket in the queue. An early process has no kernels yet."""
+    loaded: set[str] = set()
     os.nice(_NICENESS)
 
     class Ticket(RqJob):
         def perform(self) -> None:
             """Run a time slice, whatever function the task names."""
             try:
+                if is_early:
+                    needed = _groups_for(store, str(self.args[0]))
+                    load_kernels(name for name in needed if name not in loaded)
+                    loaded.update(needed)
                 slices.run(str(self.args[0]))
             except RedisError as error:
                 logger.warning("Lost Redis in mid-task.", extra={"detail": str(error)})
@@ -100,6 +108,13 @@ def take_tickets(store: Store, slices: TimeSlices, name: str) -> None:
         job_class=Ticket,
         worker_ttl=_REDIS_TIMEOUT_SECONDS,
     ).work(logging_level="ERROR")
+
+
+def _groups_for(store: Store, job_id: str) -> list[str]:
+    with suppress(RoadfrontError):  # the time slice will say what is wrong
+        if job := store.jobs.find(job_id):
+            return groups_for(job.kind, bool(store.networks.summary(job.network).get("traffic")))
+    return []
 
 
 def _watch(store: Store, slices: TimeSlices, name: str) -> None:

@@ -54,10 +54,10 @@ class Supervisor:
         def stop(_number: int, _frame: FrameType | None) -> None:
             self.stopping = True
 
-        for number in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(number, stop)
+        numbers = [signal.SIGINT, signal.SIGTERM]
         if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # leave nohup its meaning
-            signal.signal(signal.SIGHUP, stop)
+            numbers.append(signal.SIGHUP)
+        self._handlers = {number: signal.signal(number, stop) for number in numbers}
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -69,6 +69,9 @@ class Supervisor:
                     if deadline.has_passed:
                         child.process.send_signal(signal.SIGKILL)
                     time.sleep(_POLL_SECONDS / 5)
+        if not self.stopping:  # the process goes on, and must not miss a signal
+            for number, handler in self._handlers.items():
+                signal.signal(number, handler)
 
     def add(
         self,

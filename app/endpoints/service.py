@@ -22,8 +22,10 @@ _POLICY = (
 @router.head("/healthz", include_in_schema=False)
 @router.get("/healthz")
 async def health(request: Request) -> dict[str, Any]:
-    """Answer for as long as the API lives, and say whether it asks for API keys."""
-    return {"status": "ok", "api_keys": bool(request.app.state.store.settings.api_keys)}
+    """Answer for as long as the API lives. Say if it asks for API keys, or is `compiling`."""
+    state = request.app.state
+    about = {"status": "ok", "api_keys": bool(state.store.settings.api_keys)}
+    return about | ({"compiling": left} if (left := state.background.compiling) else {})
 
 
 @router.head("/readyz", include_in_schema=False, response_model=None)

@@ -46,6 +46,8 @@ function draw() {
   render(html`<${Notes} content=${notes.pair} />`, byId("result-notes"));
   render(html`<${Notes} content=${notes.change ?? (shown?.plan && { warnings: shown.plan.warnings, topic: "the plan" })} />`, byId("plan-result-notes"));
   byId("map-hint").textContent = hint(state);
+  const [next, ...later] = state.compiling;
+  byId("compiling").textContent = next ? `First start: compiling ${next}${later.length ? ` and ${later.length} more` : ""}. A job waits for what it needs.` : "";
   byId("plan").ariaBusy = String(Boolean(running.start));
   byId("map-busy").textContent = running.lines ? "Loading the routes…" : "";
   const isStale = Boolean(shown) && !isCurrent(shown, draft);
@@ -94,8 +96,16 @@ byId("key-form").addEventListener("submit", (event) => {
   list("jobs").then(openLink);
 });
 
+/** Return the service's health, and ask again for as long as it is compiling. */
+async function watchHealth() {
+  const health = await callsUntil().get("/healthz");
+  update({ compiling: health.compiling ?? [] });
+  if (health.compiling) setTimeout(() => watchHealth().catch(() => update({ compiling: [] })), 1000);
+  return health;
+}
+
 await flow("health", "network", async () => {
-  const locked = (await callsUntil().get("/healthz")).api_keys;
+  const locked = (await watchHealth()).api_keys;
   byId("key-form").hidden = !locked;
   if (!locked || apiKey.get()) return void (location.hash && openLink());
   byId("key").focus();

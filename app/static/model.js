@@ -16,6 +16,7 @@ const initial = () => ({
   selected: null, // a terminal's id
   tool: null, // what a click on the map does in place of adding a stop, with a zone's corners so far
   question: null,
+  compiling: [], // on the service's first start, what it cannot do at once
 });
 
 export let state = initial();

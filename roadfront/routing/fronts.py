@@ -15,7 +15,7 @@ from roadfront.search.routes.legs import Legs
 from roadfront.search.routes.timetable import Timetable
 
 
-class Fronts(NamedTuple):
+class LegFronts(NamedTuple):
     """Leg ``l`` has the edges ``start[l]:end[l]``. One from a stop to itself has free ones.
 
     Attributes:
@@ -61,7 +61,7 @@ def split_costs(spec: Spec, costs: Int64s) -> tuple[Int64s, Int64s]:
 
 def gather(
     view: View, source: Int64s, target: Int64s, budget: Budget, most: int = INFINITE
-) -> Fronts | None:
+) -> LegFronts | None:
     """Read each row once for the fronts of some legs. Return None if they have too many edges."""
     terminals = len(view.spec.stops)
     pairs, pair_of = np.unique(source * terminals + target, return_inverse=True)
@@ -84,4 +84,4 @@ def gather(
     start = np.where(is_stay, 0, first[pair_of])
     stop = np.where(is_stay, len(free), first[pair_of + 1])
     costs = split_costs(view.spec, np.concatenate(fronts))
-    return Fronts(start, stop, *costs, np.concatenate(ways), (start < stop) | late[pair_of])
+    return LegFronts(start, stop, *costs, np.concatenate(ways), (start < stop) | late[pair_of])

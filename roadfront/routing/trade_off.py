@@ -46,7 +46,7 @@ _CELLS_AT_ONCE = 500_000
 """A table is computed in blocks of rows, which bounds its memory."""
 
 
-class Legs(NamedTuple):
+class LegPaths(NamedTuple):
     """Paths between stops.
 
     Attributes:
@@ -148,7 +148,7 @@ class TradeOff:
 
         return block
 
-    def legs(self) -> Legs | None:
+    def legs(self) -> LegPaths | None:
         """Return the best way through all stops in order, or None if there is none.
 
         It leaves each ``either`` stop as it came.
@@ -176,9 +176,9 @@ class TradeOff:
         costs, edges = zip(*reversed(found), strict=True)
         paths = Paths(np.array([0, *accumulate(map(len, edges))]), np.concatenate(edges))
         stops = np.arange(count + 1, dtype=np.int32)
-        return Legs(stops[:-1], stops[1:], np.array(costs, np.int64), paths)
+        return LegPaths(stops[:-1], stops[1:], np.array(costs, np.int64), paths)
 
-    def alternatives(self, most: int) -> Legs | None:
+    def alternatives(self, most: int) -> LegPaths | None:
         """Return up to `most` efficient paths from the first stop to the second, the best first."""
         front, paths = self._front()
         if not len(front):
@@ -188,7 +188,7 @@ class TradeOff:
         chosen = chosen[np.argsort(weight[chosen], kind="stable")]
         sources = np.zeros(len(chosen), np.int32)
         roads = self._roads(paths.take(chosen))
-        return Legs(sources, sources + 1, front[chosen], roads)
+        return LegPaths(sources, sources + 1, front[chosen], roads)
 
     def _front(self) -> tuple[Int64s, Paths]:
         selection = select(self._graph[0].hierarchy, self._ends([0], [1]), self._scales)

@@ -89,7 +89,7 @@ def test_the_stop_conditions_lose_nothing_on_grids(count, side):
             vectors(pareto_paths(network, *ends, objectives=names, algorithm=algorithm), names)
             for algorithm in ALGORITHMS
         ]
-        assert fronts[0] == fronts[1] == fronts[2]
+        assert fronts[0] == fronts[1] == fronts[2] != []
 
 
 @every_algorithm

@@ -66,7 +66,7 @@ def paths_with_closures(service):
 
 def paths_of_a_working_day(service):
     """Do likewise with names, a local clock, and a mixed fleet that pays tolls and takes breaks."""
-    ways = [([21, 22, 23], {"toll": "yes"}), ([21, 31, 33, 23], {}), ([23, 24], {})]
+    ways = [([21, 22, 23], {"toll": "yes"}), ([21, 31, 32, 33, 23], {}), ([23, 24], {})]
     network = service.upload(osm(ways).encode(), name="Valley")
     terminals = [
         {"id": "depot", "node": 21, "earliest": "2026-03-02 08:00"},

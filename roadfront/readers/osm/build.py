@@ -16,9 +16,9 @@ from roadfront.readers.osm.antimeridian import join_twin_nodes
 from roadfront.readers.osm.driving_times import driving_seconds
 from roadfront.readers.osm.extract import Extract
 from roadfront.readers.osm.measured_speeds import MeasuredSpeeds, read_measured_speeds
-from roadfront.readers.osm.restrictions import Edges, find_bans
+from roadfront.readers.osm.restrictions import WayEdges, find_bans
 from roadfront.readers.osm.speeds import warn_of_idle_avoid, warn_of_unused_speeds
-from roadfront.readers.osm.streets import Streets, cut_ways
+from roadfront.readers.osm.streets import CutWays, cut_ways
 from roadfront.readers.osm.turn_costs import node_delays, turn_costs
 from roadfront.readers.reading import Reading, option_error
 from roadfront.readers.room import check_room_for_edges
@@ -57,7 +57,7 @@ def read_osm(
         delays = node_delays(streets, extract, profile.driving)
         seconds, on_the_way = seconds + delays.on_the_way, delays.on_the_way
         turns = turn_costs(streets, delays.at_junction, profile.driving, keeps_left, reading.limits)
-    edges = Edges(streets.nodes, *streets.edges, streets.way)
+    edges = WayEdges(streets.nodes, *streets.edges, streets.way)
     bans = find_bans(extract.restrictions, _marked(extract, "blocked"), edges, reading)
     weights = _weights(streets, seconds, _tolled(streets, extract))
     network = Network(
@@ -88,7 +88,7 @@ def read_osm(
 
 def _open_streets(
     file: File, extract: Extract, curves: MeasuredSpeeds | None, reading: Reading
-) -> tuple[Streets, Floats, Avoided | None]:
+) -> tuple[CutWays, Floats, Avoided | None]:
     """Return the edges that may be driven, each one's seconds without delays, and the avoided."""
     measured = read_measured_speeds(extract, reading)
     changes = [extract.nodes[each.changes(extract.nodes)] for each in (measured, curves) if each]
@@ -112,7 +112,7 @@ def _open_streets(
 
 
 def _avoided(
-    streets: Streets, extract: Extract, at_booths: Int64s, reading: Reading
+    streets: CutWays, extract: Extract, at_booths: Int64s, reading: Reading
 ) -> Avoided | None:
     kinds = extract.avoided | ({"toll"} if len(at_booths) else set())
     warn_of_idle_avoid(kinds, reading)
@@ -124,7 +124,7 @@ def _avoided(
     return Avoided(tuple(sorted(kinds)), np.flatnonzero(is_met).astype(np.int32))
 
 
-def _tolled(streets: Streets, extract: Extract) -> Bools:
+def _tolled(streets: CutWays, extract: Extract) -> Bools:
     """Return the edges with a toll: by their tags, or where those say nothing, for a booth.
 
     A booth at the end of a toll road belongs to that road alone, also when that is avoided.
@@ -143,14 +143,14 @@ def _tolled(streets: Streets, extract: Extract) -> Bools:
     return tolled
 
 
-def _weights(streets: Streets, seconds: Floats, toll: Bools) -> dict[str, Weights]:
+def _weights(streets: CutWays, seconds: Floats, toll: Bools) -> dict[str, Weights]:
     values = {"distance": streets.metres, "time": seconds}
     if toll.any():
         values["toll_distance"] = streets.metres * toll
     return {name: Weights.of(name, each.round(2)) for name, each in values.items()}
 
 
-def _access_only(streets: Streets, gates: Int64s) -> Bools:
+def _access_only(streets: CutWays, gates: Int64s) -> Bools:
     """Return the edges that carry no through traffic, by their tags or for a private gate."""
     by_direction = streets.each("access_only")
     access_only: Bools = np.where(streets.backward, by_direction[:, 1], by_direction[:, 0])
@@ -227,7 +227,7 @@ def _keeps_left(extract: Extract, reading: Reading) -> bool:
     return False
 
 
-def _closed_exits(streets: Streets, extract: Extract) -> Int64s:
+def _closed_exits(streets: CutWays, extract: Extract) -> Int64s:
     """Return per edge of a roundabout how many places it passes where only closed roads leave."""
     is_round = streets.each("roundabout")
     exits = np.setdiff1d(extract.closed_exits, streets.nodes[streets.edges.start[~is_round]])
@@ -235,7 +235,7 @@ def _closed_exits(streets: Streets, extract: Extract) -> Int64s:
     return np.bincount(edges[is_round[edges]], minlength=len(is_round))
 
 
-def _names(streets: Streets, extract: Extract) -> named.Streets | None:
+def _names(streets: CutWays, extract: Extract) -> named.Streets | None:
     """Return what the edges are called. A destination holds only in its way's direction."""
     kinds = [named.kind_of(road.road_class, road.roundabout) for road in streets.roads]
     codes = (streets.label.astype(np.int64) * len(kinds) + streets.kind) * 2 + streets.backward

@@ -6,7 +6,7 @@ from roadfront.arrays import Floats, Int64s, by_parts, distinct, ranges
 from roadfront.network.sphere import EARTH_RADIUS
 from roadfront.readers.osm.profiles import Driving
 from roadfront.readers.osm.speeds import CROSSING_SPEEDS
-from roadfront.readers.osm.streets import Streets, bearings, deflections
+from roadfront.readers.osm.streets import CutWays, bearings, deflections
 
 _CELL = 400.0
 """In metres. The density of streets is taken over three by three such squares."""
@@ -16,7 +16,7 @@ _NOT_STREETS = ("service", "track", "motorway", "motorway_link", *CROSSING_SPEED
 _EDGES_AT_ONCE = 20_000
 
 
-def driving_seconds(streets: Streets, driving: Driving | None) -> Floats:
+def driving_seconds(streets: CutWays, driving: Driving | None) -> Floats:
     """Return per edge the seconds that it takes, without the delays at its nodes."""
     kph = np.where(streets.backward, streets.each("backward"), streets.each("forward"))
     seconds = streets.metres * 3.6 / kph
@@ -29,7 +29,7 @@ def driving_seconds(streets: Streets, driving: Driving | None) -> Floats:
     return _with_durations(streets, seconds)
 
 
-def _built_up(streets: Streets) -> Floats:
+def _built_up(streets: CutWays) -> Floats:
     """Return per edge how built up its surroundings are, from 0 to 1. A motorway has none."""
     edges, columns = streets.edges, int(2 * np.pi * EARTH_RADIUS / _CELL) + 3
 
@@ -59,7 +59,7 @@ def _built_up(streets: Streets) -> Floats:
     return np.where(is_motorway[streets.kind], 0, np.interp(density, _BUILT_UP, (0, 1))[cell])
 
 
-def _through_bends(streets: Streets, some: Int64s, speed: Floats, sideways: float) -> Floats:
+def _through_bends(streets: CutWays, some: Int64s, speed: Floats, sideways: float) -> Floats:
     """Return the seconds along some edges at `speed` m/s, or at √(sideways · radius) if less."""
     start, end = streets.edges.start[some], streets.edges.end[some]
     counts = np.abs(end - start)
@@ -77,7 +77,7 @@ def _through_bends(streets: Streets, some: Int64s, speed: Floats, sideways: floa
     return np.bincount(edge, seconds, len(some)).astype(np.float64)
 
 
-def _with_durations(streets: Streets, seconds: Floats) -> Floats:
+def _with_durations(streets: CutWays, seconds: Floats) -> Floats:
     """Share the stated duration of each crossing among its edges, by their length."""
     duration = streets.each("duration")
     stated = np.flatnonzero((duration > 0) & (streets.metres > 0))

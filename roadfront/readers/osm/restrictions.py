@@ -41,7 +41,7 @@ class Restriction(NamedTuple):
     to_ways: frozenset[int]
 
 
-class Edges(NamedTuple):
+class WayEdges(NamedTuple):
     """The directed edges, as parts of the ways' lists of nodes.
 
     Attributes:
@@ -90,7 +90,7 @@ _Move = tuple[_Edge, ...]
 class _Junctions:
     """The edges around the nodes where a ban may apply."""
 
-    def __init__(self, edges: Edges, restrictions: list[Restriction], blocked: Int64s) -> None:
+    def __init__(self, edges: WayEdges, restrictions: list[Restriction], blocked: Int64s) -> None:
         tail, head = edges.nodes[edges.start], edges.nodes[edges.end]
         on_via = np.isin(edges.way, [way for each in restrictions for way in each.via_ways])
         via_nodes = np.array([node for each in restrictions for node in each.via_nodes], np.int64)
@@ -129,7 +129,7 @@ class _Junctions:
 
 
 def find_bans(
-    restrictions: list[Restriction], blocked: Int64s, edges: Edges, reading: Reading
+    restrictions: list[Restriction], blocked: Int64s, edges: WayEdges, reading: Reading
 ) -> Bans:
     """Return what the restrictions ban, and every turn but a U-turn at the `blocked` nodes."""
     junctions = _Junctions(edges, restrictions, blocked)

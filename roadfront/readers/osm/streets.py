@@ -18,7 +18,7 @@ _POINTS_AT_ONCE = 200_000
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Streets:
+class CutWays:
     """Directed edges over the points of the ways. A position is an index into those points.
 
     Attributes:
@@ -41,7 +41,7 @@ class Streets:
     roads: list[Road]
     label: Int32s
 
-    def only(self, kept: Bools) -> "Streets":
+    def only(self, kept: Bools) -> "CutWays":
         """Return some of the edges, with the nodes numbered anew."""
         edges = Stretches(self.edges.points, self.edges.start[kept], self.edges.end[kept])
         return replace(
@@ -138,7 +138,7 @@ class Streets:
         return edges.repeat(counts), position, index
 
 
-def cut_ways(extract: Extract, also_at: Int64s) -> Streets:
+def cut_ways(extract: Extract, also_at: Int64s) -> CutWays:
     """Return the open directions of the ways, cut at junctions and at the nodes `also_at`."""
     way = np.repeat(np.arange(len(extract.sizes), dtype=np.int32), extract.sizes)
     nodes, points = extract.nodes, extract.points
@@ -160,7 +160,7 @@ def cut_ways(extract: Extract, also_at: Int64s) -> Streets:
     stretch, backward = both_ways(*is_open[way[start]].T)
     edges = Stretches(points, start, end).directed(stretch, backward)
     way = way[edges.start]
-    return Streets(
+    return CutWays(
         edges=edges,
         nodes=nodes,
         along=_metres_along(points, line),

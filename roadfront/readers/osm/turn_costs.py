@@ -12,7 +12,7 @@ from roadfront.network.turn_costs import TurnCosts
 from roadfront.network.weights import Weights
 from roadfront.readers.osm.extract import Extract
 from roadfront.readers.osm.profiles import Driving
-from roadfront.readers.osm.streets import Streets, bearings, deflections
+from roadfront.readers.osm.streets import CutWays, bearings, deflections
 
 _RANKS = {
     "motorway": 7,
@@ -50,7 +50,7 @@ class NodeDelays(NamedTuple):
     at_junction: Floats
 
 
-def node_delays(streets: Streets, extract: Extract, driving: Driving) -> NodeDelays:
+def node_delays(streets: CutWays, extract: Extract, driving: Driving) -> NodeDelays:
     """Return what the marked nodes cost the traffic that they face."""
     edge, position, index = streets.passes(extract.marked)
     mark = extract.mark_kind[index]
@@ -78,7 +78,7 @@ def node_delays(streets: Streets, extract: Extract, driving: Driving) -> NodeDel
 
 
 def turn_costs(
-    streets: Streets, at_junction: Floats, driving: Driving, keeps_left: bool, limits: Limits
+    streets: CutWays, at_junction: Floats, driving: Driving, keeps_left: bool, limits: Limits
 ) -> TurnCosts | None:
     """Return the turns that take time, to a tenth of a second; None if none does."""
     start, end, rank = streets.edges.start, streets.edges.end, _ranks(streets)
@@ -117,7 +117,7 @@ def turn_costs(
     return TurnCosts(befores, afters, {"time": weights})
 
 
-def _turns(streets: Streets, limits: Limits) -> Iterator[tuple[Int64s, Int32s]]:
+def _turns(streets: CutWays, limits: Limits) -> Iterator[tuple[Int64s, Int32s]]:
     """Yield every pair of edges that meet head to tail, some at a time."""
     first, leaving = Groups.of(streets.tail, len(streets.is_junction))
     fan = np.diff(first).astype(np.int32)[streets.head]
@@ -127,7 +127,7 @@ def _turns(streets: Streets, limits: Limits) -> Iterator[tuple[Int64s, Int32s]]:
         yield np.arange(own.start, own.stop).repeat(fan[own]), after
 
 
-def _bearings(streets: Streets, near: Int64s, far: Int64s) -> Floats:
+def _bearings(streets: CutWays, near: Int64s, far: Int64s) -> Floats:
     """Return the direction in which each edge lies from its end at the position `near`."""
     along, points = streets.along, streets.edges.points
     onwards = np.minimum(np.searchsorted(along, along[near] + _SIGHT), far)
@@ -135,7 +135,7 @@ def _bearings(streets: Streets, near: Int64s, far: Int64s) -> Floats:
     return bearings(points[near], points[np.where(far > near, onwards, back)])
 
 
-def _ranks(streets: Streets) -> Floats:
+def _ranks(streets: CutWays) -> Floats:
     ranks = [
         _ROUNDABOUT_RANK
         if road.roundabout
@@ -146,7 +146,7 @@ def _ranks(streets: Streets) -> Floats:
     return np.array(ranks, np.float64)[streets.kind]
 
 
-def _waits(streets: Streets, rank: Floats) -> Floats:
+def _waits(streets: CutWays, rank: Floats) -> Floats:
     """Return per edge how often it gives way at its end: 1, 0, or a half among equals."""
     nodes = len(streets.is_junction)
     top = np.zeros(nodes)

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -121,14 +122,19 @@ class _Reader:
             is_padded = window[1].text.startswith("0")
             return not is_padded and (closes < opens >= _MORNING or opens < HOUR <= closes)
 
-        example = next((window for window, hours in written if crosses_noon(window, hours)), None)
-        if example is None or self._reading.time_format == "plain":
+        if self._reading.time_format == "plain" or not any(crosses_noon(*each) for each in written):
             return
+        moved = []
         for window, (opens, closes) in written:
             start = opens + 12 * HOUR * (opens < _MORNING)
             end = start + ((closes - start) % (12 * HOUR) or 12 * HOUR)
             if not window[1].text.startswith("0"):
                 window[0].value, window[1].value = clock_text(start), clock_text(end)
+                if end >= 13 * HOUR:
+                    moved.append((crosses_noon(window, [opens, closes]), window))
+        if not moved:  # as 11:00-12:30 is the same by either clock
+            return
+        example = max(moved, key=itemgetter(0))[1]
         self._reading.warn(
             f"Windows such as {example[0].text}-{example[1].text} were read by the 12-hour clock, "
             f"as {example[0].value} to {example[1].value}. Write a night as 21:00-05:00."

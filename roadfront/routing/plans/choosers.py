@@ -9,7 +9,7 @@ import numpy as np
 
 from roadfront.arrays import Int64s, offsets, ranges
 from roadfront.multigraph.view import View
-from roadfront.routing.fronts import Fronts, gather
+from roadfront.routing.fronts import LegFronts, gather
 from roadfront.routing.plans.unpruned import with_all_paths
 from roadfront.search.base.budget import Budget
 from roadfront.search.routes.leg_choice import choose_legs
@@ -59,10 +59,10 @@ class Chooser:
 
     def __init__(self, view: View, budget: Budget) -> None:
         self.view, self._budget, self.is_widened = view, budget, False
-        self.in_memory: Callable[[Int64s, Int64s], Fronts] | None = None
-        self._last: tuple[View, bytes, Fronts] | None = None
+        self.in_memory: Callable[[Int64s, Int64s], LegFronts] | None = None
+        self._last: tuple[View, bytes, LegFronts] | None = None
 
-    def fronts(self, course: Course) -> Fronts:
+    def fronts(self, course: Course) -> LegFronts:
         """Return the fronts of some legs, from memory or else whole from the rows."""
         if self.in_memory:
             return self.in_memory(course.source, course.target)

@@ -10,7 +10,7 @@ from roadfront.multigraph.ports import WAYS
 from roadfront.multigraph.row import Row
 from roadfront.multigraph.spec import Spec
 from roadfront.multigraph.view import View
-from roadfront.routing.fronts import Fronts, split_costs, stays
+from roadfront.routing.fronts import LegFronts, split_costs, stays
 from roadfront.routing.plans.day import Day
 from roadfront.search.base.budget import DONE, HALTED, Budget
 
@@ -114,13 +114,13 @@ class _Held:
             table.outlay[own, own] = table.time[own, own] = 0
         return picks
 
-    def fronts(self, source: Int64s, target: Int64s) -> Fronts:
+    def fronts(self, source: Int64s, target: Int64s) -> LegFronts:
         """Return the fronts of some legs."""
         pairs, is_stay = source * self._size + target, source == target
         start = np.where(is_stay, 0, self._first[pairs])
         end = np.where(is_stay, self._first[0], self._first[pairs + 1])
         outlay, duration, way = self._edges
-        return Fronts(start, end, outlay, duration, way, self._has_road.take(pairs))
+        return LegFronts(start, end, outlay, duration, way, self._has_road.take(pairs))
 
 
 def _least(scores: Floats, starts: Int64s, lasts: Int64s) -> Int64s:

@@ -12,7 +12,7 @@ from roadfront.multigraph.computing.row_search import RowSearch
 from roadfront.multigraph.spec import EARLIEST
 from roadfront.multigraph.view import View
 from roadfront.network.weights import INFINITE, MAX_DECIMALS, unscaled
-from roadfront.routing.fronts import Fronts
+from roadfront.routing.fronts import LegFronts
 from roadfront.routing.plans.choosers import Chooser, Course
 from roadfront.routing.traffic.legs import TimedLegs
 from roadfront.search.base.budget import Budget
@@ -66,7 +66,7 @@ class TimedChooser(Chooser):
             found.setdefault(clock.period[moment * clock.tick % DAY // MINUTE], moment)
         return list(found.values())
 
-    def fronts(self, course: Course) -> Fronts:
+    def fronts(self, course: Course) -> LegFronts:
         """Return the paths of some legs so far."""
         fronts = self._legs.pool.fronts(course.source, course.target)
         return fronts if self.view.spec.has_sides else fronts._replace(way=fronts.way[:0])
@@ -104,6 +104,8 @@ class TimedChooser(Chooser):
         return (_FINISHING + needs_roads) * self._legs.pool.seconds_per_pair
 
 
-def _slower(find: Callable[[Int64s, Int64s], Fronts], source: Int64s, target: Int64s) -> Fronts:
+def _slower(
+    find: Callable[[Int64s, Int64s], LegFronts], source: Int64s, target: Int64s
+) -> LegFronts:
     fronts = find(source, target)
     return fronts._replace(time=(fronts.time * _SLOWER).clip(max=INFINITE).astype(np.int64))

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from roadfront.arrays import Int32s, Int64s, Records
 from roadfront.multigraph.spec import Spec
-from roadfront.routing.fronts import Fronts, stays
+from roadfront.routing.fronts import LegFronts, stays
 from roadfront.routing.traffic.pairs import PairSearch
 from roadfront.search.routes.timed_edges import PATH
 
@@ -43,12 +43,12 @@ class PathPool:
         self._known: set[tuple[int, int, bytes]] = set()
         self._searched: set[tuple[int, int, int, bytes]] = set()
 
-    def fronts(self, source: Int64s, target: Int64s) -> Fronts:
+    def fronts(self, source: Int64s, target: Int64s) -> LegFronts:
         """Return the edges of some legs, whose times are left open."""
         spans = map(self._span, source.tolist(), target.tolist())
         start, end = np.array(list(spans), np.int64).reshape(-1, 2).T.copy()
         ways = self._way if self._spec.has_sides else self._way[:0]
-        return Fronts(start, end, self._outlay, self._outlay[:0], ways, start < end)
+        return LegFronts(start, end, self._outlay, self._outlay[:0], ways, start < end)
 
     def widen(self, source: int, target: int, side: int, seeds: Int64s) -> bool:
         """Search a leg from one side for some `PairSearch.paths` seeds. Return if a path is new."""

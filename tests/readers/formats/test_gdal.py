@@ -1,7 +1,6 @@
 """No file may lead GDAL or PROJ to another path or to a URL."""
 
 import socket
-from contextlib import suppress
 
 import pytest
 
@@ -75,5 +74,5 @@ def test_a_system_names_no_file(tmp_path, url):
             write_layer(path, crs="EPSG:32632"),
             f"UPDATE gpkg_spatial_ref_sys SET definition = '{definition}', organization = '{url}'",
         )
-        with suppress(InputError):
-            assert read_network(path).coordinates is None
+        with pytest.raises(InputError, match="coordinates are not WGS84"):
+            read_network(path)
