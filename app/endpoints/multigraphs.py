@@ -129,7 +129,11 @@ def get_matrix(
     return download(request, matrix_json(view, pick, time_weight, layout))
 
 
-@router.post("/v1/multigraphs/{id}/routes", response_model=replies.Routes)
+@router.post(
+    "/v1/multigraphs/{id}/routes",
+    response_model=replies.Routes,
+    responses={200: {"content": {"application/geo+json": {}}}},
+)
 @apart(result_lane)
 def choose_edges(
     request: Request,

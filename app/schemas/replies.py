@@ -225,6 +225,14 @@ class Node(_Open):
     side: str | None = None
 
 
+class MissingPair(_Open):
+    """A pair without an edge."""
+
+    source: Id
+    target: Id
+    reason: str = Field(description="`no_path`, `closed` or `time_window`.")
+
+
 class About(_Open):
     """What a multigraph was computed on, and how."""
 
@@ -236,7 +244,7 @@ class About(_Open):
     searches: dict[str, int] | None = Field(None, description="How many rows each search gave.")
     tolerance: float | None = None
     keep: str | None = None
-    missing: Missing | None = None
+    missing: list[MissingPair] | None = None
 
 
 class Multigraph(BaseModel):

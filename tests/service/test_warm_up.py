@@ -91,7 +91,7 @@ def answer_requests(store):
             multigraph.routes([ids[:3]])
             for view in (multigraph.view.between(ids[0], to) for to in (None, ids[1])):
                 for name in MEDIA_TYPES.keys() - (() if has_map else {"geojson", "gpkg"}):
-                    assert b"".join(export(view, name, paths=True))
+                    assert b"".join(export(view, name, paths=name != "npz"))
     submit(Submission(Caller(store, "public", "")), JobRequest.example_of("multigraph"))
 
 
