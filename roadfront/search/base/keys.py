@@ -16,10 +16,9 @@ from numba.extending import intrinsic, models, register_model
 _NAMED_LEVELS = {"x86-64-v3": "+avx2", "x86-64-v4": "+avx2,+avx512f"}
 _FEATURES = _NAMED_LEVELS.get(numba.config.CPU_NAME, numba.config.CPU_FEATURES)
 _FEATURES = binding.get_host_cpu_features().flatten() if _FEATURES is None else _FEATURES
-CAN_COMPRESS = "+avx512f" in _FEATURES
-"""Whether the processor that is compiled for moves chosen lanes together in one instruction.
-With AVX2 alone, a packed union gains little on some processors and loses a third on others."""
-WIDTH = 8 if CAN_COMPRESS else 4
+CAN_COMPRESS = "+avx2" in _FEATURES
+"""Whether the processor that is compiled for moves chosen lanes together in one instruction."""
+WIDTH = 8 if "+avx512f" in _FEATURES else 4
 """How many keys a vector has."""
 SPAN = 1 << 30
 """Both costs in a key are below this."""
@@ -85,8 +84,23 @@ class _Writer:
 
     def compress(self, vector: Any, mask: Any) -> Any:
         """Return the chosen lanes first."""
+        if CAN_COMPRESS and WIDTH == 4:
+            return self._permute(vector, mask)
         name = f"llvm.experimental.vector.compress.v{WIDTH}i64"
         return self._call(name, vector, mask, ir.Constant(_WORDS, ir.Undefined))
+
+    def _permute(self, vector: Any, mask: Any) -> Any:
+        """AVX2 moves halves of lanes to any places, which a table has for each mask."""
+        builder, halves = self.builder, ir.VectorType(_INDEX, 2 * WIDTH)
+        rows = (sorted(range(2 * WIDTH), key=lambda at: ~bits >> at // 2 & 1) for bits in range(16))
+        orders = ir.ArrayType(halves, 16)([halves(row) for row in rows])
+        table = builder.module.globals.get("key_orders") or cgutils.global_constant(
+            builder.module, "key_orders", orders
+        )
+        row = builder.zext(builder.bitcast(mask, ir.IntType(WIDTH)), _WORD)
+        order = builder.load(builder.gep(table, [_WORD(0), row]))
+        moved = self._call("llvm.x86.avx2.permd", builder.bitcast(vector, halves), order)
+        return builder.bitcast(moved, _WORDS)
 
     def _call(self, name: str, *values: Any) -> Any:
         kind = ir.FunctionType(values[0].type, [each.type for each in values])

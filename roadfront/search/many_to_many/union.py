@@ -63,6 +63,8 @@ _VERSION = np.dtype(
 _STATE = np.dtype([("top", "i8"), ("versions", "i8"), ("outcome", "i8"), ("tolerance", "f8")])
 _SPARE_LABELS = 64
 """A gap in the pool of up to this many labels is not worth closing."""
+_WIDE = 8
+"""With narrower vectors, it pays to pass over the labels that add nothing before a merge."""
 NO_FRONT = 0
 """The version of a node that has no label."""
 
@@ -188,7 +190,11 @@ def merge(space: Space, node: int, front: Front, other: Front) -> Front:
     outlay, time, can_pack = corner(pool, front, other)
     has_room = state.top + size(front) + size(other) <= len(pool.costs)
     if CAN_COMPRESS and can_pack and has_room and not len(pool.excess):
-        front = unite_packed(pool, space.keys, front, other, (outlay, time), state.top)
+        if WIDTH < _WIDE:
+            uncovered = first_uncovered(pool, front, other)[1]
+            other = Front(uncovered, other.end, other.outlay, other.time)
+        if size(other):
+            front = unite_packed(pool, space.keys, front, other, (outlay, time), state.top)
     else:
         front = _unite_in_turn(pool, space.state, front, other)
     if halted(space.control):
