@@ -16,7 +16,7 @@ from app.processes.lanes import Lane
 from app.processes.parent import Parent
 from roadfront.service.store.store import Store
 from roadfront.service.store.upkeep import ROUND_SECONDS
-from roadfront.service.warm_up import Compilation, uncompiled
+from roadfront.service.warm_up import Compilation
 
 logger = logging.getLogger(__name__)
 
@@ -34,7 +34,8 @@ class Background:
         self._lanes = list(lanes)
         self._waiting: dict[str, set[asyncio.Event]] = {}
         self._stop = threading.Event()
-        self.warm, self.compiling = False, uncompiled()
+        self._compilation = Compilation()
+        self.warm, self.compiling = False, self._compilation.left
         for work in (self._listen, self._keep_up, self._warm_up, self._end_with_parent):
             threading.Thread(target=work, daemon=True).start()
 
@@ -82,9 +83,8 @@ class Background:
                         self._loop.call_soon_threadsafe(lane.dismiss_idle, math.inf)
 
     def _warm_up(self) -> None:
-        compilation = Compilation()
-        while not (compilation.has_ended() or self._stop.wait(0.2)):
-            self.compiling = uncompiled()
+        while not (self._compilation.has_ended() or self._stop.wait(0.2)):
+            self.compiling = self._compilation.left
         self.compiling = []
         with suppress(OSError):  # the parent has ended meanwhile
             self.warm = self._parent.warm_up()

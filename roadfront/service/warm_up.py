@@ -56,26 +56,30 @@ def _compile(name: str, *, waits: bool) -> None:
 
 
 class Compilation:
-    """The compiling of all groups, by this process's lanes or by another's."""
+    """The compiling of all groups, by this process's lanes or by another's.
+
+    Attributes:
+        left: The groups that were still to be compiled when it last looked.
+    """
 
     def __init__(self) -> None:
         self._lanes: list[subprocess.Popen[bytes]] = []
-        self._left: list[str] = []
+        self.left = uncompiled()
         self._start = time.monotonic()
 
     def has_ended(self) -> bool:
         """Return whether there is no more to wait for. Start the lanes if nobody has."""
         is_running = any(lane.poll() is None for lane in self._lanes)
-        before, self._left = self._left, uncompiled()
+        before, self.left = self.left, uncompiled()
         if not self._lanes:
-            return not (self._left and self._begin())
-        if self._left and self._left != before:
-            logger.info("Still compiling the kernels for %s.", ", ".join(self._left))
+            return not (self.left and self._begin())
+        if self.left and self.left != before:
+            logger.info("Still compiling the kernels for %s.", ", ".join(self.left))
         if is_running:
             return False
         fcntl.flock(self._turn, fcntl.LOCK_UN)  # forked processes have the file open too
         self._turn.close()
-        if not self._left:
+        if not self.left:
             logger.info("Compiled the search kernels in %.0f s.", time.monotonic() - self._start)
         return True
 
@@ -90,7 +94,7 @@ class Compilation:
             return False
         logger.info("Compiling the search kernels. This happens once, and takes a minute or so.")
         command = python_command(__spec__.name, str(os.getpid()))
-        self._lanes = [subprocess.Popen(command) for _ in self._left[: core_count()]]
+        self._lanes = [subprocess.Popen(command) for _ in self.left[: core_count()]]
         return True
 
 

@@ -212,3 +212,8 @@ def test_a_doubtful_service_time_is_spoken_of(name, cell, expected, says):
     file = read(table(cell, names=name))
     assert file.terminals[0].service_time == expected
     assert warned(file, says) if says else not file.warnings
+
+
+def test_a_window_that_is_the_same_by_either_clock_draws_no_warning():
+    assert not warned(read(table("11:00;12:30")), "12-hour")
+    assert warned(read(table("11:00;2:30")), "as 11:00 to 14:30")
