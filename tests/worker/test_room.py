@@ -42,7 +42,18 @@ def test_on_a_full_redis_the_job_with_most_bytes_gives_way(service):
     )
     for job in (narrow, wide):
         until(lambda job=job: service.job(job)["progress"]["done"] == job["progress"]["total"] - 1)
-    with room_for(service, -service.job(wide)["result_bytes"] // 3):
+    excess = service.job(wide)["result_bytes"] // 3
+
+    def keep_full_until_it_fails():
+        """Redis shrinks its clients' buffers by itself, which could make room."""
+        used = service.redis.info()["used_memory"]
+        if service.job(wide)["error"]:
+            return True
+        service.redis.config_set("maxmemory", used - excess)
+        return False
+
+    with room_for(service, -excess):
+        until(keep_full_until_it_fails)
         assert "Redis is full" in service.wait(wide)["error"]["detail"]
         let_finish(service, narrow)
         assert service.wait(narrow)["status"] == "succeeded"
