@@ -52,7 +52,7 @@ def step(function: F) -> F:
     It counts no references, which makes it as cheap to call as C. In return it can neither
     allocate an array nor return one.
     """
-    return cast(F, numba.njit(error_model="numpy", **_INNER)(function))
+    return cast(F, numba.njit(error_model="numpy", forceinline=False, **_INNER)(function))
 
 
 def inline(function: F) -> F:

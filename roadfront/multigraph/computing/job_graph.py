@@ -107,5 +107,7 @@ def _with_time_second(selection: Selection, spec: Spec) -> Selection:
 def _thinned(selection: Selection, spec: Spec, budget: Budget) -> Selection:
     if spec.algorithm == "mda" or spec.keep != "all" or len(spec.sources) < SOURCES_TO_THIN:
         return selection
-    thinning = thin_as_earlier if spec.is_earlier else thin
-    return thinning(selection, len(spec.by_port.sources), budget)
+    sources = len(spec.by_port.sources)
+    if spec.is_earlier:
+        return thin_as_earlier(selection, sources, budget)
+    return thin(selection, sources, budget, is_exact=not spec.tolerance)

@@ -56,7 +56,7 @@ def cost_graph(
 ) -> CostGraph:
     """Group arcs by tail, with their costs."""
     graph = adjacency(node_count, tail, head)
-    return CostGraph(graph, outlay[graph.arc], time[graph.arc])
+    return CostGraph(graph, outlay.take(graph.arc), time.take(graph.arc))
 
 
 def tails_of(graph: Graph) -> Int32s:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadfront.arrays import Bools, Int32s, Int64s, Records
-from roadfront.compiling.compiler import ZERO, inline, int64, step
+from roadfront.compiling.compiler import ZERO, inline, int64, step, uint32
 from roadfront.search.base.budget import DONE, HALTED, halted
 from roadfront.search.base.graph import CostGraph
 from roadfront.search.base.heap import ENTRY, pop, push
@@ -49,6 +49,7 @@ class Core(NamedTuple):
         ceilings: Per node that has pulled, a ceiling of its front.
         is_queued: Per node, whether it is in the heap.
         heap: The nodes whose present front is yet to be offered, by position.
+        slots: Room for one node's arcs to those that have pulled, listed without a branch.
     """
 
     arcs: CostGraph
@@ -58,6 +59,7 @@ class Core(NamedTuple):
     ceilings: Records
     is_queued: Bools
     heap: Records
+    slots: Int32s
 
 
 def new_core(selection: Selection) -> Core:
@@ -65,14 +67,16 @@ def new_core(selection: Selection) -> Core:
     start, end, backward = selection.core_start, selection.core_end, selection.backward.graph
     first, last = backward.first_out[start:end], backward.first_out[start + 1 : end + 1]
     from_core = np.append(np.flatnonzero(backward.head >= start), len(backward.head))
+    arcs = arcs_among(selection.forward, start, end)
     return Core(
-        arcs=arcs_among(selection.forward, start, end),
+        arcs=arcs,
         entrances=np.minimum(from_core[np.searchsorted(from_core, first)], last) - first,
         is_entered=np.empty(end - start, np.bool_),
         position=np.empty(end - start, np.int32),
         ceilings=new_rows(end - start),
         is_queued=np.empty(end - start, np.bool_),
         heap=np.empty(end - start, ENTRY),
+        slots=np.empty(np.diff(arcs.graph.first_out).max(initial=0), np.int32),
     )
 
 
@@ -137,10 +141,13 @@ def _offer(space: Space, core: Core, start: int, node: int, waiting: int) -> int
     if version == NO_FRONT:
         return waiting
     weights = weights_of(space.weights)
+    count = ZERO
     for slot in range(np.uint32(graph.first_out[node]), np.uint32(graph.first_out[node + 1])):
+        core.slots[np.uint64(count)] = slot
+        count += core.position[np.uint32(graph.head[slot])] >= 0
+    for at in range(count):
+        slot = uint32(core.slots[at])
         head = int64(graph.head[slot])
-        if core.position[np.uint64(head)] < 0:
-            continue
         arc_floor = along(weights, floor, outlay[slot], time[slot])
         own_floor = load(space.floors, start + head)
         if not any_at_most(arc_floor, maximum(load(core.ceilings, head), own_floor)):

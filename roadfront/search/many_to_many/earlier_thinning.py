@@ -1,7 +1,7 @@
 """Thinning a selection as release 38e60bf did, which only replaying that release's sweeps needs.
 
-Its tolerant results thus keep their very paths. Without this module they would still get paths that
-are no worse, so it need not outlive a change to the sweep itself.
+Its tolerant results thus keep their very paths. Without this module an edge could get a better path
+in place of its own, and its costs in a download would then depend on whether paths were asked for.
 """
 
 import numpy as np

@@ -21,6 +21,8 @@ from roadfront.search.many_to_many.selection import (
 _MOST_SPARE_ARCS = 512
 """By how many the paths through a node may outnumber its arcs, if it is to go. Most of them turn
 out to be dominated. A job pays for its own thinning, so it allows no more than it has sources."""
+_EXACT_FACTOR = 3
+"""Exact fronts cost more to form than those under a tolerance, and so are worth more arcs."""
 _MOST_ARCS_OUT = 6
 """A node with more arcs out, and a quarter of the spare ones, serves too many targets to go."""
 _WAYS_PER_ARC = 12
@@ -38,9 +40,9 @@ _DOMINATED = -1
 """The `tail` of a way that a later one has beaten."""
 
 
-def thin(selection: Selection, sources: int, budget: Budget) -> Selection:
+def thin(selection: Selection, sources: int, budget: Budget, *, is_exact: bool) -> Selection:
     """Return a selection with the same fronts at its targets, and fewer nodes on the way down."""
-    spare = min(sources, _MOST_SPARE_ARCS)
+    spare = min(sources, _MOST_SPARE_ARCS) * (_EXACT_FACTOR if is_exact else 1)
     stays, ways, halves = _thin(selection, spare, _WAYS_PER_ARC, budget.control)
     budget.check(HALTED if budget.halted else DONE)
     kept = np.flatnonzero(stays[ways["tail"]])[::-1]

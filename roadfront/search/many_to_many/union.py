@@ -21,7 +21,7 @@ from roadfront.search.base.budget import (
     halted,
 )
 from roadfront.search.base.graph import CostGraph
-from roadfront.search.base.keys import CAN_COMPRESS, WIDTH
+from roadfront.search.base.lanes import WIDTH
 from roadfront.search.base.vectors import (
     Vector,
     any_at_most,
@@ -55,7 +55,7 @@ from roadfront.search.many_to_many.hulls import (
     weightings,
     weights_of,
 )
-from roadfront.search.many_to_many.packed import corner, new_keys, unite_packed
+from roadfront.search.many_to_many.ranking import can_rank, new_room, unite_by_ranks
 
 _VERSION = np.dtype(
     [("outlay", "i8"), ("time", "i8"), ("start", "i4"), ("end", "i4"), ("previous", "i8")]
@@ -63,8 +63,6 @@ _VERSION = np.dtype(
 _STATE = np.dtype([("top", "i8"), ("versions", "i8"), ("outcome", "i8"), ("tolerance", "f8")])
 _SPARE_LABELS = 64
 """A gap in the pool of up to this many labels is not worth closing."""
-_WIDE = 8
-"""With narrower vectors, it pays to pass over the labels that add nothing before a merge."""
 NO_FRONT = 0
 """The version of a node that has no label."""
 
@@ -80,7 +78,7 @@ class Space(NamedTuple):
         most_time: Per node, the most time with which some target is still reached in time.
         weights: The `weightings`.
         into: The arcs into each node.
-        keys: Room for `unite_packed`.
+        room: For `unite_by_ranks`.
         state: One record: the `top` of the pool and how many `versions` are in use, the `outcome`
             so far, and the `tolerance` that merges may now use.
         control: The budget's.
@@ -93,7 +91,7 @@ class Space(NamedTuple):
     most_time: Int64s
     weights: Records
     into: ArcBlocks
-    keys: Int64s
+    room: Int32s
     state: Records
     control: Int64s
 
@@ -116,7 +114,7 @@ def new_space(backward: CostGraph, control: Int64s, max_labels: int, *, exact: b
         most_time=np.empty(nodes, np.int64),
         weights=weightings(backward, exact=exact),
         into=arc_blocks(backward),
-        keys=new_keys(),
+        room=new_room(),
         state=np.zeros(1, _STATE),
         control=control,
     )
@@ -187,14 +185,10 @@ def merge(space: Space, node: int, front: Front, other: Front) -> Front:
         return front
     if front.start == front.end:
         return other
-    outlay, time, can_pack = corner(pool, front, other)
-    has_room = state.top + size(front) + size(other) <= len(pool.costs)
-    if CAN_COMPRESS and can_pack and has_room and not len(pool.excess):
-        if WIDTH < _WIDE:
-            uncovered = first_uncovered(pool, front, other)[1]
-            other = Front(uncovered, other.end, other.outlay, other.time)
-        if size(other):
-            front = unite_packed(pool, space.keys, front, other, (outlay, time), state.top)
+    most = size(front) + size(other) + WIDTH
+    top = _free_place(state.top, front, most)
+    if not len(pool.excess) and top + most <= len(pool.costs) and can_rank(pool, front, other):
+        front = unite_by_ranks(pool, space.room, front, other, top)
     else:
         front = _unite_in_turn(pool, space.state, front, other)
     if halted(space.control):
@@ -204,16 +198,21 @@ def merge(space: Space, node: int, front: Front, other: Front) -> Front:
     return front
 
 
+@inline
+def _free_place(top: int, front: Front, labels: int) -> int:
+    """Return where some labels may go. Unions alternate between the pool's top and above."""
+    return top if front.end <= top or top + labels <= front.start else front.end
+
+
 @step
 def _unite_in_turn(pool: Pool, states: Records, front: Front, other: Front) -> Front:
-    """Unite two fronts one label at a time, as a tolerance, huge costs or the processor require."""
+    """Unite two fronts one label at a time, as a tolerance or huge costs require."""
     state = states[0]
     at, other_at = first_uncovered(pool, front, other)
     if other_at == other.end:
         return front
-    # Successive unions alternate between the pool's top and the room above the last.
     room = size(front) + other.end - other_at
-    top = state.top if not state.top < front.end or state.top + room <= front.start else front.end
+    top = _free_place(state.top, front, room)
     if top + room > len(pool.costs):
         state.outcome = TOO_MANY_LABELS
     if state.outcome != DONE:
@@ -232,7 +231,8 @@ def commit(space: Space, node: int, front: Front, floor: Vector) -> None:
         return
     if front.end > state.top:
         if front.start > state.top + _SPARE_LABELS:
-            front = stored(state.top, copy(space.pool, front, state.top))
+            end = copy(space.pool, stored(front.start, front.end), state.top)
+            front = Front(state.top, end, front.outlay, front.time)
         state.top = front.end
     version = space.versions[np.uint64(state.versions)]
     version.start, version.end, version.outlay, version.time = front

@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 
@@ -42,7 +44,12 @@ def test_a_sweep_that_was_halted_leaves_nothing_behind():
         assert_rows(sweep, arcs, seed)
 
 
-@pytest.mark.parametrize(("thinning", "room"), [(thin, 12), (thin, 1), (thin_as_earlier, 12)])
+EXACTLY, ROUGHLY = (partial(thin, is_exact=each) for each in (True, False))
+
+
+@pytest.mark.parametrize(
+    ("thinning", "room"), [(EXACTLY, 12), (ROUGHLY, 12), (EXACTLY, 1), (thin_as_earlier, 12)]
+)
 def test_thinning_takes_arcs_away_and_keeps_the_rows(thinning, room, monkeypatch):
     monkeypatch.setattr("roadfront.search.many_to_many.thinning._WAYS_PER_ARC", room)
     removed = 0
@@ -62,7 +69,8 @@ def test_large_fronts_agree_with_label_setting(most, tolerance):
     for seed in range(4):
         arcs = grid_arcs(seed, 12, most)
         selection = selection_of(arcs.hierarchy(40 * seed), range(0, 144, 29), range(144))
-        sweep = Sweep(thin(selection, 60 * seed, Budget()), Budget(), tolerance)
+        thinned = thin(selection, 60 * seed, Budget(), is_exact=not tolerance)
+        sweep = Sweep(thinned, Budget(), tolerance)
         for source in range(5):
             slack = np.full(144, 6 * most if source % 2 else INFINITE)
             exact = Mda(selection, 10**6).fronts(source, slack, Budget())
