@@ -177,7 +177,7 @@ def solve_pareto(
         paths = build_paths(network, query.source, np.zeros(2, np.int64), np.empty(0, np.int32))
         return PathResult("optimal", paths, {**stats, "labels": 0, "found": 1}, warnings=warnings)
     if query.time_limit is not None:
-        warm_up()  # compiling is not searching
+        warm_up(query.algorithm)  # compiling is not searching
     with budget.within(query.time_limit):
         between, clock = partial(_between, query, follows_clock), None
         try:
@@ -263,11 +263,10 @@ def _selected(hierarchy: Hierarchy, query: ParetoQuery, ends: Ends) -> tuple[Bot
 
 
 @cache
-def warm_up() -> None:
-    """Compile every kernel that a Pareto query may need."""
+def warm_up(algorithm: str = "auto") -> None:
+    """Compile every kernel that a Pareto query may need, but a paper's variant only by name."""
     network = toy_network()
-    for algorithm in ("auto", "martins"):
-        pareto_paths(network, 0, 1, algorithm=algorithm)
+    pareto_paths(network, 0, 1, algorithm=algorithm)
     # A hierarchy that is all core needs no contraction, whose kernels are slow to compile.
     arcs = network.arcs
     costs = network.arc_costs("distance").values, network.arc_costs("time").values
