@@ -24,6 +24,7 @@ from app.http.protocol import Protocol
 from app.osrm.endpoint import Osrm
 from app.processes.lanes import new_lanes
 from app.processes.parent import Parent
+from app.processes.shared_room import SharedRoom
 from roadfront.machine import reuse_small_blocks
 from roadfront.service.logs import start_logging
 from roadfront.service.processes import die_with_parent
@@ -90,7 +91,8 @@ def _serve(parent: int, listener: int) -> None:
     app, listening = create_app(settings), socket.socket(fileno=listener)
     gc.freeze()  # a full collection over the libraries' objects would pause every request
     reuse_small_blocks()
-    app.state.parent = Parent(app, listening)
+    app.state.shared_room = SharedRoom()
+    app.state.parent = Parent(app, listening, app.state.shared_room)
     app.state.lanes = new_lanes(app.state.parent)
     die_with_parent(parent)
     config = uvicorn.Config(

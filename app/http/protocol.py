@@ -2,6 +2,7 @@
 
 import asyncio
 import socket
+from collections.abc import Iterable
 from typing import Any, cast
 from urllib.parse import unquote
 
@@ -18,7 +19,8 @@ _UNREAD_SECONDS = 600
 class _HeadWithBody:
     """A transport that holds a reply's head back for a body that follows at once.
 
-    Two packets would wake the caller twice, which costs as much as a route's search.
+    Two packets would wake the caller twice, which costs as much as a route's search. It
+    copies any view that it is given, since that memory is soon used again.
     """
 
     def __init__(self, transport: asyncio.Transport) -> None:
@@ -27,7 +29,8 @@ class _HeadWithBody:
     def __getattr__(self, name: str) -> Any:
         return getattr(self._transport, name)
 
-    def write(self, data: bytes) -> None:
+    def write(self, data: bytes | memoryview) -> None:
+        data = bytes(data)
         if self._head:
             head, self._head = self._head, b""
             self._transport.writelines((head, data))
@@ -36,6 +39,9 @@ class _HeadWithBody:
             asyncio.get_running_loop().call_soon(self._flush)
         else:
             self._transport.write(data)
+
+    def writelines(self, parts: Iterable[bytes | memoryview]) -> None:
+        self.write(b"".join(parts))
 
     def close(self) -> None:
         self._flush()

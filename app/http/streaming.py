@@ -73,7 +73,7 @@ def _gathered(pieces: Iterator[bytes]) -> Iterator[bytes]:
             some.append(piece)
             size += len(piece)
         if size >= _PIECE_BYTES:
-            yield b"".join(some)
+            yield b"".join(some) if len(some) > 1 else piece
             some, size = [], 0
     yield b"".join(some)
 

@@ -17,6 +17,7 @@ from starlette.types import ASGIApp, Message
 
 from app.processes.messages import PIECE_BYTES, read_blocking, write_blocking
 from app.processes.role import BODY
+from app.processes.shared_room import SharedRoom
 from roadfront.machine import give_memory_back
 
 logger = logging.getLogger(__name__)
@@ -29,7 +30,7 @@ _LONG_SECONDS = 0.05
 """A quicker request has freed little, and the next would be slowed by getting that back."""
 
 
-def serve(app: ASGIApp, channel: socket.socket) -> None:
+def serve(app: ASGIApp, room: SharedRoom, channel: socket.socket) -> None:
     """Answer the requests that come over `channel`, until the API closes it."""
     with suppress(OSError):  # when memory runs out, Linux should kill this rather than Redis
         Path("/proc/self/oom_score_adj").write_text("800")
@@ -38,13 +39,15 @@ def serve(app: ASGIApp, channel: socket.socket) -> None:
     with suppress(EOFError, ConnectionError):
         write_blocking(channel, {"pid": os.getpid()})
         os.nice(read_blocking(channel)["niceness"])
-        asyncio.run(_serve(app, channel))
+        asyncio.run(_serve(app, room, channel))
 
 
-async def _serve(app: ASGIApp, channel: socket.socket) -> None:
+async def _serve(app: ASGIApp, room: SharedRoom, channel: socket.socket) -> None:
     at_first, looked, has_grown = _peak_bytes(), 0.0, False
     while True:
-        request, reply = read_blocking(channel), _Reply(channel)
+        while "scope" not in (request := read_blocking(channel)):
+            pass  # the last reply's places have been freed
+        reply = _Reply(channel, room, request["places"])
         tempfile.tempdir, start = request["folder"], time.monotonic()
         content = request["body"]
         with (
@@ -82,8 +85,9 @@ class _Reply:
     process idle rather than starting a cold one.
     """
 
-    def __init__(self, channel: socket.socket) -> None:
+    def __init__(self, channel: socket.socket, room: SharedRoom, places: list[int]) -> None:
         self._channel, self._is_whole = channel, False
+        self._room, self._free, self._may_share = room, places, bool(places)
         self._held: list[Message] = []
 
     async def send(self, message: Message) -> None:
@@ -93,11 +97,23 @@ class _Reply:
         body = memoryview(message.get("body", b""))
         self._is_whole = not message.get("more_body")
         while len(body) > (PIECE_BYTES if self._is_whole else 0):
-            piece = {**message, "body": body[:PIECE_BYTES], "more_body": True}
+            piece = {
+                "type": message["type"],
+                "more_body": True,
+                **self._carried(body[:PIECE_BYTES]),
+            }
             write_blocking(self._channel, *self._held, piece)
             self._held, body = [], body[PIECE_BYTES:]
         if self._is_whole:
             self._held.append({"type": message["type"], "body": bytes(body)})
+
+    def _carried(self, piece: memoryview) -> dict[str, Any]:
+        """Return the fields that have a piece, or that say where it is."""
+        if not self._may_share:
+            return {"body": piece}
+        place = self._free.pop() if self._free else read_blocking(self._channel)["freed"]
+        self._room.put(place, piece)
+        return {"place": place, "size": len(piece)}
 
     def end(self, has_grown: bool) -> None:
         """Send the `rest`, which is empty if the app did not finish the reply."""

@@ -82,8 +82,9 @@ class Process:
         return not self._channel.transport.is_closing()
 
     def write(self, message: Mapping[str, Any]) -> None:
-        """Send it a message."""
-        self._channel.transport.write(b"".join(messages.packed(message)))
+        """Send it a message, unless it has died."""
+        if self.is_alive:
+            self._channel.transport.write(b"".join(messages.packed(message)))
 
     async def read(self) -> dict[str, Any]:
         """Return its next message. Raises `EOFError` if it has died."""

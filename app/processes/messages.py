@@ -1,6 +1,7 @@
 """Messages between the API and a request process: dicts of plain values, each after its length.
 
-A `body` follows the rest of its message as it is, so that it is not copied into it.
+A `body` follows the rest of its message as it is, so that it is not copied into it. The pieces of a
+download are in `shared_room` instead, while that has any to spare.
 """
 
 import asyncio
@@ -9,6 +10,8 @@ import socket
 import struct
 from collections.abc import Mapping
 from typing import Any, cast
+
+import numpy as np
 
 PIECE_BYTES = 1 << 20
 """The most of a body that one message holds. The API has a few in memory per request."""
@@ -81,9 +84,9 @@ class Channel(asyncio.BufferedProtocol):
             self._message = marshal.loads(unread[_LENGTHS.size : start])
             held = unread[start : start + max(body, 0)]
             if body != _NO_BODY:
-                whole = self._message["body"] = bytearray(body)
+                whole = self._message["body"] = np.empty(body, np.uint8).data  # and not zeroed
                 whole[: len(held)] = held
-                self._lacking = memoryview(whole)[len(held) :]
+                self._lacking = whole[len(held) :]
             del unread[: start + len(held)]
             self._deliver()
 

@@ -23,12 +23,14 @@ from starlette.types import ASGIApp
 
 from app.processes import child
 from app.processes.messages import Channel
+from app.processes.shared_room import SharedRoom
 from roadfront.service.processes import die_with_parent
 from roadfront.service.warm_up import load_multigraph_kernels
 
 logger = logging.getLogger(__name__)
 
 _FORK, _WARM_UP = b"f", b"w"
+_Serve = Callable[[socket.socket], None]
 
 
 class Parent:
@@ -37,14 +39,14 @@ class Parent:
     Each command is one byte, and comes with a socket on which it is answered.
     """
 
-    def __init__(self, app: ASGIApp, listener: socket.socket) -> None:
+    def __init__(self, app: ASGIApp, listener: socket.socket, room: SharedRoom) -> None:
         self._folders = Path(tempfile.gettempdir(), f"roadfront-request-{uuid.uuid4().hex[:12]}")
         self._commands, own = socket.socketpair()
 
         def run() -> None:
             listener.close()
             self._commands.close()
-            self._run(app, own)
+            self._run(partial(child.serve, app, room), own)
 
         self._pid = _fork(run)
         own.close()
@@ -80,14 +82,14 @@ class Parent:
             socket.send_fds(self._commands, [command], [other.fileno()])
         return own
 
-    def _run(self, app: ASGIApp, commands: socket.socket) -> None:
+    def _run(self, serve: _Serve, commands: socket.socket) -> None:
         os.setpgid(0, 0)
         signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # so that children leave no zombies
         while (received := socket.recv_fds(commands, 1, 1))[0]:
             with socket.socket(fileno=received[1][0]) as channel:
                 try:
                     if received[0] == _FORK:
-                        _fork(partial(_be_a_child, app, channel, commands, os.getpid()))
+                        _fork(partial(_be_a_child, serve, channel, commands, os.getpid()))
                     else:
                         load_multigraph_kernels()
                         gc.freeze()  # or the collector would copy shared pages into each child
@@ -111,11 +113,13 @@ class Parent:
             shutil.rmtree(folder, ignore_errors=True)
 
 
-def _be_a_child(app: ASGIApp, channel: socket.socket, commands: socket.socket, parent: int) -> None:
+def _be_a_child(
+    serve: _Serve, channel: socket.socket, commands: socket.socket, parent: int
+) -> None:
     commands.close()
     signal.signal(signal.SIGCHLD, signal.SIG_DFL)
     die_with_parent(parent)
-    child.serve(app, channel)
+    serve(channel)
 
 
 def _fork(run: Callable[[], None]) -> int:

@@ -18,6 +18,7 @@ from starlette.types import Message, Receive, Scope, Send
 from app.processes.lanes import Lane, LaneName, Process
 from app.processes.messages import PIECE_BYTES
 from app.processes.role import RECEIVED
+from app.processes.shared_room import SharedRoom
 from roadfront.errors import InputError, RoadfrontError
 from roadfront.limits import past_limit
 from roadfront.temporary import temporary_root
@@ -72,21 +73,29 @@ class Relay(Response):
         lane: Lane = scope["app"].state.lanes[self._lane if _is_small(body) else "inputs"]
         relayed = {name: scope[name] for name in _SCOPE if name in scope}
         relayed[RECEIVED] = time.monotonic()
+        room: SharedRoom = scope["app"].state.shared_room
 
         async def exchange(process: Process) -> list[Message]:
-            process.write({"scope": relayed, "body": body, "folder": folder})
+            process.write({"scope": relayed, "body": body, "folder": folder, "places": places})
             message = await (self._read_in_time(process) if self._read_seconds else process.read())
             reader = _Reader(send, partial(lane.set_aside, process))
             while message["type"] != "end":
                 self._has_started = True
-                await reader.send(message)
+                if "place" in message:
+                    await reader.send(
+                        message | {"body": room.get(message["place"], message["size"])}
+                    )
+                    process.write({"freed": message["place"]})
+                else:
+                    await reader.send(message)
                 message = await process.read()
             rest: list[Message] = message["rest"]
             process.has_grown, process.is_reusable = message["has_grown"], bool(rest)
             return rest
 
         try:
-            return await _while_wanted(lane.lend(exchange), receive)
+            with room.lent(self._lane == "results") as places:
+                return await _while_wanted(lane.lend(exchange), receive)
         except EOFError:
             logger.warning("A request process died.", extra={"path": scope["path"][:200]})
             if self._has_started:

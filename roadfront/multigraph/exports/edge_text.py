@@ -1,26 +1,28 @@
 """Edges without paths as lines of JSON or CSV, written by compiled code.
 
 A line is its source's text, its target's, its key, its two costs and an ending, with fixed text
-between them. Text is copied a word at a time, and what a word adds beyond it is overwritten.
+between them. Text is copied a block at a time, and what a block adds beyond it is overwritten.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import chain, islice
-from typing import NamedTuple
+from functools import partial
+from itertools import chain
+from operator import call
+from typing import NamedTuple, cast
 
 import numpy as np
-from numpy.typing import NDArray
 
 from roadfront.arrays import Bytes, Int64s, offsets
-from roadfront.compiling.compiler import ZERO, inline, kernel, step
+from roadfront.compiling.compiler import ZERO, inline, int64, kernel, step
+from roadfront.compiling.instructions import highest_bit, lowest_bit
 from roadfront.multigraph.ports import WAYS
 from roadfront.multigraph.row import Row
 from roadfront.multigraph.view import View
-from roadfront.search.base.words import WORD, store_word
+from roadfront.search.base.words import BLOCK, WORD, copy_block, store_word
 from roadfront.threads import map_ahead
 
-_ROOM_BYTES, _PIECES_AHEAD = 3 << 19, 10
-"""The room for one piece, which is seldom half filled, and how many a thread writes ahead."""
+_ROOM_BYTES = 3 << 19
+"""The room for one piece, which is seldom much more than half filled."""
 _FEW_TARGETS = 200
 """A row of so few is written sooner than it is handed to a thread."""
 _FIXED_TEXTS = 2 + 3 * 3
@@ -28,9 +30,10 @@ _FIXED_TEXTS = 2 + 3 * 3
 _NUMBER_BYTES = 18
 _LARGEST, _LEAST_SHARE = 10**14, 10**4
 """Scaled costs up to this, and from one in so many of a unit, are written without an exponent."""
-_FOURS = np.array([int.from_bytes(b"%04d" % n, "little") for n in range(10_000)], np.uint64)
+_FOURS = (np.arange(10_000)[:, None] // [1000, 100, 10, 1] % 10).astype(np.uint8).view("<u4")[:, 0]
+"""Each number's four digits, one to a byte."""
 _POWERS = 10 ** np.arange(19, dtype=np.int64)
-_POINT, _NOUGHT = ord("."), ord("0")
+_POINT, _NOUGHTS = ord("."), int.from_bytes(b"0" * WORD)
 
 
 class Layout(NamedTuple):
@@ -49,20 +52,16 @@ class Layout(NamedTuple):
     ending: Sequence[bytes]
 
 
-class _Words(NamedTuple):
-    """Text ``t`` has ``size[t]`` bytes, which begin at ``words[first[t]]``."""
+class _Texts(NamedTuple):
+    """Text ``t`` is ``letters[first[t]:first[t + 1]]``. A spare block follows the last."""
 
     first: Int64s
-    size: Int64s
-    words: NDArray[np.uint64]
+    letters: Bytes
 
     @classmethod
-    def of(cls, texts: Sequence[bytes]) -> "_Words":
-        padded = [text + bytes(-len(text) % WORD) for text in texts]
-        first = offsets(np.array([len(each) // WORD for each in padded]))
-        return cls(
-            first, np.array(list(map(len, texts))), np.frombuffer(b"".join(padded), np.uint64)
-        )
+    def of(cls, texts: Sequence[bytes]) -> "_Texts":
+        first = offsets(np.array(list(map(len, texts))))
+        return cls(first, np.frombuffer(b"".join([*texts, bytes(BLOCK)]), np.uint8))
 
 
 def edge_lines(
@@ -70,93 +69,96 @@ def edge_lines(
 ) -> Iterator[bytes]:
     """Yield the lines of all edges in view. A row with an extreme cost is written `slowly`."""
     spec = view.spec
-    texts = _Words.of([*layout.source, *layout.target, *layout.costs, *layout.ending])
+    texts = _Texts.of([*layout.source, *layout.target, *layout.costs, *layout.ending])
     decimals, is_either = np.array(spec.decimals), spec.is_either.astype(np.int64)
     longest = sum(max(map(len, part)) for part in layout) + len(layout.costs[0] + layout.costs[1])
     line_bytes = longest + 3 * _NUMBER_BYTES
-
     edges_at_once = _ROOM_BYTES // line_bytes + 1
 
-    def lines(source: int, row: Row) -> Iterator[bytes]:
-        ways, count = (len(row.fronts) - 1) // len(spec.stops), len(row.costs)
-        letters = np.empty(min(count, edges_at_once) * line_bytes + 2 * WORD, np.uint8)
-        for begin in range(0, count, edges_at_once):
-            part = begin, min(count, begin + edges_at_once)
-            size = _write(
-                source, row.fronts, ways, row.costs, *part, decimals, is_either, texts, letters
-            )
-            yield letters[:size].tobytes()
+    def lines(source: int, row: Row, begin: int) -> Iterable[bytes]:
+        ways = (len(row.fronts) - 1) // len(spec.stops)
+        end = min(len(row.costs), begin + edges_at_once)
+        letters = np.empty((end - begin) * line_bytes + BLOCK, np.uint8)
+        size = _write(
+            source, row.fronts, ways, row.costs, begin, end, decimals, is_either, texts, letters
+        )
+        return [cast(bytes, letters.data[:size])]  # a view serves every writer, and saves a copy
 
-    def prepared(source: int) -> Iterable[bytes]:
-        """Write the start of a row, and leave any more until it is wanted."""
-        row = view.row(source)
-        pieces = lines(source, row) if _is_plain(row.costs, decimals) else slowly(source, row)
-        return chain(list(islice(pieces, _PIECES_AHEAD)), pieces)
+    def tasks() -> Iterator[Callable[[], Iterable[bytes]]]:
+        for source in spec.sources:
+            row = view.row(source)
+            if _is_plain(row.costs.ravel(), decimals):
+                for begin in range(0, len(row.costs), edges_at_once):
+                    yield partial(lines, source, row, begin)
+            else:
+                yield partial(slowly, source, row)
 
     each = map_ahead if len(spec.targets) > _FEW_TARGETS else map
-    return chain.from_iterable(each(prepared, spec.sources))
+    return chain.from_iterable(each(call, tasks()))
 
 
 @kernel
 def _is_plain(costs: Int64s, decimals: Int64s) -> bool:
-    least_one, least_two = (
-        _POWERS[decimals[0]] // _LEAST_SHARE,
-        _POWERS[decimals[1]] // _LEAST_SHARE,
-    )
+    """Return whether no cost needs an exponent. `costs` has the edges' two costs in turn."""
+    least = _POWERS[decimals[0]] // _LEAST_SHARE, _POWERS[decimals[1]] // _LEAST_SHARE
     is_odd = False
-    for edge in range(len(costs)):
-        one, two = costs[edge, 0], costs[edge, 1]
-        is_odd |= (
-            (max(one, two) > _LARGEST)
-            | (one > 0) & (one < least_one)
-            | (two > 0) & (two < least_two)
-        )
+    for at in range(len(costs)):
+        is_small = costs[at] < (least[1] if at & 1 else least[0])
+        is_odd |= (costs[at] > _LARGEST) | (costs[at] > 0) & is_small
     return not is_odd
 
 
 @inline
-def _put_text(texts: _Words, text: int, letters: Bytes, at: int) -> int:
-    first = texts.first[np.uint64(text)]
-    for word in range(first, texts.first[np.uint64(text + 1)]):
-        store_word(letters, at + WORD * (word - first), texts.words[np.uint64(word)])
-    return int(at + texts.size[np.uint64(text)])
+def _span(texts: _Texts, text: int) -> tuple[int, int]:
+    return texts.first[np.uint64(text)], texts.first[np.uint64(text + 1)]
 
 
 @inline
-def _eight_digits(number: int) -> np.uint64:
+def _put_text(texts: _Texts, span: tuple[int, int], letters: Bytes, at: int) -> int:
+    start, end = span
+    copy_block(letters, at, texts.letters, start)
+    for more in range(BLOCK, end - start, BLOCK):
+        copy_block(letters, at + more, texts.letters, start + more)
+    return at + end - start
+
+
+@inline
+def _eight_digits(number: int) -> int:
+    """Return a number's digits, with the first in the lowest byte."""
     high = np.uint64(number) // np.uint64(10_000)
-    digits: np.uint64 = _FOURS[high] | _FOURS[
-        np.uint64(number) - high * np.uint64(10_000)
-    ] << np.uint64(32)
-    return digits
+    return int64(_FOURS[high]) | int64(_FOURS[np.uint64(number) - high * np.uint64(10_000)]) << 32
 
 
 @inline
-def _put_whole(number: int, letters: Bytes, at: int) -> int:
-    high = number // 10**8 if number >= 10**8 else ZERO
-    lead = high or number
-    size = 1 + (lead >= 10) + (lead >= 10**2) + (lead >= 10**3) + (lead >= 10**4)
-    size += (lead >= 10**5) + (lead >= 10**6) + (lead >= 10**7)
-    store_word(letters, at, _eight_digits(lead) >> np.uint64(8 * (WORD - size)))
-    if not high:
-        return at + size
-    store_word(letters, at + size, _eight_digits(number - high * 10**8))
-    return at + size + WORD
+def _number(value: int, decimals: int) -> tuple[int, int, int]:
+    """Return a scaled value's hundreds of millions, the eight digits after, and its decimals."""
+    whole, fraction = value, ZERO
+    if decimals:
+        whole = int((value + 0.5) / _POWERS[decimals])  # quicker than dividing integers, and exact
+        fraction = _eight_digits(value - whole * _POWERS[decimals]) >> 8 * (WORD - decimals)
+    if whole < 10**8:
+        return ZERO, _eight_digits(whole), fraction
+    return whole // 10**8, _eight_digits(whole % 10**8), fraction
 
 
 @inline
-def _put_cost(cost: int, decimals: int, letters: Bytes, at: int) -> int:
-    """Write a cost as Python would write its float, or a whole number if it has no decimals."""
+def _put_digits(digits: int, skipped_bits: int, letters: Bytes, at: int) -> int:
+    store_word(letters, at, (digits | _NOUGHTS) >> skipped_bits)
+    return at + WORD - (skipped_bits >> 3)
+
+
+@inline
+def _put_number(number: tuple[int, int, int], decimals: int, letters: Bytes, at: int) -> int:
+    """Write a `_number` as Python would write its float, or whole if it has no decimals."""
+    high, digits, fraction = number
+    lead = _eight_digits(high) if high else digits
+    at = _put_digits(lead, lowest_bit(lead | 1 << 56) & -8, letters, at)
+    if high:
+        at = _put_digits(digits, ZERO, letters, at)
     if not decimals:
-        return _put_whole(cost, letters, at)
-    whole = int((cost + 0.5) / _POWERS[decimals])  # quicker than dividing integers, and as exact
-    digits = _eight_digits(cost - whole * _POWERS[decimals]) >> np.uint64(8 * (WORD - decimals))
-    at = _put_whole(whole, letters, at)
-    store_word(letters, at, digits << np.uint64(8) | np.uint64(_POINT))
-    end = at + 1 + decimals
-    while end > at + 2 and letters[np.uint64(end - 1)] == _NOUGHT:
-        end -= 1
-    return end
+        return at
+    store_word(letters, at, (fraction | _NOUGHTS) << 8 | _POINT)
+    return at + 2 + int64(highest_bit(fraction | 1) >> 3)
 
 
 @step
@@ -167,18 +169,21 @@ def _write_front(
     key: int,
     costs: Int64s,
     decimals: Int64s,
-    texts: _Words,
+    texts: _Texts,
     letters: Bytes,
     at: int,
 ) -> int:
-    before_costs = len(texts.size) - _FIXED_TEXTS
+    fixed, places = len(texts.first) - 1 - _FIXED_TEXTS, (decimals[0], decimals[1])
+    names, last = (_span(texts, source), _span(texts, target)), _span(texts, fixed + 2 + ending)
+    before = _span(texts, fixed), _span(texts, fixed + 1)
     for edge in range(len(costs)):
-        at = _put_text(texts, target, letters, _put_text(texts, source, letters, at))
-        at = _put_text(texts, before_costs, letters, _put_whole(key + edge, letters, at))
-        at = _put_cost(costs[edge, 0], decimals[0], letters, at)
-        at = _put_text(texts, before_costs + 1, letters, at)
-        at = _put_cost(costs[edge, 1], decimals[1], letters, at)
-        at = _put_text(texts, before_costs + 2 + ending, letters, at)
+        # All digits come first, since many processors hold a read back behind unplaced writes.
+        own = _number(key + edge, ZERO)
+        one, two = _number(costs[edge, 0], places[0]), _number(costs[edge, 1], places[1])
+        at = _put_text(texts, names[1], letters, _put_text(texts, names[0], letters, at))
+        at = _put_text(texts, before[0], letters, _put_number(own, ZERO, letters, at))
+        at = _put_text(texts, before[1], letters, _put_number(one, places[0], letters, at))
+        at = _put_text(texts, last, letters, _put_number(two, places[1], letters, at))
     return at
 
 
@@ -192,7 +197,7 @@ def _write(
     end: int,
     decimals: Int64s,
     is_either: Int64s,
-    texts: _Words,
+    texts: _Texts,
     letters: Bytes,
 ) -> int:
     """Write a row's edges ``begin:end``, and return how many bytes that took."""

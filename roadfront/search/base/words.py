@@ -1,38 +1,33 @@
-"""Reading and writing eight bytes at once, at any place in an array of bytes."""
+"""Reading and writing several bytes at once, at any place in an array of bytes."""
 
 from collections.abc import Callable
 from typing import Any, cast
 
-from numba import types
-from numba.extending import intrinsic
+import numba
+from llvmlite import ir
 
-WORD = 8
+from roadfront.compiling.instructions import Writer, operation
 
-
-def _store(_: Any, letters: Any, at: Any, word: Any) -> Any:
-    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        array = context.make_array(signature.args[0])(context, builder, arguments[0])
-        place = builder.bitcast(
-            builder.gep(array.data, [arguments[1]]), arguments[2].type.as_pointer()
-        )
-        builder.store(arguments[2], place, align=1)
-        return context.get_dummy_value()
-
-    return types.void(letters, types.int64, types.uint64), build
+WORD, BLOCK = 8, 32
 
 
-store_word = cast(Callable[[Any, int, Any], None], intrinsic(_store))
-"""In compiled code, put a word at ``letters[at:at + WORD]``, its lowest byte first."""
+@operation(numba.void)
+def store_word(writer: Writer, letters: Any, at: Any, word: Any) -> None:
+    """Put a word at ``letters[at:at + WORD]``, its lowest byte first."""
+    writer.builder.store(word, writer.place(letters, at, word.type), align=1)
 
 
-def _load(_: Any, letters: Any, at: Any) -> Any:
-    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        array = context.make_array(signature.args[0])(context, builder, arguments[0])
-        kind = context.get_value_type(types.int64).as_pointer()
-        return builder.load(builder.bitcast(builder.gep(array.data, [arguments[1]]), kind), align=1)
-
-    return types.int64(letters, types.int64), build
+def _load(writer: Writer, letters: Any, at: Any) -> Any:
+    return writer.builder.load(writer.place(letters, at, ir.IntType(64)), align=1)
 
 
-load_word = cast(Callable[[Any, int], int], intrinsic(_load))
+load_word = cast(Callable[[Any, int], int], operation(numba.int64)(_load))
 """In compiled code, return the word at ``letters[at:at + WORD]``."""
+
+
+@operation(numba.void)
+def copy_block(writer: Writer, letters: Any, at: Any, origin: Any, start: Any) -> None:
+    """Put ``origin[start:start + BLOCK]`` at ``letters[at]``."""
+    kind = ir.VectorType(ir.IntType(8), BLOCK)
+    block = writer.builder.load(writer.place(origin, start, kind), align=1)
+    writer.builder.store(block, writer.place(letters, at, kind), align=1)

@@ -11,12 +11,15 @@ with closures ends with a `closed` bit for each terminal, the highest bit of eac
 import numpy as np
 
 from roadfront.arrays import Bools, Bytes, Int64s
-from roadfront.compiling.compiler import inline, int64, kernel
+from roadfront.compiling.compiler import ZERO, inline, int64, kernel
+from roadfront.compiling.instructions import lowest_bit
 from roadfront.multigraph.ports import WAYS
 from roadfront.multigraph.row import Row
 from roadfront.search.base.words import WORD, load_word, store_word
 
 _MOST_BYTES_PER_NUMBER = 9
+_LAST_BITS = 0x80808080808080
+"""The bits that are clear in a number's last byte, for the first seven bytes of a word."""
 
 
 def encode_row(row: Row) -> bytes:
@@ -52,12 +55,6 @@ def _as_word(number: int) -> int:
 
 @inline
 def _read(data: Bytes, at: int) -> tuple[int, int]:
-    word = load_word(data, at) if at + WORD <= len(data) else -1
-    two = word >> 7 & 1
-    three = word >> 15 & two
-    if not word >> 23 & three:
-        word &= 0x7F | 0x7F00 * two | 0x7F0000 * three
-        return word & 0x7F | word >> 1 & 0x3F80 | word >> 2 & 0x1FC000, at + 1 + two + three
     number = shift = 0
     while at < len(data):
         byte = int64(data[np.uint64(at)])
@@ -67,6 +64,28 @@ def _read(data: Bytes, at: int) -> tuple[int, int]:
         if byte < 128:
             break
     return number, at
+
+
+@inline
+def _joined(word: int) -> int:
+    """Return the number whose bytes, up to four, are a word's lowest."""
+    return word & 0x7F | word >> 1 & 0x3F80 | word >> 2 & 0x1FC000 | word >> 3 & 0xFE00000
+
+
+@inline
+def _read_two(data: Bytes, at: int) -> tuple[int, int, int]:
+    """Return two numbers and their end. Nearly always, one word has both."""
+    word = load_word(data, at) if at + WORD <= len(data) else -1
+    ends = ~word & _LAST_BITS
+    later = ends & ends - 1
+    if later:
+        middle, end = lowest_bit(ends) + 1, lowest_bit(later) + 1
+        if (middle <= 32) & (end - middle <= 32):
+            one, two = word & (1 << middle) - 1, (word & (1 << end) - 1) >> middle
+            return _joined(one), _joined(two), at + (end >> 3)
+    one, at = _read(data, at)
+    two, at = _read(data, at)
+    return one, two, at
 
 
 @kernel
@@ -91,7 +110,7 @@ def _encode(first: Int64s, costs: Int64s, late: Bools, data: Bytes) -> int:
         words[each] = _as_word(words[each])
     for word in words:
         if word >= 0:
-            store_word(data, at, np.uint64(word))
+            store_word(data, at, word)
             at += word >> 32
             continue
         number = ~word
@@ -113,10 +132,9 @@ def _decode(data: Bytes) -> tuple[Int64s, Int64s, Bools]:
         first[target + 1], late[target] = first[target] + (number >> 1), number & 1
     costs = np.empty((first[-1], 2), np.int64)
     for target in range(terminals):
+        one = two = ZERO
         for edge in range(first[target], first[target + 1]):
-            one, at = _read(data, at)
-            two, at = _read(data, at)
-            if edge > first[target]:
-                one, two = costs[edge - 1, 0] + one, costs[edge - 1, 1] - two
-            costs[edge, 0], costs[edge, 1] = one, two
+            rise, fall, at = _read_two(data, at)
+            one, two = one + rise, two - fall if edge > first[target] else fall
+            costs[np.uint64(edge), 0], costs[np.uint64(edge), 1] = one, two
     return first, costs, late

@@ -6,11 +6,13 @@ import resource
 import shutil
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
+from itertools import zip_longest
 
 import httpx
 import pytest
 
 from app.processes.lanes import lane_sizes
+from app.processes.messages import PIECE_BYTES
 from roadfront.machine import core_count, memory_bytes
 from tests.support.http import STOPS, TRIANGLE, noisy_grid, refusal
 from tests.support.requests import repeated, request_processes, unread
@@ -101,6 +103,23 @@ def test_slow_readers_hold_up_no_other_download_and_are_not_dropped(own, folder,
         assert own.http.get(long_download.partition("?")[0] + "?format=csv").is_success
         assert json.loads(replies[0].read())["edges"]
     until(lambda: not requests_in(folder))
+
+
+def test_downloads_that_are_read_in_turns_each_arrive_as_they_were_written(own):
+    """Each is longer than its places in the shared room, and the last has none."""
+    job = own.run(network=noisy_grid(40), terminals=[{"node": node} for node in range(0, 1600, 8)])
+    ends = ["", "?format=csv", "?format=csv", ""][: SIZES["results"]]
+    plain = {"Accept-Encoding": "identity"}
+    alone = [own.http.get(job["result"] + end, headers=plain).content for end in ends]
+    assert min(map(len, alone)) > 8 * PIECE_BYTES
+    with ExitStack() as stack:
+        replies = [
+            stack.enter_context(own.http.stream("GET", job["result"] + end, headers=plain))
+            for end in ends
+        ]
+        turns = list(zip_longest(*(each.iter_raw(50_000) for each in replies), fillvalue=b""))
+    assert [b"".join(pieces) for pieces in zip(*turns, strict=True)] == alone
+    assert len(json.loads(alone[0])["edges"]) == alone[1].count(b"\n") - 1
 
 
 def test_a_death_in_mid_download_drops_the_line(own, long_download):

@@ -32,7 +32,6 @@ def view_with(rng, decimals, digits):
 @with_seeds(60)
 def test_compiled_lines_have_the_bytes_that_polars_writes(monkeypatch, file_format, seeds):
     monkeypatch.setattr(edge_text, "_ROOM_BYTES", 500)
-    monkeypatch.setattr(edge_text, "_PIECES_AHEAD", 2)
     monkeypatch.setattr(edge_text, "_FEW_TARGETS", 0)
     rng = random.Random(seeds.start)
     for _ in seeds:
