@@ -9,6 +9,7 @@ from functools import partial
 from importlib.metadata import version
 from typing import Any
 
+import anyio
 import uvicorn
 from fastapi import FastAPI
 from fastapi.staticfiles import StaticFiles
@@ -84,11 +85,19 @@ def create_app(settings: Settings) -> FastAPI:
     return app
 
 
+def _do_first_request_work(app: FastAPI) -> None:
+    """Do what the libraries put off until a first request, or each request process would."""
+    for route in app.routes:
+        route.matches({"type": "http", "method": "GET", "path": "/-", "headers": []})
+    anyio.run(anyio.sleep, 0)
+
+
 def _serve(parent: int, listener: int) -> None:
     """Serve on the socket that `roadfront serve` holds open across restarts of this process."""
     settings = Settings()
     start_logging(settings.log_format)
     app, listening = create_app(settings), socket.socket(fileno=listener)
+    _do_first_request_work(app)
     gc.freeze()  # a full collection over the libraries' objects would pause every request
     reuse_small_blocks()
     app.state.shared_room = SharedRoom()

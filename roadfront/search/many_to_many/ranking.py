@@ -1,8 +1,9 @@
 """The union of two exact fronts, found by ranking the labels of one among those of the other.
 
 A label's *rank* is the place of the front's last label that is no longer than it. That one is the
-quickest of all that could cover it. Eight labels are compared with eight at a step, and no branch
-depends on their costs. The new labels come in a few runs, which are copied between the old ones.
+quickest of all that could cover it. Eight labels are compared with eight at a step, as Schlegel,
+Willhalm and Lehner intersect sorted sets, and no branch depends on their costs. The new labels come
+in a few runs, which are copied between the old ones.
 
 Half of all merges add nothing, and the others change only a part of the front. So long fronts are
 first compared by samples, which leaves a short stretch to compare in full, or none.
