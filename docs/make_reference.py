@@ -23,7 +23,7 @@ In the signatures, an `Id` is an integer or a string, and `Json` and `Fault` are
 # The docstrings of these classes say which of their members are the library's own.
 _ONLY = {"Network": {"node_count", "edge_count", "attributes", "units", "warnings"}}
 _OWN = {
-    "Multigraph": {"__init__", "view", "plan", "row"},
+    "Multigraph": {"__init__", "view", "plan", "row", "others"},
     "Pricer": {"solve_within"},
 }
 _LINE_LENGTH = 100
