@@ -41,10 +41,10 @@ def washington(service: Service) -> dict:
 
 
 def paths() -> None:
-    """Download dc-101 with its paths in every format, plain and gzipped."""
+    """Download dc-101 with its paths in every format that can hold them, plain and gzipped."""
     with Service() as service:
         job, before = washington(service), service.api().memory_info().rss / MB
-        for name in MEDIA_TYPES:
+        for name in (each for each in MEDIA_TYPES if each != "npz"):
             query = {"format": name, "paths": name != "geojson"}  # whose lines are the paths
             with peaks_of(service) as peaks:
                 plain, size = timed_download(service, job, "identity", **query)
