@@ -1,6 +1,7 @@
 """What the benchmarks rest on but the other tests do not reach."""
 
 import polars as pl
+import pytest
 
 from benchmarks.metropolis import are_the_ends, keeps_the_promise
 from benchmarks.multigraph import generated_case
@@ -17,6 +18,7 @@ def test_the_generated_network_is_as_sparse_as_roads():
     assert 2.3 < network.edge_count / network.node_count < 2.9
 
 
+@pytest.mark.slow
 def test_the_own_baseline_gives_the_totals_of_the_multigraph(tmp_path):
     case = generated_case(tmp_path, side=40, terminal_count=8)
     multigraph = compute_multigraph(read_network(case.file), case.terminals)

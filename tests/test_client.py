@@ -51,6 +51,7 @@ def test_options_may_be_values_or_text(service):
     assert "cost" in text["attributes"]
 
 
+@pytest.mark.slow
 def test_refusals_and_failures_carry_their_cause(service):
     with Client(service.url) as client:
         with pytest.raises(ServiceError) as refused:
@@ -75,6 +76,7 @@ def hurried(monkeypatch):
 
 
 @pytest.mark.parametrize("fault", [502, 503, 504, "drop", "cut", "trim"])
+@pytest.mark.slow
 def test_every_call_rides_out_a_fault_and_starts_one_job(service, tmp_path, hurried, fault):
     with Proxy(service.url) as proxy, Client(proxy.url) as client:
 

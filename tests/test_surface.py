@@ -66,6 +66,7 @@ def test_all_that_was_released_is_still_there(release):
     ],
     ids=["new option", "new demand", "other default", "other name", "option gone"],
 )
+@pytest.mark.slow
 def test_a_change_is_a_break_and_an_addition_is_not(monkeypatch, replacement, is_a_break):
     monkeypatch.setitem(vars(roadfront), "prepare", replacement)
     assert bool(breaks(RELEASES[0].with_stem("63d4fa9"))) == is_a_break

@@ -146,6 +146,7 @@ def test_build_names_a_bad_terminal_s_line_and_keeps_the_earlier_result(build, t
         (["serve", "--redis-url", "localhost"], {}, "ROADFRONT_REDIS_URL"),
     ],
 )
+@pytest.mark.slow
 def test_a_mistake_is_one_message(tmp_path, arguments, settings, words):
     done = roadfront(*arguments, cwd=tmp_path, **settings)
     assert done.returncode == 1
@@ -153,6 +154,7 @@ def test_a_mistake_is_one_message(tmp_path, arguments, settings, words):
     assert "Traceback" not in done.stderr
 
 
+@pytest.mark.slow
 def test_a_folder_or_port_in_use_is_refused(service, tmp_path):
     second = roadfront("serve", "--data-dir", service.folder / "data", "--port", free_port())
     assert (second.returncode, "in use by another" in second.stderr) == (1, True)

@@ -139,6 +139,7 @@ def test_every_algorithm_agrees_with_brute_force(renewing, waiting, kind, seeds)
     assert solved >= len(seeds) / 8
 
 
+@pytest.mark.slow
 def test_corridors_lose_nothing_on_grids():
     """Here the cheapest walk often turns back from a charger, and the cheapest path is dearer."""
     rng, dearer = random.Random(0), 0

@@ -125,6 +125,7 @@ def cases(folder):
     }
 
 
+@pytest.mark.slow
 def test_mutated_files_give_a_result_or_a_refusal(tmp_path, subtests):
     for name, (content, damage, use) in cases(tmp_path).items():
         with subtests.test(name):

@@ -17,6 +17,7 @@ from roadfront.terminals.model import Stop
 from tests.support.driving import Driver
 from tests.support.networks import random_map
 from tests.support.samples import edges_of, osm, pbf, read, refusal
+from tests.support.seeds import with_seeds
 
 ONE_WAY = {"oneway": "yes"}
 STREETS = osm([([11, 12, 13], ONE_WAY), ([13, 14], ONE_WAY), ([2, 92], ONE_WAY), ([77, 78], {})])
@@ -62,8 +63,9 @@ def test_any_other_format_keeps_the_edges_that_reach_into_it():
     assert 0 < len(road_lines(town, box).sizes) == len(road_lines(clip).sizes) < town.edge_count / 3
 
 
-def test_a_clip_keeps_its_bans_and_turn_costs():
-    for seed in range(20):
+@with_seeds(20)
+def test_a_clip_keeps_its_bans_and_turn_costs(seeds):
+    for seed in seeds:
         network = random_map(random.Random(seed), "ab")
         is_kept = np.arange(network.edge_count) != seed % network.edge_count
         part, kept = with_only(network, is_kept), np.flatnonzero(is_kept)

@@ -104,6 +104,7 @@ def flatgeobuf_with(path, wkt):
     return path
 
 
+@pytest.mark.slow
 def test_no_layer_has_a_file_opened(service, tmp_path):
     shapefile = write_layer(tmp_path / "roads.shp", crs="EPSG:32632")
     geopackage = write_layer(tmp_path / "roads.gpkg", crs="EPSG:32632")
@@ -137,6 +138,7 @@ def test_a_layer_keeps_a_system_that_has_no_code(tmp_path, ending):
 
 
 @pytest.mark.filterwarnings("ignore:You will likely lose")
+@pytest.mark.slow
 def test_registered_systems_mean_the_same_in_every_notation():
     codes = sorted(get_codes("EPSG", "PROJECTED_CRS"))[::150]
     for code in [*codes, 3857, 2056, 27700, 28992, 2263, 5514, 27572, 4269, 7415]:

@@ -83,6 +83,7 @@ def test_agrees_with_enumeration(seed):
 
 
 @pytest.mark.parametrize("algorithm", METHODS)
+@pytest.mark.slow
 def test_any_routes_below_a_reduced_cost(algorithm):
     statuses = set()
     for seed in range(8):

@@ -1,10 +1,11 @@
-"""A long property test's seeds. The first third are quick, and the rest are `slow`."""
+"""A long property test's seeds. The first fifth are quick, and the rest are `slow`."""
 
 import pytest
 
 
 def _parts(seeds):
-    return seeds[: len(seeds) // 3], seeds[len(seeds) // 3 :]
+    quick = max(1, len(seeds) // 5)
+    return seeds[:quick], seeds[quick:]
 
 
 def with_seeds(*bounds):

@@ -1,5 +1,7 @@
 """Jobs of the kind `prepare`, and jobs that wait for a hierarchy."""
 
+import pytest
+
 from roadfront import example
 from tests.support.http import STOPS, TRIANGLE, built_elsewhere, noisy_grid, refusal
 from tests.support.service import until
@@ -50,6 +52,7 @@ def test_jobs_wait_for_another_builder_and_take_over_when_it_goes(service):
     assert service.hierarchies_built() == 1
 
 
+@pytest.mark.slow
 def test_a_contraction_shows_progress_and_stops_when_cancelled(service):
     job = prepare(service, service.upload(noisy_grid(150)))
     until(lambda: service.job(job)["progress"]["done"])

@@ -3,6 +3,8 @@
 import re
 from contextlib import contextmanager
 
+import pytest
+
 from tests.support.http import let_finish, noisy_grid, unending_job
 from tests.support.service import until
 
@@ -19,6 +21,7 @@ def room_for(service, size):
         service.redis.config_set("maxmemory", 0)
 
 
+@pytest.mark.slow
 def test_a_result_that_cannot_fit_fails_early_and_the_advice_holds(service):
     body = {"network": service.upload(GRID), "terminals": TERMINALS}
     whole = service.run(**body)
@@ -34,6 +37,7 @@ def test_a_result_that_cannot_fit_fails_early_and_the_advice_holds(service):
         service.run(**body, tolerance=float(advice[1]))
 
 
+@pytest.mark.slow
 def test_on_a_full_redis_the_job_with_most_bytes_gives_way(service):
     network = service.upload(GRID)
     narrow = unending_job(service, network=network, terminals=TERMINALS, targets=[0])

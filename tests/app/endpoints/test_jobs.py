@@ -28,6 +28,7 @@ def test_a_job_from_start_to_deletion(service):
 
 
 @pytest.mark.parametrize("how", ["cancel", "delete"])
+@pytest.mark.slow
 def test_stopping_a_job_frees_the_cores(service, how):
     job = long_job(service)
     assert service.job(job, wait=0.1)["status"] == "running"
@@ -50,6 +51,7 @@ def test_an_example_network_that_no_job_uses_goes_after_its_grace(service):
     service.assert_no_leftovers()
 
 
+@pytest.mark.slow
 def test_a_job_fails_when_it_has_run_too_long(service):
     job = long_job(service)
     service.redis.hset(f"rf:job:{job['id']}", "run_seconds", 1)
@@ -86,6 +88,7 @@ def test_a_retried_post_gives_the_same_job(service):
     assert post("order 7").json()["id"] != first
 
 
+@pytest.mark.slow
 def test_a_hierarchy_is_built_once_and_again_if_absent_or_of_another_version(service):
     body = {
         "network": service.upload(noisy_grid(30)),

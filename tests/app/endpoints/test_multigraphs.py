@@ -141,6 +141,7 @@ def test_a_row_of_several_chunks_comes_back_whole(service):
 
 
 @pytest.mark.parametrize("encoding", ["identity", "gzip"])
+@pytest.mark.slow
 def test_a_download_whose_data_goes_cannot_pass_for_whole(service, encoding):
     job = service.run(network=noisy_grid(24), terminals=[{"node": n} for n in range(0, 576, 2)])
     request = {"params": {"format": "csv", "paths": True}, "headers": {"Accept-Encoding": encoding}}

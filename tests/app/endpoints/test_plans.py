@@ -97,6 +97,7 @@ def test_a_bad_request_starts_no_job(service, body, status, words):
     assert len(service.http.get("/v1/jobs").json()["jobs"]) == 1
 
 
+@pytest.mark.slow
 def test_a_plan_reports_progress_and_a_cancel_frees_its_worker(service):
     rng = random.Random(1)
     terminals = [{"id": at, "node": rng.randrange(113), "demand": 1 + at % 7} for at in range(400)]

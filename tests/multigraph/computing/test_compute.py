@@ -177,6 +177,7 @@ def test_dead_ends_and_islands_are_missing(algorithm):
 
 
 @every_algorithm
+@pytest.mark.slow
 def test_an_exponential_front_fails_by_naming_its_setting(algorithm):
     with pytest.raises(LimitError, match=r"labels.*1,000,000.*Limits\(max_labels_per_node"):
         multigraph_of(diamonds(30), [0, 90], algorithm=algorithm)

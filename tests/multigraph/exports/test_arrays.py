@@ -18,6 +18,7 @@ from roadfront.search.base.budget import Budget
 from tests.support.driving import Driver, random_stops
 from tests.support.networks import random_map
 from tests.support.samples import osm, read
+from tests.support.seeds import with_seeds
 
 ROADS = osm(
     [
@@ -29,8 +30,9 @@ ROADS = osm(
 STOPS = [{"id": "a", "node": 11}, {"id": 2, "lon": 9.0035, "lat": 0.001}, {"id": "c", "node": 13}]
 
 
-def test_sums_agree_with_driving_the_paths():
-    for seed in range(40):
+@with_seeds(40)
+def test_sums_agree_with_driving_the_paths(seeds):
+    for seed in seeds:
         rng = random.Random(seed)
         network = random_map(rng, "abc", negative="c")
         stops = random_stops(rng, network)

@@ -90,6 +90,7 @@ def test_a_tag_that_is_no_text_costs_only_its_bad_letters(tmp_path):
 
 
 @pytest.mark.parametrize("dense", ["true", "false"])
+@pytest.mark.slow
 def test_a_damaged_pbf_is_read_or_refused_and_never_worse(tmp_path, dense):
     content, rng, refused = (
         pbf(FORK, tmp_path, f"none,pbf_dense_nodes={dense}"),

@@ -176,6 +176,7 @@ def test_multigraphs_that_differ_are_refused_with_the_difference(stops, options,
 
 
 @pytest.mark.parametrize("is_remote", [False, True])
+@pytest.mark.slow
 def test_the_command_computes_a_multigraph_for_each_different_kind(is_remote, service, tmp_path):
     (tmp_path / "town.osm").write_text(TOWN)
     (tmp_path / "stops.json").write_text(json.dumps(STOPS))

@@ -169,6 +169,7 @@ def test_bad_fields(fields, words):
         planned(**{"routes": None} | fields)
 
 
+@pytest.mark.slow
 def test_a_seed_and_a_count_of_iterations_give_one_plan_here_and_in_the_service(service):
     rng = random.Random(1)
     stops = [{"node": node, "demand": 1} for node in rng.sample(range(90), 40)]

@@ -61,7 +61,9 @@ def test_thinning_takes_arcs_away_and_keeps_the_rows(thinning, room, monkeypatch
     assert removed > 0
 
 
-@pytest.mark.parametrize("most", [3, 1000, 2**48])
+@pytest.mark.parametrize(
+    "most", [1000, *(pytest.param(most, marks=pytest.mark.slow) for most in (3, 2**48))]
+)
 @pytest.mark.parametrize("tolerance", [0, 0.01, 0.2])
 def test_large_fronts_agree_with_label_setting(most, tolerance):
     """Brute force reaches no front so long that its hull rules arcs out, nor a core with rework."""
