@@ -46,9 +46,10 @@ reference: .venv/installed-test
 	$(BIN)/python docs/make_reference.py
 
 benchmarks: .venv/installed-test .venv/installed-benchmarks
-	for name in $(BENCHMARKS); do \
-		$(BIN)/python -m benchmarks.$$name || exit 1; \
-	done
+	missed=; for name in $(BENCHMARKS); do \
+		$(BIN)/python -m benchmarks.$$name || missed="$$missed $$name"; \
+	done; \
+	[ -z "$$missed" ] || { echo "These failed or missed a target:$$missed"; exit 1; }
 
 clean:
 	rm -rf .venv
