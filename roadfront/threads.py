@@ -16,15 +16,15 @@ _ALONE = 2
 """So few items are done without a thread."""
 
 
-def map_ahead(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
-    """Yield a function's results, with a few more under way. It must release the GIL to gain."""
+def map_ahead(function: Callable[[T], R], items: Iterable[T], per_thread: int = 1) -> Iterator[R]:
+    """Yield a function's results, with some more under way. It must release the GIL to gain."""
     items, threads = iter(items), min(core_count(), _MOST_THREADS)
     yield from map(function, islice(items, _ALONE))
     coming: deque[Future[R]] = deque()
     with ThreadPoolExecutor(threads, "ahead") as pool:
         for item in items:
             coming.append(pool.submit(function, item))
-            if len(coming) > threads:
+            if len(coming) > per_thread * threads:
                 yield coming.popleft().result()
         while coming:
             yield coming.popleft().result()

@@ -25,6 +25,8 @@ _ROOM_BYTES = 3 << 19
 """The room for one piece, which is seldom much more than half filled."""
 _FEW_TARGETS = 200
 """A row of so few is written sooner than it is handed to a thread."""
+_AHEAD = 4
+"""The pieces that each thread has in hand, so that it has work while the next row is fetched."""
 _FIXED_TEXTS = 2 + 3 * 3
 """Those of a `Layout` that follow the terminals'."""
 _NUMBER_BYTES = 18
@@ -93,7 +95,7 @@ def edge_lines(
             else:
                 yield partial(slowly, source, row)
 
-    each = map_ahead if len(spec.targets) > _FEW_TARGETS else map
+    each = partial(map_ahead, per_thread=_AHEAD) if len(spec.targets) > _FEW_TARGETS else map
     return chain.from_iterable(each(call, tasks()))
 
 
