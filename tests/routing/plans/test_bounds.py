@@ -122,7 +122,6 @@ def day_of(seed):
 
 
 @with_each_seed(3)
-@pytest.mark.slow
 def test_a_dear_kind_or_a_far_window_leaves_the_vans_as_cheap(seed):
     def cost_of_vans(terminals, vehicles):
         plan = plan_routes(compute_multigraph(GRID, terminals), vehicles, time_limit=None)
